@@ -1,0 +1,172 @@
+"""Everything is set through the environment, and nothing has to be. docs/operations.md lists the variables."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import environ
+from django.utils.functional import lazy
+
+from baremo.config.state import data_dir, stored_secret
+
+env = environ.Env()
+PACKAGE_DIR = Path(__file__).resolve().parent.parent
+DATA_DIR = data_dir()
+FILES_DIR = DATA_DIR / "files"
+with suppress(OSError):  # the calculate commands need no state, and may run where none can be written
+    DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+DEMO_MODE = env.bool("BAREMO_DEMO", False)
+DEBUG = env.bool("BAREMO_DEBUG", False)
+SECRET_KEY = env.str("BAREMO_SECRET_KEY", "") or lazy(stored_secret, str)(DATA_DIR / "secret-key")
+ALLOWED_HOSTS = env.list("BAREMO_ALLOWED_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+ROOT_URLCONF = "baremo.config.urls"
+WSGI_APPLICATION = "baremo.config.wsgi.application"
+
+INSTALLED_APPS = [
+    "baremo.core",
+    "baremo.remuneration.transmission",
+    "baremo.core.apps.Administration",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "allauth",
+    "allauth.account",
+    "django_filters",
+    "django_htmx",
+    "django_tables2",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "baremo.core.middleware.DemoGuardMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "baremo.core.middleware.AccessMiddleware",
+    "baremo.core.middleware.UserErrorMiddleware",
+]
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [PACKAGE_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "baremo.core.navigation.page_context",
+            ],
+            "builtins": ["baremo.core.templatetags.baremo"],
+        },
+    }
+]
+FORM_RENDERER = "baremo.core.forms.Renderer"
+DJANGO_TABLES2_TEMPLATE = "core/listing.html"
+
+DATABASES: dict[str, dict[str, Any]]
+if env.str("DATABASE_URL", ""):
+    DATABASES = {"default": env.db("DATABASE_URL") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+else:
+    DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "baremo.sqlite3"}}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+REDIS_URL = env.str("REDIS_URL", "")
+JOB_RUNNER = "celery" if REDIS_URL else "embedded"
+JOB_HEARTBEAT_SECONDS = 10
+JOB_SILENCE_SECONDS = 90
+JOB_SWEEP_SECONDS = 30
+JOB_MAX_ATTEMPTS = 3
+CELERY_BROKER_URL = REDIS_URL
+CELERY_TASK_DEFAULT_QUEUE = env.str("BAREMO_QUEUE", "baremo")
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 1, "socket_connect_timeout": 3}
+if REDIS_URL:
+    CACHES = {"default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}}
+
+INTAKE_MAX_BYTES = env.int("BAREMO_MAX_FILE_MB", 200) * 2**20
+INTAKE_MAX_UNPACKED_BYTES = env.int("BAREMO_MAX_UNPACKED_MB", 1024) * 2**20
+INTAKE_MAX_ROWS = env.int("BAREMO_MAX_ROWS", 1_000_000)
+INTAKE_MAX_COLUMNS = env.int("BAREMO_MAX_COLUMNS", 200)
+INTAKE_MAX_XML_DEPTH = env.int("BAREMO_MAX_XML_DEPTH", 20)
+
+AUTH_USER_MODEL = "core.User"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "account_login"
+LOGIN_REDIRECT_URL = "/"
+ACCOUNT_ADAPTER = "baremo.core.accounts.Adapter"
+ACCOUNT_FORMS = {"signup": "baremo.core.accounts.SignupForm"}
+ACCOUNT_LOGIN_METHODS = {"username", "email"}
+ACCOUNT_SIGNUP_FIELDS = ["username*", "email*", "password1*", "password2*"]
+ACCOUNT_EMAIL_VERIFICATION = "optional"  # commenting needs a confirmed address; reading what is public does not
+ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Baremo] "
+ACCOUNT_PRESERVE_USERNAME_CASING = False
+ACCOUNT_SESSION_REMEMBER = False
+SESSION_COOKIE_AGE = 10 * 3600
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+
+DEFAULT_FROM_EMAIL = env.str("BAREMO_FROM_EMAIL", "baremo@localhost")
+EMAIL_TIMEOUT = 15
+if env.str("EMAIL_URL", ""):
+    globals().update(env.email("EMAIL_URL"))
+else:
+    EMAIL_BACKEND = f"django.core.mail.backends.{'console' if DEMO_MODE else 'filebased'}.EmailBackend"
+    EMAIL_FILE_PATH = DATA_DIR / "mail"
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'none'"],
+        "script-src": ["'self'"],
+        "style-src": ["'self'"],
+        "img-src": ["'self'"],
+        "connect-src": ["'self'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+        "base-uri": ["'none'"],
+    }
+}
+BEHIND_HTTPS_PROXY = env.bool("BAREMO_HTTPS", False)
+if BEHIND_HTTPS_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86400
+
+LANGUAGE_CODE = "es"
+TIME_ZONE = "Europe/Madrid"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [PACKAGE_DIR / "static"]
+WHITENOISE_USE_FINDERS = True  # served from the installed packages, so there is nothing to collect
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "fontTools", "waitress.queue")},
+}

@@ -1,0 +1,1 @@
+from baremo.core.admin import organisation  # noqa: F401

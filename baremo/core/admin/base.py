@@ -1,0 +1,45 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Model
+from django.http import HttpRequest, HttpResponse
+
+from baremo.core import audit
+from baremo.core.db import writes
+
+
+class AuditedAdmin(admin.ModelAdmin):
+    """Changes made in the admin take the write lock and join the audit log, as services do."""
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        view = super().changeform_view
+        return (writes(view) if request.method == "POST" else view)(request, *args, **kwargs)
+
+    def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
+        self._record(request, obj, "added", "Alta")
+        return super().log_addition(request, obj, message)
+
+    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
+        self._record(request, obj, "changed", "Modificación")
+        return super().log_change(request, obj, message)
+
+    def log_deletions(self, request: HttpRequest, queryset: Any) -> Any:
+        for obj in queryset:
+            self._record(request, obj, "deleted", "Baja")
+        return super().log_deletions(request, queryset)
+
+    @staticmethod
+    def _record(request: Any, obj: Model, action: str, verb: str) -> None:
+        values: dict[str, str | Sequence[str]] = {
+            field.name: field.value_to_string(obj) for field in obj._meta.fields if field.name != "password"
+        }
+        values |= {field.name: [str(item) for item in field.value_from_object(obj)] for field in obj._meta.many_to_many}
+        audit.record(request.user, f"admin.{action}", obj, f"{verb} de {obj._meta.verbose_name}: {obj}", values=values)
+
+
+class KeptAdmin(AuditedAdmin):
+    """For rows that past acts refer to."""
+
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return False

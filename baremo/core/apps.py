@@ -1,0 +1,21 @@
+from django.apps import AppConfig
+from django.contrib.admin import apps as admin_apps
+
+
+class CoreConfig(AppConfig):
+    default = True
+    name = "baremo.core"
+    verbose_name = "General"
+
+    def ready(self) -> None:
+        from baremo.core import navigation
+        from baremo.core.uploads import services  # noqa: F401  (registers its job)
+
+        navigation.add(40, "Envíos", "core:uploads", lambda user: user.is_regulator or bool(user.represented))
+        navigation.add(50, "Parámetros", "core:parameters", lambda user: user.is_regulator)
+        navigation.add(90, "Administración", "admin:index", lambda user: user.is_administrator)
+
+
+class Administration(admin_apps.AdminConfig):
+    default = False
+    default_site = "baremo.core.site.Site"

@@ -1,0 +1,66 @@
+"""Writing to the database."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from django.db import connection, models, transaction
+from django.utils import timezone
+
+from baremo.core.models import Counter
+
+P = ParamSpec("P")
+R = TypeVar("R")
+_WRITE_LOCK = 0xBA4E30
+
+
+def writes(service: Callable[P, R]) -> Callable[P, R]:
+    """Run a service as one transaction, alone.
+
+    SQLite's immediate transactions already admit one writer at a time, and an advisory lock makes
+    PostgreSQL do the same. The audit chain needs that order anyway, and with it a check and the write
+    that follows cannot be split by another user. Calculating and rendering stay outside.
+    """
+
+    @wraps(service)
+    def locked(*args: P.args, **kwargs: P.kwargs) -> R:
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                with connection.cursor() as cursor:
+                    cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
+            return service(*args, **kwargs)
+
+    return locked
+
+
+@writes
+def next_number(series: str) -> int:
+    """Numbers with no gaps: a transaction that fails gives its number back."""
+    counter, _ = Counter.objects.get_or_create(series=series)
+    counter.value += 1
+    counter.save()
+    return counter.value
+
+
+def next_registry_number() -> str:
+    """The entry number of something filed with the regulator."""
+    year = timezone.localdate().year
+    return f"E-{year}-{next_number(f'registry:{year}'):06}"
+
+
+def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert many rows, several times faster than `bulk_create`. JSON columns take `json_text`."""
+    quote = connection.ops.quote_name
+    columns = {field.name: field.column for field in model._meta.fields}
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(columns[name])) for name in fields)})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows)
+
+
+json_text = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode

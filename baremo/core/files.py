@@ -1,0 +1,81 @@
+"""The document store: every file once, under its SHA-256, written whole or not at all."""
+
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from django.conf import settings
+from django.http import FileResponse, HttpResponse
+from django.utils.http import content_disposition_header
+
+from baremo.core.errors import UserError
+from baremo.core.models import StoredFile
+from baremo.core.text import tidy
+
+CONTENT_TYPES = {
+    ".pdf": "application/pdf",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".csv": "text/csv",
+    ".zip": "application/zip",
+}
+
+
+def safe_name(name: str) -> str:
+    name = re.sub(r'[\\/:*?"<>|]', "_", tidy(name)).strip(". ") or "fichero"
+    suffix = Path(name).suffix[:10]
+    return name if len(name) <= 150 else name[:140] + suffix
+
+
+def write(name: str, content: bytes | Iterable[bytes]) -> StoredFile:
+    """Put the bytes on disk, and return their row unsaved, for the transaction that uses it to save."""
+    digest, size = hashlib.sha256(), 0
+    try:
+        settings.FILES_DIR.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=settings.FILES_DIR) as scratch:
+            partial = Path(scratch) / "partial"
+            with partial.open("wb") as file:
+                for chunk in [content] if isinstance(content, bytes) else content:
+                    digest.update(chunk)
+                    size += file.write(chunk)
+                file.flush()
+                os.fsync(file.fileno())
+            stored = StoredFile(name=safe_name(name), sha256=digest.hexdigest(), size=size)
+            stored.path.parent.mkdir(exist_ok=True)
+            partial.replace(stored.path)
+    except OSError as error:
+        raise UserError("No se pudo guardar el fichero, y nada ha cambiado. Avise a un administrador.") from error
+    return stored
+
+
+def saved(file: StoredFile) -> StoredFile:
+    if file.pk is None:
+        file.save()
+    return file
+
+
+def store_faults() -> Iterator[str]:
+    for stored in StoredFile.objects.order_by("pk").iterator():
+        try:
+            with stored.path.open("rb") as file:
+                if hashlib.file_digest(file, "sha256").hexdigest() != stored.sha256:
+                    yield f"El fichero «{stored.name}» no coincide con su huella {stored.sha256}."
+        except OSError:
+            yield f"Falta el fichero «{stored.name}», de huella {stored.sha256}."
+
+
+def _content_type(name: str) -> str:
+    return CONTENT_TYPES.get(Path(name).suffix.lower(), "application/octet-stream")
+
+
+def download(stored: StoredFile) -> FileResponse:
+    return FileResponse(
+        stored.path.open("rb"), as_attachment=True, filename=stored.name, content_type=_content_type(stored.name)
+    )
+
+
+def download_bytes(name: str, content: bytes) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=safe_name(name)) or ""
+    return HttpResponse(content, content_type=_content_type(name), headers={"Content-Disposition": disposition})

@@ -1,0 +1,58 @@
+"""Figures and dates as Spanish documents write them. Django's `es` locale groups digits with a space."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+
+NOT_APPLICABLE = "—"
+MONTHS = (
+    "enero", "febrero", "marzo", "abril", "mayo", "junio",
+    "julio", "agosto", "septiembre", "octubre", "noviembre", "diciembre",
+)  # fmt: skip
+_SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+def number(value: Decimal | int | None, places: int | None = None) -> str:
+    """`1.234,5`, with exactly `places` decimals or else with those that the value needs."""
+    if value is None:
+        return NOT_APPLICABLE
+    if places is None:
+        shown = Decimal(value).normalize()
+    else:
+        shown = Decimal(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+    return f"{shown if shown else abs(shown):,f}".translate(_SWAP_MARKS)
+
+
+def approximate(value: Decimal, places: int = 6) -> str:
+    """An intermediate value: whole if it is short, else cut and marked as going on."""
+    rounded = number(value, places)
+    return number(value) if value == round(value, places) else f"{rounded}…"
+
+
+def euros(value: Decimal | None) -> str:
+    return NOT_APPLICABLE if value is None else f"{number(value, 2)} €"
+
+
+def signed_euros(value: Decimal) -> str:
+    return f"+{euros(value)}" if value > 0 else euros(value)
+
+
+def percent(fraction: Decimal) -> str:
+    return f"{number(fraction * 100)} %"
+
+
+def short_date(day: date | None) -> str:
+    return NOT_APPLICABLE if day is None else f"{day.day:02}/{day.month:02}/{day.year}"
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} de {MONTHS[day.month - 1]} de {day.year}"
+
+
+def listing(items: Iterable[str], conjunction: str = "y") -> str:
+    *first, last = list(items) or [""]
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def counted(count: int, singular: str, plural: str) -> str:
+    return f"{number(count)} {singular if count == 1 else plural}"

@@ -1,0 +1,155 @@
+"""Form pieces that every app uses."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.forms.renderers import TemplatesSetting
+
+from baremo.core import files
+from baremo.core.errors import UserError
+from baremo.core.intake import BadValue, Column, DecimalMark, Field, Number, Schema, Text
+from baremo.core.intake.fields import Choice, Conventions, Date, Flag
+from baremo.core.intake.numbers import read_written
+from baremo.core.intake.reader import too_large
+from baremo.core.models import Attachment, StoredFile
+
+MARKS = [
+    (DecimalMark.COMMA, "Coma decimal: 1.234,56 (19.804 es un entero)"),
+    (DecimalMark.POINT, "Punto decimal: 1,234.56 (19.804 tiene tres decimales)"),
+]
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "core/form_fields.html"
+    field_template_name = "core/form_field.html"
+
+
+class Form(forms.Form):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, label_suffix="", **kwargs)
+
+
+class Prose(forms.CharField):
+    """Several lines of text."""
+
+    def __init__(self, *, rows: int = 4, max_length: int = 2000, **kwargs: Any) -> None:
+        super().__init__(widget=forms.Textarea({"rows": rows}), max_length=max_length, **kwargs)
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+
+class FileField(forms.FileField):
+    """Cleans to a `StoredFile` whose bytes are on disk and whose row is not saved yet."""
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        received: UploadedFile | None = super().clean(data, initial)
+        if not received:
+            return None
+        if refusal := too_large(received.size or 0):
+            raise forms.ValidationError(refusal)
+        try:
+            return files.write(received.name or "", received.chunks())
+        except UserError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(FileField):
+    widget = _SeveralFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[StoredFile]:
+        return [stored for item in data or [None] if (stored := super(FilesField, self).clean(item))]
+
+
+def parse_typed(field: Field, text: str) -> Any:
+    """A value typed into a form, read like a file's cell. Only `1.234` could be either, and is refused."""
+    if isinstance(field, Number) and "." in text and read_written(text).is_ambiguous:
+        raise forms.ValidationError(
+            "No se sabe si el punto es decimal o de miles. Use coma decimal, y no separe los miles."
+        )
+    try:
+        return field.parse(text, Conventions(DecimalMark.COMMA))
+    except BadValue as refusal:
+        raise forms.ValidationError(str(refusal)) from refusal
+
+
+def as_typed(field: Field, stored: str) -> str:
+    """A stored value as it goes into a form."""
+    if isinstance(field, Number):
+        return stored.replace(".", ",")
+    return field.display(field.load(stored)) if isinstance(field, Date) else stored
+
+
+class CellField(forms.CharField):
+    """One column of a file, as a form field. Cleans to the stored text."""
+
+    def __init__(self, column: Column, **kwargs: Any) -> None:
+        self.field = column.field
+        options = None
+        if isinstance(self.field, Choice):
+            options = [(option, option) for option in self.field.options]
+        elif isinstance(self.field, Flag):
+            options = [("si", "sí"), ("no", "no")]
+        if options:
+            kwargs.setdefault("widget", forms.Select(choices=[("", "—"), *options]))
+        elif isinstance(self.field, Text) and self.field.longest > 2000:
+            kwargs.setdefault("widget", forms.Textarea({"rows": 3}))
+        super().__init__(**{"label": column.label, "help_text": column.help, "required": column.required} | kwargs)
+
+    def clean(self, value: Any) -> str:
+        text = super().clean(value)
+        return self.field.dump(parse_typed(self.field, text)) if text else ""
+
+
+class RowForm(Form):
+    """One row of a file, typed in."""
+
+    def __init__(
+        self, *args: Any, schema: Schema, row: dict[str, str] | None = None, omit: Iterable[str] = (), **kwargs: Any
+    ) -> None:
+        initial = {name: as_typed(schema.by_name[name].field, text) for name, text in (row or {}).items()}
+        super().__init__(*args, initial=initial, **kwargs)
+        cells = {column.name: CellField(column) for column in schema.columns if column.name not in omit}
+        self.columns = list(cells)
+        self.fields = {**cells, **self.fields}
+
+    @property
+    def row(self) -> dict[str, str]:
+        return {name: text for name in self.columns if (text := self.cleaned_data[name])}
+
+
+class TableForm(Form):
+    file = FileField(label="Fichero", help_text="CSV, XLSX, XLS, ODS o XML.", allow_empty_file=True)
+    mark = forms.TypedChoiceField(
+        label="Separador decimal",
+        choices=[("", "Deducirlo del fichero"), *MARKS],
+        coerce=DecimalMark,
+        empty_value=None,
+        required=False,
+    )
+
+
+class MarkForm(Form):
+    mark = forms.TypedChoiceField(
+        label="Separador decimal del fichero", choices=MARKS, coerce=DecimalMark, widget=forms.RadioSelect
+    )
+
+
+class AttachmentsForm(Form):
+    auditoria = FilesField(label="Informes de auditoría", required=False)
+    acta = FilesField(label="Actas de puesta en servicio", required=False)
+    otro = FilesField(label="Otros documentos", required=False)
+
+    @property
+    def attachments(self) -> list[tuple[str, StoredFile]]:
+        return [(kind, file) for kind in Attachment.Kind.values for file in self.cleaned_data[kind]]

@@ -1,0 +1,74 @@
+"""XML with one element per row, whose fields are its children or its attributes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from django.conf import settings
+
+from baremo.core.formatting import listing, number
+from baremo.core.intake.cells import NumberedRow, Sheet, check_width
+from baremo.core.intake.containers.markup import Attributes, Handler, local_name, parse
+from baremo.core.intake.problems import UnreadableFile
+from baremo.core.intake.schema import Schema
+
+_Record = dict[str, str]
+
+
+class _Records(Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.by_tag: dict[str, list[_Record]] = defaultdict(list)
+        self.repeated: dict[str, str] = {}
+        self._open: list[_Record] = [{}]
+        self._names = [""]
+        self._is_leaf = False
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        fields = {local_name(key): v for key, v in attributes.items() if not key.startswith(("xmlns", "xsi:"))}
+        self._open.append(fields)
+        self._names.append(name)
+        self._is_leaf = True
+        self.text.clear()
+
+    def end(self, name: str) -> None:
+        fields, text = self._open.pop(), self.take_text().strip()
+        self._names.pop()
+        if self._is_leaf and (text or not fields):
+            if name in self._open[-1]:
+                self.repeated[self._names[-1]] = name
+            self._open[-1][name] = text
+        elif fields:
+            self.by_tag[name].append(fields)
+            if len(self.by_tag[name]) > settings.INTAKE_MAX_ROWS:
+                raise UnreadableFile(f"El fichero pasa del límite de {number(settings.INTAKE_MAX_ROWS)} filas.")
+        self._is_leaf = False
+
+
+def sheet(text: str, schema: Schema) -> Sheet:
+    found = _Records()
+    parse([text.lstrip().encode()], found, "utf-8")
+    known = {
+        tag: {column.name for name in _field_names(records) if (column := schema.column_for(name))}
+        for tag, records in found.by_tag.items()
+    }
+    if not any(known.values()):
+        raise UnreadableFile(f"El XML debe tener un elemento por fila, con {listing(schema.needed)}.")
+    best = max(known, key=lambda tag: len(known[tag]))
+    # Lines, bays and machines may each have their own element.
+    tags = [tag for tag in known if tag == best or (len(known[tag]) > 1 and known[tag] >= set(schema.needed))]
+    for tag in tags:
+        if tag in found.repeated:
+            raise UnreadableFile(f"Un elemento «{tag}» repite el campo «{found.repeated[tag]}». Deje solo uno.")
+    return Sheet("", _rows([record for tag in tags for record in found.by_tag[tag]]))
+
+
+def _field_names(records: list[_Record]) -> list[str]:
+    return list(dict.fromkeys(name for record in records for name in record))
+
+
+def _rows(records: list[_Record]) -> Iterator[NumberedRow]:
+    names = _field_names(records)
+    check_width(len(names), 1)
+    yield 0, list(names)
+    for row, record in enumerate(records, 1):
+        yield row, [record.get(name, "") for name in names]

@@ -1,0 +1,39 @@
+"""Excel 97-2003 workbooks."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+from baremo.core.intake import cells
+from baremo.core.intake.cells import Cell, NumberedRow, Sheet
+from baremo.core.intake.problems import UnreadableFile
+
+
+def sheets(content: bytes) -> list[Sheet]:
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    except Exception as error:  # xlrd fails on damaged files with whatever error it runs into
+        raise UnreadableFile(
+            "El libro está dañado o protegido con contraseña. Ábralo y guárdelo de nuevo, sin contraseña."
+        ) from error
+
+    def convert(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return cells.spreadsheet_error(xlrd.error_text_from_code.get(cell.value, "#"))
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return "verdadero" if cell.value else "falso"
+        if cell.ctype in {xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE}:
+            number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+            kind = cells.format_kind(number_format)
+            return cells.workbook_number(cell.value, kind, from_1904=bool(book.datemode))
+        return cell.value.strip()
+
+    def rows(sheet: Any) -> Iterator[NumberedRow]:
+        for index in range(sheet.nrows):
+            row = [convert(cell) for cell in sheet.row(index)]
+            if any(cell != "" for cell in row):
+                yield index + 1, row
+
+    return [Sheet(sheet.name, rows(sheet), hidden=bool(sheet.visibility)) for sheet in book.sheets()]

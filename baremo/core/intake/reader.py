@@ -1,0 +1,191 @@
+"""Turns a file into typed rows, and collects every problem on the way."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from django.conf import settings
+
+from baremo.core.formatting import listing, number
+from baremo.core.intake import containers
+from baremo.core.intake.cells import Broken, Cell, NumberedRow, shown
+from baremo.core.intake.conventions import Decision, Evidence, decide
+from baremo.core.intake.fields import Conventions, Field, Number
+from baremo.core.intake.layout import Layout, data_rows, find_layout
+from baremo.core.intake.numbers import DecimalMark, read_written
+from baremo.core.intake.problems import BadValue, IntakeError, Problem, UnreadableFile
+from baremo.core.intake.schema import Column, Depends, Schema
+from baremo.core.text import identity
+
+_UNDECIDED = BadValue()
+"""A number that cannot be read until the file's decimal mark is settled, which is reported once."""
+
+
+class Row(NamedTuple):
+    number: int
+    values: dict[str, Any]
+    """By column name. Blank cells are left out."""
+
+
+@dataclass
+class Reading:
+    """`rows` holds the rows whose cells are all sound. They may be stored only if there are no `problems`."""
+
+    name: str = ""
+    sheet: str = ""
+    rows: list[Row] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    needs_decimal_mark: bool = False
+
+    def sorted_problems(self) -> list[Problem]:
+        return sorted(self.problems, key=lambda problem: problem.row or 0)
+
+    def checked(self) -> "Reading":
+        raise_problems([self])
+        return self
+
+
+def raise_problems(readings: Iterable[Reading]) -> None:
+    if found := [(reading.name, problem) for reading in readings for problem in reading.sorted_problems()]:
+        raise IntakeError(found)
+
+
+def too_large(size: int) -> str | None:
+    if size <= settings.INTAKE_MAX_BYTES:
+        return None
+    return f"El fichero pasa del límite de {number(settings.INTAKE_MAX_BYTES // 2**20)} MB."
+
+
+def read_path(path: Path, schema: Schema, mark: DecimalMark | None = None) -> Reading:
+    try:
+        with path.open("rb") as file:
+            content = file.read(settings.INTAKE_MAX_BYTES + 1)
+    except OSError as error:
+        reason = "No existe" if isinstance(error, FileNotFoundError) else "No se puede abrir"
+        return Reading(str(path), problems=[Problem(f"{reason} el fichero. Revise la ruta.")])
+    return read_table(content, schema, mark, name=str(path))
+
+
+def read_table(content: bytes, schema: Schema, mark: DecimalMark | None = None, *, name: str = "") -> Reading:
+    reading = Reading(name)
+    try:
+        if refusal := too_large(len(content)):
+            raise UnreadableFile(refusal)
+        with containers.damage_reported():
+            layout = find_layout(containers.open_sheets(content, schema, reading.notices), schema)
+            rows = data_rows(layout)
+    except UnreadableFile as error:
+        reading.problems.append(error.problem)
+        return reading
+    reading.sheet = layout.sheet.name
+    reading.notices += layout.notices
+    reading.problems += layout.problems
+    if not rows and not schema.may_be_empty:
+        reading.problems.append(Problem("El fichero tiene la cabecera, pero ninguna fila de datos."))
+    _Parser(reading, schema, layout, rows).parse(mark)
+    return reading
+
+
+class _Run(NamedTuple):
+    """Cells of one column that hold the same kind of value, with the index of each one's row."""
+
+    column: Column
+    kind: Field
+    indexes: Sequence[int]
+    cells: list[Cell]
+
+
+class _Parser:
+    """Works column by column, so that each distinct cell is parsed once."""
+
+    def __init__(self, reading: Reading, schema: Schema, layout: Layout, rows: list[NumberedRow]) -> None:
+        self.reading, self.schema, self.layout, self.rows = reading, schema, layout, rows
+        self.values: list[dict[str, Any]] = [{} for _ in rows]
+        self.faulty = {problem.row for problem in layout.problems}
+
+    def parse(self, mark: DecimalMark | None) -> None:
+        runs = [run for index, column in self.layout.columns.items() for run in self._runs(index, column)]
+        decision = self._decide(runs, mark)
+        for run in runs:
+            self._parse_run(run, decision)
+        self._refuse_repeats()
+        self.reading.rows = [
+            Row(row, values) for (row, _), values in zip(self.rows, self.values, strict=True) if row not in self.faulty
+        ]
+
+    def _runs(self, position: int, column: Column) -> list[_Run]:
+        cells = [row[position] for _, row in self.rows]
+        if not isinstance(column.field, Depends):
+            return [_Run(column, column.field, range(len(cells)), cells)]
+        ruling, selector = next(item for item in self.layout.columns.items() if item[1].name == column.field.on)
+        indexes: dict[Field, list[int]] = defaultdict(list)
+        for index, (_, row) in enumerate(self.rows):
+            choice = _outcome(selector.field, row[ruling], Conventions())
+            indexes[column.field_in({selector.name: choice})].append(index)
+        return [_Run(column, kind, found, [cells[i] for i in found]) for kind, found in indexes.items()]
+
+    def _decide(self, runs: list[_Run], mark: DecimalMark | None) -> Decision:
+        evidence = Evidence()
+        for run in runs:
+
+            def row_of(cell: Cell, run: _Run = run) -> int:
+                return self.rows[run.indexes[run.cells.index(cell)]][0]
+
+            evidence.observe(run.kind, run.column.name, dict.fromkeys(run.cells), row_of)
+        decision = decide(evidence, self.layout.sheet.delimiter, mark)
+        self.reading.problems += decision.problems
+        self.reading.notices += decision.notices
+        self.reading.needs_decimal_mark = decision.needs_mark
+        return decision
+
+    def _parse_run(self, run: _Run, decision: Decision) -> None:
+        outcomes = {cell: _outcome(run.kind, cell, decision.conventions) for cell in set(run.cells)}
+        if isinstance(run.kind, Number) and not decision.mark_is_known:
+            outcomes |= {c: _UNDECIDED for c in outcomes if isinstance(c, str) and read_written(c).is_ambiguous}
+        name, required = run.column.name, run.column.required
+        for index, cell in zip(run.indexes, run.cells, strict=True):
+            outcome = outcomes[cell]
+            if outcome is None:
+                if required:
+                    self._refuse(index, name, "", "Falta este dato, que es obligatorio.")
+            elif outcome is _UNDECIDED:
+                self.faulty.add(self.rows[index][0])
+            elif isinstance(outcome, BadValue):
+                self._refuse(index, name, shown(cell), str(outcome))
+            else:
+                self.values[index][name] = outcome
+
+    def _refuse_repeats(self) -> None:
+        names = self.schema.unique
+        if not names:
+            return
+        needed = [name for name in names if self.schema.by_name[name].required]
+        first_rows: dict[tuple[str, ...], int] = {}
+        for index, values in enumerate(self.values):
+            if any(name not in values for name in needed):
+                continue
+            row = self.rows[index][0]
+            first = first_rows.setdefault(tuple(identity(str(values.get(name, ""))) for name in names), row)
+            if first != row:
+                value = ", ".join(str(values[name]) for name in names if name in values)
+                self._refuse(index, listing(names), value, f"Está repetido: ya figura en la fila {first}.")
+
+    def _refuse(self, index: int, column: str, value: str, message: str) -> None:
+        row = self.rows[index][0]
+        self.faulty.add(row)
+        self.reading.problems.append(Problem(message, row, column, value[:120]))
+
+
+def _outcome(kind: Field, cell: Cell, conventions: Conventions) -> Any:
+    """The cell's value, None if it is blank, or the `BadValue` that says why it has none."""
+    if isinstance(cell, Broken):
+        return BadValue(cell.message)
+    if isinstance(cell, str) and not cell.isalnum() and not shown(cell):
+        return None
+    try:
+        return kind.parse(cell, conventions)
+    except BadValue as refusal:
+        return refusal.with_traceback(None)

@@ -1,0 +1,104 @@
+"""The columns of a kind of file, declared as data."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from baremo.core.intake.fields import Field, Text
+from baremo.core.text import fold
+
+_UNIT_IN_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_SCALE = re.compile(r"\bmil|\b[km] ?(€|eur)|^m$|metros|ptas|pesetas|\bk?va\b|^v$", re.IGNORECASE)
+_LINKING_WORDS = re.compile(r"\b(de|del|la|el|en|por)\b")
+
+
+class Depends(Text):
+    """A column whose kind of value is set by another column of its row."""
+
+    def __init__(self, on: str, fields: Mapping[str, Field]) -> None:
+        super().__init__()
+        self.on, self.fields = on, fields
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    field: Field
+    label: str
+    help: str = ""
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+    header_required: bool = False
+    """The column must be there although its cells may be blank."""
+    attribute: str = ""
+    """Its name in the rules."""
+
+    def field_in(self, row: Mapping[str, Any]) -> Field:
+        if isinstance(self.field, Depends):
+            return self.field.fields.get(row.get(self.field.on, ""), self.field)
+        return self.field
+
+
+@dataclass(frozen=True)
+class Schema:
+    name: str
+    columns: tuple[Column, ...]
+    unique: tuple[str, ...] = ()
+    may_be_empty: bool = True
+
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    @cached_property
+    def needed(self) -> list[str]:
+        return [column.name for column in self.columns if column.required or column.header_required]
+
+    @cached_property
+    def by_heading(self) -> dict[str, Column]:
+        return {
+            _heading_key(heading): column
+            for column in self.columns
+            for heading in (column.name, column.label, *column.aliases)
+        }
+
+    def with_columns(self, *replacements: Column) -> "Schema":
+        by_name = self.by_name | {column.name: column for column in replacements}
+        return replace(self, columns=tuple(by_name.values()))
+
+    def column_for(self, heading: str) -> Column | None:
+        return self.by_heading.get(_heading_key(heading))
+
+    def dump(self, values: Mapping[str, Any]) -> dict[str, str]:
+        return {name: self.by_name[name].field_in(values).dump(value) for name, value in values.items()}
+
+    def load(self, stored: Mapping[str, str]) -> dict[str, Any]:
+        return {name: self.by_name[name].field_in(stored).load(text) for name, text in stored.items()}
+
+    def display(self, stored: Mapping[str, str]) -> dict[str, str]:
+        values = self.load(stored)
+        return {name: self.by_name[name].field_in(values).display(value) for name, value in values.items()}
+
+    def write(self, stored_rows: Iterable[Mapping[str, str]]) -> bytes:
+        """A plain CSV that reads back as the same rows."""
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list(self.by_name))
+        writer.writeheader()
+        writer.writerows(stored_rows)
+        return text.getvalue().encode("utf-8-sig")
+
+    def attributes(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {self.by_name[name].attribute: value for name, value in values.items()}
+
+
+def _heading_key(heading: str) -> str:
+    return fold(_LINKING_WORDS.sub("", _UNIT_IN_BRACKETS.sub("", heading.lower().replace("_", " "))))
+
+
+def other_scale(heading: str) -> str | None:
+    """A unit such as "miles de €" in a heading, which would make every figure under it wrong."""
+    return next((unit for unit in _UNIT_IN_BRACKETS.findall(heading) if _SCALE.search(unit.strip())), None)

@@ -1,0 +1,6 @@
+"""Long work: a row in the database, queued on commit, and safe to run twice."""
+
+from baremo.core.jobs.queue import active_jobs, enqueue, retry, sweep
+from baremo.core.jobs.running import Run, handler, run
+
+__all__ = ["Run", "active_jobs", "enqueue", "handler", "retry", "run", "sweep"]

@@ -1,0 +1,86 @@
+"""Sends jobs to whoever runs them, and recovers those that were lost on the way."""
+
+import logging
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from baremo.core import audit
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.jobs import embedded
+from baremo.core.jobs.running import run
+from baremo.core.models import Job, User
+
+logger = logging.getLogger(__name__)
+
+
+def active_jobs(subject: str) -> QuerySet[Job]:
+    return Job.objects.filter(subject=subject, state__in=Job.ACTIVE)
+
+
+@writes
+def enqueue(user: User, kind: str, subject: str, title: str, back_url: str, **arguments: Any) -> Job:
+    """Asking again for the same work while it is under way returns that job."""
+    for job in active_jobs(subject).filter(kind=kind):
+        if job.arguments == arguments:
+            return job
+    job = Job.objects.create(
+        kind=kind, subject=subject, title=title, next_url=back_url, arguments=arguments, requested_by=user
+    )
+    _dispatch_on_commit(job.pk)
+    return job
+
+
+@writes
+def retry(user: User, job: Job) -> None:
+    job.refresh_from_db()
+    if job.state != Job.State.FAILED:
+        raise UserError("Solo se puede repetir una tarea que ha fallado.")
+    _requeue(job)
+    audit.record(user, "job.retried", job.subject, f"Se repite la tarea: {job.title}")
+
+
+@writes
+def sweep() -> None:
+    """Send again what has gone silent: its worker died, or the broker lost the message."""
+    silent_since = timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
+    for job in Job.objects.filter(state__in=Job.ACTIVE, heartbeat_at__lt=silent_since).select_for_update():
+        if job.state == Job.State.RUNNING and job.attempts >= settings.JOB_MAX_ATTEMPTS:
+            job.state, job.finished_at = Job.State.FAILED, timezone.now()
+            job.error = "La tarea se ha interrumpido varias veces y no se ha guardado nada."
+            job.save()
+        else:
+            _requeue(job)
+
+
+def _requeue(job: Job) -> None:
+    job.state, job.progress, job.message, job.error = Job.State.QUEUED, 0, "", ""
+    job.heartbeat_at, job.finished_at = timezone.now(), None
+    job.save()
+    _dispatch_on_commit(job.pk)
+
+
+def _dispatch_on_commit(job_id: UUID) -> None:
+    transaction.on_commit(lambda: _dispatch(job_id))
+
+
+def _dispatch(job_id: UUID) -> None:
+    if settings.JOB_RUNNER == "inline":
+        run(job_id)
+    elif settings.JOB_RUNNER == "embedded":
+        embedded.submit(lambda: run(job_id))
+    else:
+        from kombu.exceptions import OperationalError
+
+        from baremo.core.tasks import run_job
+
+        try:
+            run_job.delay(str(job_id))
+        except OperationalError:
+            logger.warning("The broker is unreachable; job %s waits for the next sweep", job_id)

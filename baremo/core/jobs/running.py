@@ -1,0 +1,98 @@
+"""Runs one job, wherever it has been sent."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from uuid import UUID
+
+from django.conf import settings
+from django.db import DatabaseError, connection
+from django.db.models import F
+from django.utils import timezone
+
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.models import Job
+
+logger = logging.getLogger(__name__)
+UNEXPECTED = "Se ha producido un error inesperado y no se ha guardado nada. Puede volver a intentarlo."
+
+
+class Superseded(Exception):
+    """This attempt was given up for dead, and the job now belongs to another."""
+
+
+class Run:
+    """One attempt at a job. A handler computes first, and stores everything in `finish`."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._mine = Job.objects.filter(pk=job.pk, state=Job.State.RUNNING, attempts=job.attempts)
+
+    def report(self, progress: int, message: str) -> None:
+        if not self._mine.update(progress=progress, message=message, heartbeat_at=timezone.now()):
+            raise Superseded
+
+    @writes
+    def finish(self, store: Callable[[], str]) -> None:
+        """Store the outcome and mark the job done, together. `store` returns the result's address."""
+        if not self._mine.update(state=Job.State.DONE, progress=100, message=""):
+            raise Superseded
+        Job.objects.filter(pk=self.job.pk).update(next_url=store(), finished_at=timezone.now())
+
+    def fail(self, error: str) -> None:
+        self._mine.update(state=Job.State.FAILED, error=error, finished_at=timezone.now())
+
+    @contextmanager
+    def heartbeat(self) -> Iterator[None]:
+        stopped = threading.Event()
+
+        def beat() -> None:
+            while not stopped.wait(settings.JOB_HEARTBEAT_SECONDS):
+                with suppress(DatabaseError):
+                    self._mine.update(heartbeat_at=timezone.now())
+                connection.close()
+
+        threading.Thread(target=beat, daemon=True).start()
+        try:
+            yield
+        finally:
+            stopped.set()
+
+
+Handler = Callable[[Run], None]
+_HANDLERS: dict[str, Handler] = {}
+
+
+def handler(kind: str) -> Callable[[Handler], Handler]:
+    def register(function: Handler) -> Handler:
+        _HANDLERS[kind] = function
+        return function
+
+    return register
+
+
+@writes
+def _claim(job_id: UUID | str) -> Job | None:
+    claimed = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(
+        state=Job.State.RUNNING, attempts=F("attempts") + 1, heartbeat_at=timezone.now()
+    )
+    return Job.objects.select_related("requested_by").get(pk=job_id) if claimed else None
+
+
+def run(job_id: UUID | str) -> None:
+    """Do nothing unless the job is waiting, so that a message delivered twice is harmless."""
+    if (job := _claim(job_id)) is None:
+        return
+    attempt = Run(job)
+    try:
+        with attempt.heartbeat():
+            _HANDLERS[job.kind](attempt)
+    except Superseded:
+        logger.info("Job %s was taken over", job.pk)
+    except UserError as error:
+        attempt.fail(str(error))
+    except Exception:
+        logger.exception("Job %s failed", job.pk)
+        attempt.fail(UNEXPECTED)

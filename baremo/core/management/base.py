@@ -1,0 +1,53 @@
+"""The contract of every command: bad input exits with status 2 and a message, never a traceback."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from baremo.core.errors import UserError
+from baremo.core.parameters.store import install_official
+
+
+class Command(BaseCommand):
+    requires_system_checks: Any = []
+    needs_database = True
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            if self.needs_database and has_pending_migrations():
+                raise UserError("La base de datos no está preparada. Ejecute antes la orden «prepare».")
+            return super().execute(*args, **options)
+        except UserError as error:
+            self.say(str(error))
+            sys.exit(2)
+        except OperationalError as error:
+            self.say(f"No se puede usar la base de datos: {error}")
+            sys.exit(1)
+
+    def say(self, message: str) -> None:
+        """Anything but the result goes to standard error."""
+        self.stderr.write(message, style_func=str)
+
+
+def has_pending_migrations() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def prepare_database() -> None:
+    if has_pending_migrations():
+        print("Preparando la base de datos…", file=sys.stderr)
+        call_command("migrate", interactive=False, verbosity=0)
+    install_official()
+
+
+def write_output(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise UserError(f"No se puede escribir {path}. Revise la ruta y sus permisos.") from error

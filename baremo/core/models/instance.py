@@ -1,0 +1,52 @@
+from django.db import models
+
+from baremo.core.calendars import BusinessCalendar
+from baremo.core.formatting import short_date
+from baremo.core.models.base import Singleton
+
+
+class Instance(Singleton):
+    """What this database is. A demo's database stays a demo's, and is served only in demo mode."""
+
+    is_demo = models.BooleanField(default=False)
+
+
+class IssuingBody(Singleton):
+    """Who issues the resolutions. A blank name prints as a line still to be filled in."""
+
+    name = models.CharField("organismo", max_length=200, default="Comisión Nacional de los Mercados y la Competencia")
+    chamber = models.CharField("órgano que resuelve", max_length=200, default="Sala de Supervisión Regulatoria")
+    city = models.CharField("lugar", max_length=100, default="Madrid")
+    president = models.CharField("presidencia", max_length=200, blank=True)
+    members = models.TextField("consejeros", max_length=2000, blank=True, help_text="Un nombre en cada línea.")
+    secretary = models.CharField("secretaría", max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "órgano emisor"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def member_names(self) -> list[str]:
+        return [name.strip() for name in self.members.splitlines() if name.strip()]
+
+
+class Holiday(models.Model):
+    """A non-business day besides the national and Madrid holidays that Baremo already knows."""
+
+    day = models.DateField("día", unique=True)
+    name = models.CharField("motivo", max_length=200)
+    source = models.CharField("referencia legal", max_length=300, blank=True)
+
+    class Meta:
+        verbose_name = "día inhábil"
+        verbose_name_plural = "días inhábiles"
+        ordering = ["-day"]
+
+    def __str__(self) -> str:
+        return f"{short_date(self.day)}: {self.name}"
+
+    @classmethod
+    def calendar(cls) -> BusinessCalendar:
+        return BusinessCalendar(cls.objects.values_list("day", flat=True))

@@ -1,0 +1,108 @@
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.contrib.auth.models import AbstractUser, UserManager
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.functions import Upper
+
+
+def validate_nif(value: str) -> None:
+    from stdnum.es import nif
+
+    if not nif.is_valid(value):
+        raise ValidationError("El NIF no es válido: revise sus cifras y su carácter de control.")
+
+
+class Party(models.Model):
+    """Whoever takes part in a procedure. People act for parties."""
+
+    class Kind(models.TextChoices):
+        COMPANY = "empresa", "Empresa"
+        HOLDER = "titular", "Titular de derechos de cobro"
+        ASSOCIATION = "asociacion", "Asociación"
+        ADMINISTRATION = "administracion", "Administración pública"
+
+    key = models.SlugField(
+        "clave", max_length=64, allow_unicode=True, help_text="Como figura en la columna «empresa» de los ficheros."
+    )
+    name = models.CharField("nombre", max_length=200)
+    kind = models.CharField("tipo", max_length=20, choices=Kind, default=Kind.COMPANY)
+    nif = models.CharField("NIF", max_length=20, blank=True, validators=[validate_nif])
+    group = models.CharField("grupo empresarial", max_length=200, blank=True)
+    is_transmission_owner = models.BooleanField("titular de transporte", default=False)
+    is_distributor = models.BooleanField("distribuidora", default=False)
+    is_system_operator = models.BooleanField("operador del sistema", default=False)
+    is_holder = models.BooleanField("titular de derechos de cobro", default=False)
+    in_advisory_council = models.BooleanField("miembro del Consejo Consultivo", default=False)
+
+    class Meta:
+        verbose_name = "sujeto"
+        ordering = ["key"]
+        constraints = [
+            models.UniqueConstraint(
+                Upper("key"), name="party_key_unique", violation_error_message="Ya hay un sujeto con esa clave."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    OFFICER = "instructor", "Instructor"
+    APPROVER = "revisor", "Revisor"
+    ADMINISTRATOR = "administrador", "Administrador"
+
+
+class People(UserManager["User"]):
+    def create_superuser(
+        self, username: str, email: str | None = None, password: str | None = None, **extra_fields: Any
+    ) -> "User":
+        return super().create_superuser(username, email, password, role=Role.ADMINISTRATOR, **extra_fields)
+
+
+class User(AbstractUser):
+    """A member of the regulator's staff, with a role, or else someone who represents parties."""
+
+    role = models.CharField(
+        "función", max_length=20, choices=Role, blank=True, help_text="Solo para el personal del regulador."
+    )
+    parties = models.ManyToManyField(Party, verbose_name="representa a", related_name="users", blank=True)
+
+    objects: ClassVar[People] = People()
+
+    class Meta:
+        verbose_name = "usuario"
+        ordering = ["username"]
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        # Django's own flags only open the admin site, so they follow the role.
+        self.is_staff = self.is_superuser = self.is_administrator
+        super().save(*args, **kwargs)
+
+    @property
+    def is_regulator(self) -> bool:
+        return bool(self.role)
+
+    @property
+    def is_officer(self) -> bool:
+        return self.role == Role.OFFICER
+
+    @property
+    def is_approver(self) -> bool:
+        return self.role == Role.APPROVER
+
+    @property
+    def is_administrator(self) -> bool:
+        return self.role == Role.ADMINISTRATOR
+
+    @cached_property
+    def represented(self) -> list[Party]:
+        return [] if self.is_regulator else list(self.parties.all())
+
+    def may_act_for(self, party: Party) -> bool:
+        return self.is_officer or party in self.represented

@@ -1,0 +1,35 @@
+"""The main menu. Each app adds its own entries."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+
+from baremo.core.models import User
+
+
+class Crumb(NamedTuple):
+    label: str
+    url: str
+
+
+_ENTRIES: dict[int, tuple[str, str, Callable[[User], bool] | None]] = {}
+
+
+def add(position: int, label: str, url_name: str, shown_to: Callable[[User], bool] | None = None) -> None:
+    """Without `shown_to`, visitors see the entry too."""
+    _ENTRIES[position] = (label, url_name, shown_to)
+
+
+def page_context(request: HttpRequest) -> dict[str, Any]:
+    def menu() -> list[Crumb]:
+        user = getattr(request, "user", None)
+        return [
+            Crumb(label, reverse(url_name))
+            for _, (label, url_name, shown_to) in sorted(_ENTRIES.items())
+            if shown_to is None or (user and user.is_authenticated and shown_to(user))
+        ]
+
+    return {"menu": menu, "demo_mode": settings.DEMO_MODE}

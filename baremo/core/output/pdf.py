@@ -1,0 +1,114 @@
+"""PDF documents: WeasyPrint lays out the text, ReportLab draws the long annexes, and pypdf joins them."""
+
+import io
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import redirect_stdout
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from django.template.loader import render_to_string
+
+from baremo.core.errors import UserError
+from baremo.core.output.fonts import FONT_FILES
+from baremo.core.output.parts import Annex, Stamp
+
+if TYPE_CHECKING:
+    from baremo.core.output.long_tables import AnnexPages
+
+_ASSETS = {f"asset:{name}": (path, "font/ttf") for name, path in FONT_FILES.items()} | {
+    "asset:document.css": (Path(__file__).resolve().parents[2] / "static/baremo/document.css", "text/css")
+}
+_ANNEX_LINK = "annex:"
+_one_at_a_time = threading.RLock()  # Pango and ReportLab's fonts keep state that threads must not share.
+
+
+@cache
+def _weasyprint() -> Any:
+    try:
+        with redirect_stdout(io.StringIO()):
+            import weasyprint
+    except OSError as error:
+        raise UserError(
+            "No se pueden generar PDF porque falta la biblioteca Pango. En Debian y Ubuntu: "
+            "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
+        ) from error
+    return weasyprint
+
+
+def asset_fetcher() -> Any:
+    """Serves our stylesheet and fonts by name, and nothing else: no file, no network."""
+    urls = _weasyprint().urls
+
+    class AssetFetcher(urls.URLFetcher):  # type: ignore[name-defined]
+        def fetch(self, url: str, headers: object = None) -> Any:
+            if url not in _ASSETS:
+                raise ValueError(f"{url} is not an asset of ours")
+            path, content_type = _ASSETS[url]
+            return urls.URLFetcherResponse(url, path.read_bytes(), {"Content-Type": content_type})
+
+    return AssetFetcher(allowed_protocols=())
+
+
+def _lay_out(template: str, context: Mapping[str, Any]) -> Any:
+    weasyprint = _weasyprint()
+    html = weasyprint.HTML(string=render_to_string(template, context), url_fetcher=asset_fetcher())
+    return html.render(font_config=weasyprint.text.fonts.FontConfiguration())
+
+
+def render_pdf(
+    template: str,
+    context: Mapping[str, Any],
+    stamp: Stamp,
+    annexes: Sequence[Annex] = (),
+    progress: Callable[[float], None] = lambda done: None,
+) -> bytes:
+    """The template also gets `stamp`, and with annexes `page_count` and `annex_entries` for its contents."""
+    context = {**context, "stamp": stamp}
+    with _one_at_a_time:
+        if not annexes:
+            return _lay_out(template, context).write_pdf()
+        from baremo.core.output.long_tables import AnnexPages
+
+        drawn = AnnexPages(annexes)
+        # The annexes' page numbers depend on the text's length, and the text cites them: lay out twice.
+        # The numbers stand in boxes of a fixed width, so the second layout has the first one's pages.
+        text_pages = 0
+        for done in (0.1, 0.25):
+            progress(done)
+            context["page_count"] = text_pages + len(drawn.pages)
+            context["annex_entries"] = [
+                {"title": annex.title, "page": text_pages + start + 1, "link": f"{_ANNEX_LINK}{start}"}
+                for annex, start in zip(annexes, drawn.starts, strict=True)
+            ]
+            text = None  # lets the first layout go before the second is built
+            text = _lay_out(template, context)
+            text_pages = len(text.pages)
+        first, text = text.write_pdf(), None
+        second = drawn.draw(stamp, text_pages, lambda done: progress(0.4 + 0.5 * done))
+    return _join(first, second, annexes, drawn)
+
+
+def _join(text: bytes, tables: bytes, annexes: Sequence[Annex], drawn: "AnnexPages") -> bytes:
+    from pypdf import PdfWriter
+    from pypdf.generic import ArrayObject, NameObject
+
+    writer = PdfWriter(clone_from=io.BytesIO(text))
+    offset = len(writer.pages)
+    writer.append(io.BytesIO(tables), import_outline=False)
+    for annex, start, bookmarks in zip(annexes, drawn.starts, drawn.bookmarks, strict=True):
+        parent = writer.add_outline_item(annex.title, offset + start)
+        for title, page in bookmarks:
+            writer.add_outline_item(title, offset + page, parent)
+    for text_page in writer.pages[:offset]:
+        for reference in text_page.annotations or ():
+            link: Any = reference.get_object()
+            if "/A" in link and (target := str(link["/A"].get("/URI", ""))).startswith(_ANNEX_LINK):
+                destination = writer.pages[offset + int(target.removeprefix(_ANNEX_LINK))].indirect_reference
+                del link["/A"]
+                link[NameObject("/Dest")] = ArrayObject([destination, NameObject("/Fit")])
+    writer.page_mode = "/UseOutlines"
+    joined = io.BytesIO()
+    writer.write(joined)
+    return joined.getvalue()

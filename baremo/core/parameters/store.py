@@ -1,0 +1,94 @@
+"""Parameter sets in the database."""
+
+from functools import lru_cache
+from typing import Any
+
+from django.apps import apps
+from django.db.models import Manager
+from django.utils import timezone
+
+from baremo.core import audit
+from baremo.core.db import next_number, writes
+from baremo.core.digests import digest_of
+from baremo.core.errors import UserError
+from baremo.core.models import ParameterSet, User
+from baremo.core.parameters.tables import TABLES, ParameterTable, official_tables
+from baremo.core.parameters.values import SCALARS, Tables
+
+
+def current_set() -> ParameterSet:
+    current = ParameterSet.objects.filter(published_at__isnull=False).order_by("-number").first()
+    if current is None:
+        raise UserError("No hay parámetros publicados. Cárguelos con la orden «prepare».")
+    return current
+
+
+def rows_of(table: ParameterTable) -> Manager[Any]:
+    return apps.get_model(table.model)._default_manager
+
+
+def stored_rows(parameter_set_id: int) -> dict[str, list[dict[str, str]]]:
+    """The text of every table that has rows. A table added by a later release leaves old digests alone."""
+    stored = {}
+    for name, table in TABLES.items():
+        fields = [column.attribute for column in table.schema.columns]
+        found = rows_of(table).filter(parameter_set=parameter_set_id).order_by("pk").values_list(*fields)
+        if rows := [{c: text for c, text in zip(table.schema.by_name, row, strict=True) if text} for row in found]:
+            stored[name] = rows
+    return stored
+
+
+def tables_of(parameter_set: ParameterSet) -> Tables:
+    if parameter_set.is_published:
+        return _published_tables(parameter_set.pk, parameter_set.sha256)
+    return _load(parameter_set.pk)
+
+
+@lru_cache(maxsize=8)
+def _published_tables(parameter_set_id: int, sha256: str) -> Tables:
+    return _load(parameter_set_id)
+
+
+def _load(parameter_set_id: int) -> Tables:
+    stored = stored_rows(parameter_set_id)
+    return {name: [table.schema.load(row) for row in stored.get(name, ())] for name, table in TABLES.items()}
+
+
+def is_intact(parameter_set: ParameterSet) -> bool:
+    return digest_of(stored_rows(parameter_set.pk)) == parameter_set.sha256
+
+
+@writes
+def create_set(name: str, tables: Tables, author: User | None) -> ParameterSet:
+    draft = ParameterSet.objects.create(number=next_number("parameters"), name=name, created_by=author)
+    for key, rows in tables.items():
+        schema, manager = TABLES[key].schema, rows_of(TABLES[key])
+        manager.bulk_create(manager.model(parameter_set=draft, **schema.attributes(schema.dump(row))) for row in rows)
+    return draft
+
+
+@writes
+def seal_set(draft: ParameterSet, publisher: User | None) -> None:
+    draft.sha256 = digest_of(stored_rows(draft.pk))
+    draft.published_at, draft.published_by = timezone.now(), publisher
+    draft.save()
+    audit.record(publisher, "parameters.published", draft, f"Publicado: {draft}", sha256=draft.sha256)
+
+
+@writes
+def install_official() -> ParameterSet:
+    """Publish the official tables. After an upgrade, add only the tables and keys that are new."""
+    official = official_tables()
+    if not ParameterSet.objects.filter(published_at__isnull=False).exists():
+        name, tables = "Parámetros oficiales", dict(official)
+    else:
+        current = current_set()
+        name, held = f"{current.name}, con los parámetros nuevos de la aplicación", tables_of(current)
+        known = {row["clave"] for row in held[SCALARS]}
+        tables = {key: held[key] or official.get(key, []) for key in held}
+        tables[SCALARS] = [*held[SCALARS], *(row for row in official[SCALARS] if row["clave"] not in known)]
+        if tables == held:
+            return current
+    installed = create_set(name[:200], tables, None)
+    seal_set(installed, None)
+    return installed

@@ -1,0 +1,162 @@
+"""The tables of a parameter set, and a set as files. Each app registers its own tables."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from baremo.core.errors import UserError
+from baremo.core.intake import (
+    BadValue,
+    Column,
+    DecimalMark,
+    Field,
+    Key,
+    Number,
+    Problem,
+    Reading,
+    Row,
+    Schema,
+    Text,
+    read_table,
+)
+from baremo.core.intake.cells import Cell, shown
+from baremo.core.intake.containers import damage_reported, open_archive
+from baremo.core.intake.fields import Conventions
+from baremo.core.intake.problems import UnreadableFile
+from baremo.core.intake.reader import raise_problems
+from baremo.core.parameters.values import SCALARS, Period, Tables
+from baremo.core.text import DASHES
+
+OFFICIAL_FOLDER = Path(__file__).resolve().parents[2] / "data" / "parametros"
+
+
+class Years(Field):
+    def parse(self, cell: Cell, conventions: Conventions) -> Period:
+        text = shown(cell).translate(DASHES).replace(" ", "")
+        if not re.fullmatch(r"\d{4}(-\d{4})?", text, re.ASCII) or text[:4] > text[-4:]:
+            raise BadValue("No es un periodo. Escriba un año, o el primero y el último: 2020-2025.")
+        return self.load(text)
+
+    def load(self, text: str) -> Period:
+        return Period(int(text[:4]), int(text[-4:]))
+
+
+PERIOD = Column("periodo", Years(), "Periodo", required=True, attribute="period")
+SOURCE = Column("fuente", Text(300), "Referencia legal", required=True, attribute="source")
+
+
+@dataclass(frozen=True)
+class ParameterTable:
+    """`schema.unique` is a row's key. With `periodo` in it, the rest of the key names a dated series."""
+
+    label: str
+    schema: Schema
+    model: str
+    check_row: Callable[[Mapping[str, Any]], Iterator[tuple[str, str]]] = lambda values: iter(())
+    """Yields (column, message) for cells that do not fit together."""
+
+    def read(self, content: bytes, name: str, mark: DecimalMark | None = None) -> Reading:
+        reading = read_table(content, self.schema, mark, name=name)
+        reading.problems += [
+            Problem(message, row.number, column)
+            for row in reading.rows
+            for column, message in self.check_row(row.values)
+        ]
+        return reading
+
+    def series_of(self, values: Mapping[str, Any]) -> str:
+        stored = self.schema.dump(values)
+        return " ".join(stored[name] for name in self.schema.unique if name != PERIOD.name and name in stored)
+
+    def consecutive(self, rows: list[Row]) -> Iterator[tuple[str, Row, Row]]:
+        """Each two rows of a series whose periods follow one another."""
+        if PERIOD.name not in self.schema.unique:
+            return
+        ordered = sorted((self.series_of(row.values), row.values[PERIOD.name].first, row) for row in rows)
+        for (series, _, earlier), (other, _, later) in pairwise(ordered):
+            if series == other:
+                yield series, earlier, later
+
+    def overlaps(self, rows: list[Row]) -> Iterator[Problem]:
+        for series, earlier, later in self.consecutive(rows):
+            first, second = earlier.values[PERIOD.name], later.values[PERIOD.name]
+            if second.first <= first.last:
+                yield Problem(f"Los periodos {first} y {second} de {series} se solapan.", later.number)
+
+
+TABLES: dict[str, ParameterTable] = {}
+
+
+def register(table: ParameterTable) -> None:
+    TABLES[table.schema.name] = table
+
+
+register(
+    ParameterTable(
+        "Tasas, límites y plazos",
+        Schema(
+            SCALARS,
+            (
+                Column("clave", Key(), "Clave", required=True, attribute="key"),
+                PERIOD,
+                Column("valor", Number(minimum=-(10**12)), "Valor", required=True, attribute="value"),
+                Column("unidad", Text(20), "Unidad", attribute="unit"),
+                Column("descripcion", Text(300), "Descripción", required=True, attribute="description"),
+                SOURCE,
+            ),
+            unique=("clave", "periodo"),
+        ),
+        "core.ScalarParameter",
+    )
+)
+
+
+@cache
+def official_tables() -> Tables:
+    return _read_files({path.name: path.read_bytes() for path in OFFICIAL_FOLDER.glob("*.csv")}, None)
+
+
+def read_set(path: Path, notices: list[str], mark: DecimalMark | None = None) -> Tables:
+    """A folder or ZIP with one file per table. The official table stands in for an absent one."""
+    try:
+        if path.is_dir():
+            files = {entry.name: entry.read_bytes() for entry in path.iterdir() if entry.is_file()}
+        else:
+            with damage_reported():
+                archive = open_archive(path.read_bytes())
+                files = {PurePosixPath(entry).name: archive.read(entry) for entry in archive.namelist()}
+    except (OSError, UnreadableFile) as error:
+        raise UserError(f"{path}: no es una carpeta ni un ZIP de parámetros que se pueda leer.") from error
+    tables = _read_files(files, mark)
+    if not tables:
+        raise UserError(f"{path}: no contiene ninguna tabla de parámetros ({', '.join(TABLES)}).")
+    notices += [f"{path}: falta la tabla {name}; se usa la oficial." for name in TABLES if name not in tables]
+    return {**official_tables(), **tables}
+
+
+def _read_files(files: Mapping[str, bytes], mark: DecimalMark | None) -> Tables:
+    readings: dict[str, Reading] = {}
+    for name, content in sorted(files.items()):
+        if (key := Path(name).stem.lower()) in readings:
+            raise UserError(f"{readings[key].name} y {name} son la misma tabla. Deje solo un fichero.")
+        if table := TABLES.get(key):
+            readings[key] = reading = table.read(content, name, mark)
+            reading.problems += table.overlaps(reading.rows)
+    raise_problems(readings.values())
+    return {key: [row.values for row in reading.rows] for key, reading in readings.items()}
+
+
+def write_set(tables: Tables) -> bytes:
+    """The ZIP that `read_set` reads."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, rows in tables.items():
+            schema = TABLES[name].schema
+            archive.writestr(f"{name}.csv", schema.write(map(schema.dump, rows)))
+    return buffer.getvalue()

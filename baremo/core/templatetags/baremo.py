@@ -1,0 +1,28 @@
+"""Built into every template."""
+
+import uuid
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.template.defaulttags import CsrfTokenNode
+from django.utils import timezone
+from django.utils.html import format_html
+
+from baremo.core import formatting
+
+register = template.Library()
+for _name in ("number", "euros", "signed_euros", "percent", "short_date", "long_date"):
+    register.filter(_name, getattr(formatting, _name))
+
+
+@register.filter
+def moment(value: datetime | None) -> str:
+    return formatting.NOT_APPLICABLE if value is None else f"{timezone.localtime(value):%d/%m/%Y %H:%M:%S}"
+
+
+@register.simple_tag(takes_context=True)
+def form_tokens(context: Any) -> str:
+    """The CSRF token, and the one that makes a form sent twice count once."""
+    once = format_html('<input type="hidden" name="once" value="{}">', uuid.uuid4())
+    return CsrfTokenNode().render(context) + once

@@ -1,0 +1,30 @@
+"""Text as people type it, made comparable."""
+
+import re
+import unicodedata
+
+_TERMINAL_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff\ufffe\uffff]")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
+
+
+def tidy(text: str) -> str:
+    """One line, with composed accents, single spaces and no control characters."""
+    if not (text.isascii() and text.isprintable()):
+        text = _CONTROLS.sub(" ", _INVISIBLE.sub("", _TERMINAL_COLOURS.sub("", text)))
+        text = unicodedata.normalize("NFC", text)
+    return " ".join(text.split())
+
+
+def fold(text: str) -> str:
+    """Only the letters and digits, in lower case and without accents."""
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return _NOT_ALPHANUMERIC.sub("", text.lower())
+
+
+def identity(key: str) -> str:
+    """What two spellings of one code or key have in common: case and a final full stop do not count."""
+    return key.upper().rstrip(".")

@@ -1,0 +1,156 @@
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from baremo.core import audit, files, jobs
+from baremo.core.access import require
+from baremo.core.db import insert_rows, json_text, next_number, next_registry_number, writes
+from baremo.core.errors import UserError
+from baremo.core.intake import DecimalMark, Problem, Reading, Schema, read_table
+from baremo.core.models import Attachment, Party, StoredFile, Upload, UploadRow, User
+from baremo.core.output.delimited import table_csv
+from baremo.core.output.tables import Heading, Table
+from baremo.core.text import identity
+from baremo.core.uploads.kinds import KINDS, Review, UploadKind
+
+SHOWN_ON_SCREEN = 200
+Attached = Sequence[tuple[str, StoredFile]]
+
+
+def may_change(user: User, upload: Upload) -> bool:
+    return user.may_act_for(upload.party) if upload.party else user.is_officer
+
+
+@writes
+def receive(
+    user: User,
+    kind: UploadKind,
+    year: int,
+    subject: str,
+    file: StoredFile,
+    *,
+    party: Party | None = None,
+    mark: DecimalMark | None = None,
+    attachments: Attached = (),
+) -> Upload:
+    """Keep the file and queue its check."""
+    upload = Upload(kind=kind.key, year=year, subject=subject, party=party, uploaded_by=user)
+    require(may_change(user, upload))
+    upload.file, upload.decimal_mark = files.saved(file), mark or ""
+    upload.save()
+    summary = f"Recibido el fichero «{file.name}» ({kind.label.lower()}, {year})"
+    attached = _store_attachments(user, upload, attachments)
+    audit.record(user, "upload.received", subject, summary, upload=upload.pk, sha256=file.sha256, attached=attached)
+    _queue_check(user, upload)
+    return upload
+
+
+@writes
+def choose_mark(user: User, upload: Upload, mark: DecimalMark) -> None:
+    require(may_change(user, upload))
+    upload.refresh_from_db()
+    if upload.state != Upload.State.ASKING:
+        raise UserError("Este fichero ya no espera el separador decimal.")
+    upload.state, upload.decimal_mark = Upload.State.PENDING, mark
+    audit.record(user, "upload.mark", upload.subject, f"Separador decimal de «{upload.file.name}»: {mark}")
+    _queue_check(user, upload)
+
+
+@writes
+def attach(user: User, upload: Upload, attachments: Attached) -> None:
+    require(may_change(user, upload))
+    if not (upload.is_accepted and KINDS[upload.kind].takes_attachments):
+        raise UserError("Este envío no admite documentos adjuntos.")
+    attached = _store_attachments(user, upload, attachments)
+    audit.record(user, "upload.attached", upload.subject, f"Documentos añadidos a {upload.receipt}", attached=attached)
+
+
+@writes
+def enter(user: User, kind: UploadKind, year: int, subject: str, rows: Sequence[dict[str, str]]) -> Upload:
+    """Rows typed into a form become a file, and a version like any other."""
+    require(user.is_officer)
+    schema = kind.schema(year)
+    content = schema.write(rows)
+    file = files.write(f"{schema.name}-introducido-a-mano.csv", content)
+    upload = Upload.objects.create(
+        kind=kind.key, year=year, subject=subject, file=files.saved(file), uploaded_by=user, decimal_mark="punto"
+    )
+    reading = read_table(content, schema, DecimalMark.POINT)
+    review = kind.review(upload, reading)
+    if reading.problems:
+        raise UserError(" ".join(problem.message for problem in reading.problems))
+    _conclude(upload, reading, review, _full_report(reading, review))
+    return upload
+
+
+def _store_attachments(user: User, upload: Upload, attachments: Attached) -> list[str]:
+    for kind, file in attachments:
+        Attachment.objects.create(upload=upload, kind=kind, file=files.saved(file), added_by=user)
+    return [file.sha256 for _, file in attachments]
+
+
+def _queue_check(user: User, upload: Upload) -> None:
+    title = f"Comprobación de «{upload.file.name}»"
+    upload.job = jobs.enqueue(user, "upload", upload.subject, title, upload.get_absolute_url(), upload=upload.pk)
+    upload.save()
+
+
+@jobs.handler("upload")
+def check(run: jobs.Run) -> None:
+    upload = Upload.objects.get(pk=run.job.arguments["upload"])
+    kind = KINDS[upload.kind]
+    run.report(10, "Leyendo el fichero")
+    mark = DecimalMark(upload.decimal_mark) if upload.decimal_mark else None
+    reading = read_table(upload.file.path.read_bytes(), kind.schema_for(upload), mark)
+    run.report(50, "Comprobando las filas")
+    review = kind.review(upload, reading)
+    report = _full_report(reading, review)
+    run.report(80, "Guardando")
+    run.finish(lambda: _conclude(upload, reading, review, report))
+
+
+def _conclude(upload: Upload, reading: Reading, review: Review, full_report: StoredFile | None) -> str:
+    kind = KINDS[upload.kind]
+    upload.sheet = reading.sheet[:200]
+    upload.error_count, upload.warning_count = len(reading.problems), len(review.warnings)
+    upload.full_report = files.saved(full_report) if full_report else None
+    upload.report = {
+        "errors": [asdict(problem) for problem in reading.sorted_problems()[:SHOWN_ON_SCREEN]],
+        "warnings": [asdict(warning) for warning in review.warnings[:SHOWN_ON_SCREEN]],
+        "notices": reading.notices,
+        "summary": [] if reading.problems else review.summary,
+    }
+    if reading.problems:
+        only_the_mark = reading.needs_decimal_mark and len(reading.problems) == 1
+        upload.state = Upload.State.ASKING if only_the_mark else Upload.State.REJECTED
+        summary = f"«{upload.file.name}»: {upload.get_state_display().lower()}"
+    else:
+        kind.accept(upload, reading)
+        _store_rows(upload, kind.schema_for(upload), reading)
+        summary = f"{kind.label} de {upload.year}: aceptada la versión {upload.version} ({upload.receipt})"
+    upload.save()
+    audit.record(
+        upload.uploaded_by, "upload.checked", upload.subject, summary, upload=upload.pk, sha256=upload.file.sha256
+    )
+    return upload.get_absolute_url()
+
+
+def _store_rows(upload: Upload, schema: Schema, reading: Reading) -> None:
+    def key(values: dict[str, Any]) -> str:
+        return identity(" ".join(str(values.get(name, "")) for name in schema.unique))
+
+    rows = ((upload.pk, number, key(values), json_text(schema.dump(values))) for number, values in reading.rows)
+    insert_rows(UploadRow, ["upload", "number", "key", "cells"], rows)
+    upload.state, upload.row_count = Upload.State.ACCEPTED, len(reading.rows)
+    upload.version = next_number(f"upload:{upload.kind}:{upload.year}:{upload.subject}")
+    upload.receipt = next_registry_number()
+
+
+def _full_report(reading: Reading, review: Review) -> StoredFile | None:
+    findings: list[tuple[str, Problem]] = [("Error", problem) for problem in reading.sorted_problems()]
+    findings += [("Aviso", warning) for warning in review.warnings]
+    if not findings:
+        return None
+    headings = [Heading(label) for label in ("Tipo", "Fila", "Columna", "Valor", "Qué ocurre y qué hacer")]
+    rows = [(level, str(found.row or ""), found.column, found.value, found.message) for level, found in findings]
+    return files.write("informe-de-comprobacion.csv", table_csv(Table("Informe", headings, rows)))

@@ -1,0 +1,19 @@
+from django.urls import path
+
+from baremo.core.views import jobs, parameters, uploads
+
+app_name = "core"
+urlpatterns = [
+    path("healthz", jobs.health, name="health"),
+    path("tareas/<uuid:pk>/", jobs.job, name="job"),
+    path("tareas/<uuid:pk>/repetir/", jobs.retry, name="retry"),
+    path("parametros/", parameters.parameters, name="parameters"),
+    path("parametros/<int:number>/", parameters.parameters, name="parameter_set"),
+    path("envios/", uploads.upload_list, name="uploads"),
+    path("envios/<int:pk>/", uploads.upload_report, name="upload"),
+    path("envios/<int:pk>/fichero/", uploads.original, name="upload_file"),
+    path("envios/<int:pk>/informe/", uploads.full_report, name="upload_report"),
+    path("envios/<int:pk>/justificante/", uploads.receipt, name="upload_receipt"),
+    path("envios/<int:pk>/adjuntos/", uploads.attach, name="upload_attach"),
+    path("envios/<int:pk>/adjuntos/<int:attachment_pk>/", uploads.attachment, name="upload_attachment"),
+]

@@ -1,0 +1,50 @@
+from uuid import UUID
+
+from django.db import connection
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+
+from baremo.core import jobs
+from baremo.core.access import Request, for_staff_and_parties, public, require
+from baremo.core.models import Job, User
+from baremo.core.uploads.selectors import uploads_for
+from baremo.core.views.support import act
+
+
+def _job_for(user: User, pk: UUID) -> Job:
+    visible = Q() if user.is_regulator else Q(pk__in=uploads_for(user).values("job"))
+    return get_object_or_404(Job.objects.filter(visible), pk=pk)
+
+
+@for_staff_and_parties
+def job(request: Request, pk: UUID) -> HttpResponse:
+    found = _job_for(request.user, pk)
+    if found.state == Job.State.DONE:
+        return HttpResponseClientRedirect(found.next_url) if request.htmx else redirect(found.next_url)
+    if request.htmx and not found.is_active:
+        return HttpResponseClientRefresh()
+    return render(request, "core/job_progress.html" if request.htmx else "core/job.html", {"job": found})
+
+
+@for_staff_and_parties
+@require_POST
+def retry(request: Request, pk: UUID) -> HttpResponse:
+    found = _job_for(request.user, pk)
+    # A job acts in the name of whoever asked for it.
+    require(found.requested_by == request.user)
+
+    def again() -> str:
+        jobs.retry(request.user, found)
+        return found.get_absolute_url()
+
+    return act(request, again)
+
+
+@public
+def health(request: HttpRequest) -> HttpResponse:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1")
+    return HttpResponse("ok", content_type="text/plain")

@@ -1,0 +1,91 @@
+"""What keeps views thin."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.forms import BaseForm
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django_tables2 import RequestConfig
+from django_tables2 import Table as Listing
+
+from baremo.core import files
+from baremo.core.access import Request
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.models import SpentToken
+from baremo.core.output.delimited import table_csv
+from baremo.core.output.tables import Table
+from baremo.core.output.workbook import tables_workbook
+
+F = TypeVar("F", bound=BaseForm)
+PAGE_SIZE = 50
+
+
+def bind(request: Request, form_class: type[F], **kwargs: Any) -> F:
+    if request.method == "POST":
+        return form_class(request.POST, request.FILES, **kwargs)
+    return form_class(**kwargs)
+
+
+@writes
+def act(request: Request, action: Callable[[], str], done: str = "") -> HttpResponse:
+    """Perform a form's action, which returns where to go next. A form sent twice has its effect once."""
+    try:
+        token = UUID(request.POST.get("once", ""))
+    except ValueError:
+        token = None
+    if token and (spent := SpentToken.objects.filter(token=token).first()):
+        messages.info(request, "Ese formulario ya se había enviado, y no se ha repetido.")
+        return redirect(spent.next_url if spent.user_id == request.user.pk else "/")
+    next_url = action()
+    if token:
+        SpentToken.objects.create(token=token, user=request.user, next_url=next_url)
+    if done:
+        messages.success(request, done)
+    return redirect(next_url)
+
+
+def form_page(
+    request: Request,
+    form: F,
+    action: Callable[[F], str],
+    *,
+    done: str = "",
+    template: str = "core/form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show a form, or act on it. A service's refusal comes back as the form's error, with nothing typed lost."""
+    if form.is_valid():
+        try:
+            return act(request, lambda: action(form), done)
+        except UserError as error:
+            form.add_error(None, str(error))
+    return render(request, template, {"form": form, **context})
+
+
+def paged(request: Request, items: Any, size: int = PAGE_SIZE) -> Page:
+    return Paginator(items, size).get_page(request.GET.get("page"))
+
+
+def configured(request: Request, listing: Listing) -> Listing:
+    """Sort and page as the address asks, with a page size that it cannot change."""
+    RequestConfig(request, paginate=False).configure(listing)
+    listing.page = paged(request, listing.rows)
+    listing.paginator = listing.page.paginator
+    return listing
+
+
+def exported(
+    request: Request, name: str, table: Callable[[], Table], preamble: Iterable[str] = ()
+) -> HttpResponse | None:
+    """The table as a download, if the address asks for one."""
+    match request.GET.get("exportar"):
+        case "csv":
+            return files.download_bytes(f"{name}.csv", table_csv(table()))
+        case "xlsx":
+            return files.download_bytes(f"{name}.xlsx", tables_workbook({name[:31]: table()}, preamble))
+    return None

@@ -1,0 +1,25 @@
+"""The product's own settings, with state in a scratch folder and jobs run where they are queued."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_scratch = tempfile.mkdtemp(prefix="baremo-tests-")
+atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
+os.environ["BAREMO_DATA_DIR"] = _scratch
+os.environ.pop("BAREMO_DEMO", None)
+
+from baremo.config.settings import *  # noqa: E402, F403
+from baremo.config.settings import DATABASES  # noqa: E402
+
+JOB_RUNNER = "inline"
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+CELERY_TASK_DEFAULT_QUEUE = os.path.basename(_scratch)  # noqa: PTH119
+WHITENOISE_AUTOREFRESH = True
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # A file, so that threads meet the locking that they meet in use.
+    DATABASES["default"]["TEST"] = {"NAME": f"{_scratch}/test.sqlite3"}
+    DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
+DATABASES["default"]["CONN_MAX_AGE"] = 0

@@ -1,0 +1,40 @@
+import io
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from pypdf import PdfReader
+
+ROOT = Path(__file__).resolve().parent.parent
+EXTRACT = ROOT / "baremo" / "demo" / "data"
+
+
+def program(*names):
+    """The path of a program. Its absence skips the test, except in CI, which installs it."""
+    for name in names:
+        if found := shutil.which(name):
+            return found
+    if os.environ.get("CI"):
+        pytest.fail(f"{names[0]} is not installed")
+    pytest.skip(f"{names[0]} is not installed")
+
+
+def baremo(*arguments, **environment):
+    """Run a command in a process of its own."""
+    inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+    return subprocess.run(
+        [sys.executable, ROOT / "manage.py", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=inherited | environment,
+        timeout=180,
+        check=False,
+    )
+
+
+def pdf_text(content):
+    pages = PdfReader(io.BytesIO(content)).pages
+    return " ".join(" ".join(page.extract_text() for page in pages).split())
