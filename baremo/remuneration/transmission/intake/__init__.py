@@ -1,0 +1,1 @@
+"""The columns of each transmission file, and the checks on its rows."""

@@ -1,0 +1,59 @@
+import json
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from baremo.core.intake import DecimalMark
+from baremo.core.management import base
+from baremo.core.parameters.tables import official_tables, read_set
+from baremo.remuneration.transmission.documents import plain
+from baremo.remuneration.transmission.intake.files import Files, Paths
+from baremo.remuneration.transmission.rules.calculation import Result
+from baremo.remuneration.transmission.rules.parameters import Parameters
+
+
+class Command(base.Command):
+    help = "Calcula la retribución del transporte de un ejercicio a partir de ficheros, sin base de datos."
+    needs_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add = parser.add_argument
+        add("inventory", type=Path, metavar="INVENTARIO", help="Inventario de instalaciones.")
+        add("--year", type=int, required=True, metavar="N", help="Ejercicio que se retribuye.")
+        add("--companies", type=Path, metavar="F", help="Datos de las empresas.")
+        add("--availability", type=Path, metavar="F", help="Índices de indisponibilidad.")
+        add("--corrections", type=Path, metavar="F", help="Correcciones al inventario.")
+        add("--rulings", type=Path, metavar="F", help="Resoluciones de singularidad.")
+        add("--parameters", type=Path, metavar="RUTA", help="ZIP o carpeta de parámetros, en vez de los oficiales.")
+        add("--decimal", choices=[mark.value for mark in DecimalMark], help="Si los ficheros no lo prueban.")
+        add("--json", action="store_true", help="Escribe un objeto JSON en vez de una tabla.")
+        add("--output", type=Path, metavar="CARPETA", help="Escribe allí resolucion.pdf y anexo-ii.xlsx.")
+
+    def handle(self, **options: Any) -> None:
+        mark = DecimalMark(options["decimal"]) if options["decimal"] else None
+        notices: list[str] = []
+        tables = read_set(options["parameters"], notices, mark) if options["parameters"] else official_tables()
+        paths = Paths(*(options[name] for name in ("inventory", "companies", "availability", "corrections", "rulings")))
+        files = Files(paths, Parameters(tables, options["year"]), mark)
+        for notice in notices + files.notices:
+            self.say(notice)
+        result = files.calculate()
+        if options["output"]:
+            self._write_documents(result, options["output"])
+        self.stdout.write(
+            json.dumps(plain.as_json(result), ensure_ascii=False) if options["json"] else plain.as_text(result)
+        )
+
+    def _write_documents(self, result: Result, folder: Path) -> None:
+        from baremo.cases.editions import Edition
+        from baremo.remuneration.transmission.documents.annexes import annex_workbook
+        from baremo.remuneration.transmission.documents.resolution import resolution_pdf
+
+        edition = Edition.standalone()
+        documents = {
+            "resolucion.pdf": resolution_pdf(result, edition),
+            "anexo-ii.xlsx": annex_workbook(result, edition),
+        }
+        for name, content in documents.items():
+            base.write_output(folder / name, content)
+            self.say(f"Escrito {folder / name}")

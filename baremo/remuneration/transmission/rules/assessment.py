@@ -1,0 +1,135 @@
+"""One installation through all the rules. Its line, its warnings and its explanation all come from here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from baremo.core.formatting import euros, number
+from baremo.core.money import ZERO, cents
+from baremo.remuneration.transmission.rules.extension import Extension, life_extension, years_past_life
+from baremo.remuneration.transmission.rules.families import family_of
+from baremo.remuneration.transmission.rules.faults import BadData, Caution, Concern
+from baremo.remuneration.transmission.rules.groups import Line, group_of
+from baremo.remuneration.transmission.rules.investment import Basis, Valuation, audit_is_due, investment_value
+from baremo.remuneration.transmission.rules.maintenance import Maintenance, Unpaid, maintenance
+from baremo.remuneration.transmission.rules.parameters import Parameters, Term, Typology
+from baremo.remuneration.transmission.rules.records import Company, Installation
+from baremo.remuneration.transmission.rules.returns import (
+    age_of,
+    investment_return,
+    residual_life,
+    useful_life,
+)
+from baremo.remuneration.transmission.rules.service import Service, service
+
+
+@dataclass(frozen=True, slots=True)
+class Paid:
+    """The workings of an active installation."""
+
+    valuation: Valuation
+    age: int
+    life: int
+    maintenance: Maintenance
+    pool_remaining: int | None
+    extension: Extension
+
+
+@dataclass(frozen=True, slots=True)
+class Assessment:
+    line: Line
+    typology: Typology | None
+    service: Service
+    paid: Paid | None = None
+
+
+def assess(
+    installation: Installation, company: Company, parameters: Parameters, cut_to: Decimal | None = None
+) -> Assessment:
+    """`cut_to` is the VI that a singularity ruling leaves to this installation, if it cuts it."""
+    typology = _typology(installation, parameters)
+    if installation.real_value is not None and (installation.capitalised_interest or 0) > installation.real_value:
+        raise BadData("intereses_intercalarios", "Los intereses intercalarios superan a vi_real, que los incluye.")
+    in_service = service(installation, parameters.service_year)
+    group = group_of(installation, parameters.service_year)
+    if in_service.inactivity:
+        vi = None if installation.is_pooled else ZERO
+        return Assessment(
+            Line(installation, group, in_service.days, in_service.inactivity, vi=vi), typology, in_service
+        )
+
+    valuation = investment_value(installation, typology, parameters)
+    vi = valuation.value if cut_to is None else cut_to
+    age, life = age_of(installation, parameters.year), useful_life(installation, parameters)
+    upkeep = maintenance(installation, typology, in_service, parameters)
+    pool_remaining = residual_life(company, parameters.year) if installation.is_pooled else None
+    extension = life_extension(upkeep.amount, years_past_life(age, life, pool_remaining), parameters)
+    family, weight = _family_weight(installation, typology, upkeep, parameters)
+    base = valuation.workings.base if valuation.workings else None
+    line = Line(
+        installation,
+        group,
+        in_service.days,
+        basis=valuation.basis,
+        real=cents(base.real) if base and base.real is not None else None,
+        unit_value=cents(base.unit.value) if base and base.unit else None,
+        vi=vi,
+        ri=ZERO if vi is None else investment_return(vi, age, life, parameters.share(Term.RATE)),
+        rom=upkeep.amount,
+        revu=extension.amount,
+        family=family,
+        weight=weight,
+    )
+    return Assessment(line, typology, in_service, Paid(valuation, age, life, upkeep, pool_remaining, extension))
+
+
+def _typology(installation: Installation, parameters: Parameters) -> Typology | None:
+    if installation.typology is None:
+        if installation.is_standard:
+            raise BadData("tipologia", "Falta la tipología. Solo las singulares y los despachos pueden omitirla.")
+        return None
+    if installation.typology not in parameters.typologies:
+        raise BadData("tipologia", f"{installation.typology} no está en el catálogo de {parameters.year}.")
+    return parameters.typologies[installation.typology]
+
+
+def _family_weight(
+    installation: Installation, typology: Typology | None, upkeep: Maintenance, parameters: Parameters
+) -> tuple[str | None, Decimal]:
+    """Art. 15.6: the unit O&M value of the service year, times the physical units."""
+    if typology and upkeep.unit_value and (family := family_of(installation, typology)):
+        value = parameters.maintenance_value(typology, parameters.service_year)
+        return family, value.value * upkeep.physical_units if value else ZERO
+    return None, ZERO
+
+
+def cautions(assessment: Assessment, parameters: Parameters) -> Iterator[Caution]:
+    installation = assessment.line.installation
+    for concern, text in _concerns(assessment, parameters):
+        yield Caution(concern, text, installation.company, installation.code)
+
+
+def _concerns(assessment: Assessment, parameters: Parameters) -> Iterator[tuple[Concern, str]]:
+    line, paid = assessment.line, assessment.paid
+    if paid is None:
+        return
+    if workings := paid.valuation.workings:
+        if audit_is_due(workings.base, parameters):
+            yield (
+                Concern.AUDIT,
+                f"El valor a costes unitarios ({euros(line.unit_value)}) queda más de un "
+                f"{parameters.terms[Term.AUDIT_THRESHOLD].shown} por debajo del real ({euros(line.real)}): "
+                "debe aportarse una auditoría técnica (art. 7.3).",
+            )
+        if paid.age > 0:
+            yield (
+                Concern.ESTIMATE,
+                "No es su primer año de retribución y no consta su VI reconocido: el VI calculado es una estimación.",
+            )
+    if line.basis is Basis.NO_UNIT_VALUE and line.installation.unit_value is not None:
+        yield Concern.TYPOLOGY, "Su tipología no tiene valor unitario, así que no se usa vi_unitario (art. 7.5)."
+    upkeep, declared_beta = paid.maintenance, line.installation.beta
+    if upkeep.unpaid in (Unpaid.NO_UNIT_VALUE, Unpaid.NO_BASE):
+        yield Concern.NO_MAINTENANCE, str(upkeep.unpaid)
+    elif not (upkeep.unpaid or upkeep.unit_value) and declared_beta is not None and upkeep.beta < declared_beta:
+        yield Concern.LIMIT, f"β se ha limitado de {number(declared_beta)} a {number(upkeep.beta)} (art. 9.10)."

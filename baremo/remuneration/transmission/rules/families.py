@@ -1,0 +1,37 @@
+"""The families of installations whose availability is measured (the Circular's annex I)."""
+
+from baremo.core.errors import UserError
+from baremo.remuneration.transmission.rules.faults import BadData
+from baremo.remuneration.transmission.rules.parameters import LINES, MACHINES, MAINLAND, Equipment, Typology
+from baremo.remuneration.transmission.rules.records import Installation
+
+_VOLTAGES = ("400", "220", "132", "66")
+FAMILIES = {
+    f"{equipment}_{voltage}": f"{label} de {voltage.replace('_', '/')} kV"
+    for equipment, label, voltages in (
+        (Equipment.OVERHEAD_LINE, "Líneas aéreas", _VOLTAGES),
+        (Equipment.CABLE, "Líneas subterráneas", _VOLTAGES[1:]),
+        (Equipment.TRANSFORMER, "Transformadores", ("400", "220_132", "220_66", "132_66")),
+        (Equipment.REACTOR, "Reactancias", _VOLTAGES),
+        (Equipment.CAPACITOR, "Condensadores", _VOLTAGES),
+    )
+    for voltage in voltages
+}
+_MEASURED = LINES | MACHINES
+
+
+def family_of(installation: Installation, typology: Typology) -> str | None:
+    """None for substation bays, and for equipment with no unit value."""
+    if typology.equipment not in _MEASURED:
+        return None
+    if typology.territory == MAINLAND and typology.equipment is Equipment.TRANSFORMER:
+        return "transformador_400"
+    if typology.territory == MAINLAND and typology.equipment in MACHINES:
+        voltage = f"{installation.voltage.normalize():f}" if installation.voltage is not None else "400"
+        if voltage not in _VOLTAGES:
+            raise BadData("tension_kv", f"La tensión debe ser una de estas, en kV: {', '.join(_VOLTAGES)}.")
+    else:
+        voltage = typology.voltage.replace("/", "_")
+    if (family := f"{typology.equipment}_{voltage}") not in FAMILIES:
+        raise UserError(f"La tensión de la tipología {typology.code} no es la de ninguna familia.")
+    return family

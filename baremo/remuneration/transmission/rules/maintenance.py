@@ -1,0 +1,73 @@
+"""Operation and maintenance, ROM (arts. 8 and 9.10)."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+
+from baremo.core.money import ONE, ZERO, cents
+from baremo.core.parameters.values import Parameter
+from baremo.remuneration.transmission.rules.faults import BadData
+from baremo.remuneration.transmission.rules.parameters import LINES, Parameters, Term, Typology
+from baremo.remuneration.transmission.rules.records import AssetClass, Installation, Work
+from baremo.remuneration.transmission.rules.service import Service
+from baremo.remuneration.transmission.rules.unit_value import units_of
+
+
+class Unpaid(StrEnum):
+    CONTROL_CENTRE = "Los despachos de maniobra y telecontrol no perciben O&M."
+    WORK = "Una reserva sin equipar o un aumento de capacidad no añade nada que mantener."
+    NO_UNIT_VALUE = "Su tipología no tiene valor unitario de O&M, por lo que no percibe O&M."
+    NO_BASE = "Es singular y no consta su rom_base, por lo que no percibe O&M."
+
+
+@dataclass(frozen=True, slots=True)
+class Maintenance:
+    amount: Decimal
+    unpaid: Unpaid | None = None
+    delay: Decimal = ONE
+    unit_value: Parameter | None = None
+    circuits: int | None = None
+    physical_units: Decimal = ZERO
+    beta: Decimal = ONE
+
+
+def maintenance(
+    installation: Installation, typology: Typology | None, service: Service, parameters: Parameters
+) -> Maintenance:
+    if installation.asset_class is AssetClass.CONTROL_CENTRE:
+        return Maintenance(ZERO, Unpaid.CONTROL_CENTRE)
+    delay = 1 + parameters.share(Term.RATE) if installation.year >= parameters[Term.DELAY_FROM] else ONE
+    if typology is None or not installation.is_standard:
+        if installation.base_maintenance is None:
+            return Maintenance(ZERO, Unpaid.NO_BASE)
+        declared = ONE if installation.beta is None else installation.beta
+        beta = min(declared, 1 + parameters.share(Term.SINGULAR_MAINTENANCE_LIMIT))
+        return Maintenance(_prorated(installation.base_maintenance * beta * delay, service), delay=delay, beta=beta)
+    if installation.work in (Work.SPARE_UNEQUIPPED, Work.UPRATING):
+        return Maintenance(ZERO, Unpaid.WORK)
+    value = parameters.maintenance_value(typology, parameters.year)
+    if value is None:
+        return Maintenance(ZERO, Unpaid.NO_UNIT_VALUE)
+    circuits = _circuits(installation, typology)
+    physical_units = units_of(installation) * (circuits or 1)
+    amount = _prorated(value.value * physical_units * delay, service)
+    return Maintenance(amount, None, delay, value, circuits, physical_units)
+
+
+def with_efficiency(standard: Decimal, theta: Decimal) -> Decimal:
+    """Art. 8.2: θ applies to the sum of the standard installations."""
+    return cents(standard * (1 + theta))
+
+
+def _circuits(installation: Installation, typology: Typology) -> int | None:
+    if typology.equipment not in LINES:
+        return None
+    if installation.work in (Work.FIRST_CIRCUIT, Work.SECOND_CIRCUIT):
+        return 1
+    if circuits := installation.circuits or typology.circuits:
+        return circuits
+    raise BadData("circuitos", f"La tipología {typology.code} no fija el número de circuitos. Indíquelo.")
+
+
+def _prorated(whole_year: Decimal, service: Service) -> Decimal:
+    return cents(whole_year * service.days / service.days_in_year)

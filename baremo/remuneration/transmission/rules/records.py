@@ -1,0 +1,139 @@
+"""What the rules read."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
+
+POOL_ENDS = 1998
+"""Assets commissioned before this year are valued as one. The files' `vi_pre1998` is named after it."""
+POOL_REFERENCE_YEAR = 2020
+"""The year of the files' `vida_residual_2020`."""
+LAG = 2
+"""Year n pays for what was in service in year n − 2 (art. 5)."""
+
+
+class AssetClass(StrEnum):
+    STANDARD = "estandar"
+    SINGULAR = "singular"
+    CONTROL_CENTRE = "despacho"
+
+
+class Work(StrEnum):
+    NEW = "nueva"
+    FIRST_CIRCUIT = "primer_circuito"
+    SECOND_CIRCUIT = "segundo_circuito"
+    SPARE_EQUIPPED = "equipamiento_reserva"
+    SPARE_UNEQUIPPED = "reserva_sin_equipar"
+    UPRATING = "aumento_capacidad"
+
+
+class Origin(StrEnum):
+    EX_OFFICIO = "oficio"
+    ALLEGATION = "alegacion"
+
+
+def as_day(when: date | int) -> date:
+    """A bare year means 1 July (reading)."""
+    return date(when, 7, 1) if isinstance(when, int) else when
+
+
+@dataclass(frozen=True, slots=True)
+class Installation:
+    company: str
+    code: str
+    commissioned: date | int
+    name: str = ""
+    typology: str | None = None
+    asset_class: AssetClass = AssetClass.STANDARD
+    retired: date | int | None = None
+    units: Decimal | None = None
+    circuits: int | None = None
+    voltage: Decimal | None = None
+    work: Work = Work.NEW
+    added_mva: Decimal | None = None
+    recognised_value: Decimal | None = None
+    real_value: Decimal | None = None
+    capitalised_interest: Decimal | None = None
+    unit_value: Decimal | None = None
+    singularity_value: Decimal | None = None
+    base_maintenance: Decimal | None = None
+    beta: Decimal | None = None
+    third_party_share: Decimal | None = None
+    aid: Decimal | None = None
+    eu_aid: Decimal | None = None
+    useful_life: int | None = None
+    connected: bool = True
+    remarks: str = ""
+    excluded: bool = False
+    added: bool = False
+
+    @property
+    def year(self) -> int:
+        return self.commissioned if isinstance(self.commissioned, int) else self.commissioned.year
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.year < POOL_ENDS
+
+    @property
+    def is_standard(self) -> bool:
+        return self.asset_class is AssetClass.STANDARD
+
+
+@dataclass(frozen=True, slots=True)
+class Company:
+    key: str
+    name: str = ""
+    pool_value: Decimal | None = None
+    pool_life: int | None = None
+    theta: Decimal | None = None
+    other_income: Decimal | None = None
+    ratio_index: Decimal | None = None
+    availability: Decimal | None = None
+    minimum_availability: Decimal | None = None
+
+    @property
+    def label(self) -> str:
+        return self.name or self.key
+
+
+@dataclass(frozen=True, slots=True)
+class Unavailability:
+    company: str
+    family: str
+    year: int
+    index: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    """Sets one attribute of an installation; None clears it. On `added`, the value is the company."""
+
+    code: str
+    column: str
+    attribute: str
+    value: Any
+    origin: Origin = Origin.EX_OFFICIO
+    reason: str = ""
+    row: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    """A ruling that declares some installations singular, for one amount."""
+
+    reference: str
+    issued: date
+    amount: Decimal
+    codes: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    installations: tuple[Installation, ...] = ()
+    companies: tuple[Company, ...] = ()
+    unavailability: tuple[Unavailability, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+    rulings: tuple[Ruling, ...] = ()
