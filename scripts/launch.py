@@ -93,8 +93,8 @@ def main(arguments: list[str]) -> None:
             ensure_pango()
     if name == "test":
         os.chdir(ROOT)
-        os.execv(PYTHON, [PYTHON, "-m", "pytest", *arguments[1:]])
-    os.execv(PYTHON, [PYTHON, ROOT / "manage.py", name, *arguments[1:]])
+        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", *arguments[1:]])
+    os.execv(PYTHON, [str(PYTHON), str(ROOT / "manage.py"), name, *arguments[1:]])
 
 
 if __name__ == "__main__":

@@ -25,7 +25,10 @@ WSGI_APPLICATION = "baremo.config.wsgi.application"
 
 INSTALLED_APPS = [
     "baremo.core",
+    "baremo.cases",
+    "baremo.allegations",
     "baremo.remuneration.transmission",
+    "baremo.demo",
     "baremo.core.apps.Administration",
     "django.contrib.auth",
     "django.contrib.contenttypes",

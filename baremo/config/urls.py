@@ -3,6 +3,10 @@ from django.urls import include, path
 
 urlpatterns = [
     path("", include("baremo.core.urls")),
+    path("", include("baremo.cases.urls")),
+    path("", include("baremo.allegations.urls")),
+    path("transporte/", include("baremo.remuneration.transmission.urls")),
+    path("demostracion/", include("baremo.demo.urls")),
     path("accounts/", include("allauth.urls")),
     path("admin/", admin.site.urls),
 ]

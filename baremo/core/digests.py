@@ -1,8 +1,19 @@
+"""SHA-256 of plain data in a canonical JSON form. Stored digests depend on this form: never change it."""
+
 import hashlib
 import json
+from collections.abc import Iterable
+
+_canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode
 
 
 def digest_of(content: object) -> str:
-    """SHA-256 of plain data in a canonical JSON form. Stored digests depend on this form: never change it."""
-    canonical = json.dumps(content, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
-    return hashlib.sha256(canonical.encode()).hexdigest()
+    return hashlib.sha256(_canonical(content).encode()).hexdigest()
+
+
+def digest_of_rows(rows: Iterable[object]) -> str:
+    """One line a row, for content too large to hold twice."""
+    digest = hashlib.sha256()
+    for row in rows:
+        digest.update(f"{_canonical(row)}\n".encode())
+    return digest.hexdigest()

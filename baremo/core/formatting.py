@@ -33,8 +33,8 @@ def euros(value: Decimal | None) -> str:
     return NOT_APPLICABLE if value is None else f"{number(value, 2)} €"
 
 
-def signed_euros(value: Decimal) -> str:
-    return f"+{euros(value)}" if value > 0 else euros(value)
+def signed_euros(value: Decimal | None) -> str:
+    return f"+{euros(value)}" if value and value > 0 else euros(value)
 
 
 def percent(fraction: Decimal) -> str:

@@ -28,7 +28,8 @@ class Renderer(TemplatesSetting):
 
 class Form(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+        super().__init__(*args, **kwargs)
+        self.label_suffix = ""
 
 
 class Prose(forms.CharField):
@@ -104,7 +105,8 @@ class CellField(forms.CharField):
             kwargs.setdefault("widget", forms.Select(choices=[("", "—"), *options]))
         elif isinstance(self.field, Text) and self.field.longest > 2000:
             kwargs.setdefault("widget", forms.Textarea({"rows": 3}))
-        super().__init__(**{"label": column.label, "help_text": column.help, "required": column.required} | kwargs)
+        kwargs.setdefault("required", column.required)
+        super().__init__(label=column.label, help_text=column.help, **kwargs)
 
     def clean(self, value: Any) -> str:
         text = super().clean(value)

@@ -24,9 +24,7 @@ ROW = [{"codigo": "A", "nombre": "Agüimes", "longitud": D("1.5")}]
         "Inventario, 2020\n\n;CÓDIGO INSTALACIÓN ; Longitud (km);;Nombre;Otra\n;;;;;\n; A ;1,5;;Agüimes;x\n;TOTAL;1,5",
         '<?xml version="1.0"?><r><i><codigo>A</codigo><nombre>Agüimes</nombre><longitud>1.5</longitud></i></r>',
         '<r xmlns="urn:x"><cabecera anio="2020"/><i codigo="A" nombre="Agüimes" longitud="1,5"/></r>',
-        '<?xml version="1.0" encoding="ISO-8859-1"?><r><i codigo="A" longitud="1.5"><nombre>Agüimes</nombre></i></r>'.encode(
-            "latin-1"
-        ),
+        b'<?xml version="1.0" encoding="ISO-8859-1"?><r><i codigo="A" longitud="1.5" nombre="Ag\xfcimes"/></r>',
     ],
 )
 def test_a_table_reads_the_same_however_it_was_saved(content):

@@ -15,7 +15,7 @@ from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.jobs import embedded
 from baremo.core.jobs.running import run
-from baremo.core.models import Job, User
+from baremo.core.models import Job, Party, User
 
 logger = logging.getLogger(__name__)
 
@@ -25,13 +25,15 @@ def active_jobs(subject: str) -> QuerySet[Job]:
 
 
 @writes
-def enqueue(user: User, kind: str, subject: str, title: str, back_url: str, **arguments: Any) -> Job:
+def enqueue(
+    user: User, kind: str, subject: str, title: str, back_url: str, *, owner: Party | None = None, **arguments: Any
+) -> Job:
     """Asking again for the same work while it is under way returns that job."""
     for job in active_jobs(subject).filter(kind=kind):
         if job.arguments == arguments:
             return job
     job = Job.objects.create(
-        kind=kind, subject=subject, title=title, next_url=back_url, arguments=arguments, requested_by=user
+        kind=kind, subject=subject, title=title, next_url=back_url, arguments=arguments, requested_by=user, party=owner
     )
     _dispatch_on_commit(job.pk)
     return job

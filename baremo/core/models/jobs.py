@@ -23,6 +23,8 @@ class Job(models.Model):
     subject = models.CharField(max_length=100, db_index=True)
     arguments = models.JSONField(default=dict)
     requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    party = models.ForeignKey("core.Party", models.PROTECT, null=True, related_name="+")
+    """Whose work it is: its representatives may follow it."""
     state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
     progress = models.PositiveSmallIntegerField(default=0)
     message = models.CharField(max_length=200, blank=True)

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import accumulate, pairwise
 
-from baremo.core.formatting import euros
+from baremo.core.formatting import euros, signed_euros
 from baremo.core.money import total
 
 PALETTE = ("#17395c", "#2f7fb8", "#8fbfdc", "#c9812b", "#e5c07b", "#4d8b6a", "#8a5a8c", "#98a2ad")
+_RISE, _FALL = "#4d8b6a", "#b5493b"
 WIDTH, LABELS, FIGURES, ROW = 760, 190, 130, 30
 _PLOT = WIDTH - LABELS - FIGURES
 
@@ -63,4 +65,16 @@ def stacked_bars(title: str, rows: Mapping[str, Mapping[str, Decimal]], *, as_sh
                 spans.append((start, end, colours[name], f"{name}: {euros(value)}"))
                 start = end
         chart.add_row(label, euros(whole), spans)
+    return chart
+
+
+def waterfall(title: str, steps: Mapping[str, Decimal], sum_label: str) -> Chart:
+    """Each change starts where the one before ended, and the last bar is their sum."""
+    levels = list(accumulate(steps.values(), initial=Decimal(0)))
+    low, span = min(levels), (max(levels) - min(levels)) or 1
+    places = [float((level - low) / span) for level in levels]
+    chart = Chart(title, legend=[("Aumenta", _RISE), ("Disminuye", _FALL), (sum_label, PALETTE[0])])
+    for (label, change), (start, end) in zip(steps.items(), pairwise(places), strict=True):
+        chart.add_row(label, signed_euros(change), [(start, end, _RISE if change >= 0 else _FALL, label)])
+    chart.add_row(sum_label, signed_euros(levels[-1]), [(places[0], places[-1], PALETTE[0], sum_label)])
     return chart

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from django.template.loader import render_to_string
+from django.utils.safestring import mark_safe
 
 from baremo.core.errors import UserError
 from baremo.core.output.fonts import FONT_FILES
@@ -21,6 +22,7 @@ _ASSETS = {f"asset:{name}": (path, "font/ttf") for name, path in FONT_FILES.item
     "asset:document.css": (Path(__file__).resolve().parents[2] / "static/baremo/document.css", "text/css")
 }
 _ANNEX_LINK = "annex:"
+_MOST_TEXT_PAGES = 2000
 _one_at_a_time = threading.RLock()  # Pango and ReportLab's fonts keep state that threads must not share.
 
 
@@ -51,10 +53,21 @@ def asset_fetcher() -> Any:
     return AssetFetcher(allowed_protocols=())
 
 
-def _lay_out(template: str, context: Mapping[str, Any]) -> Any:
+def _write(template: str, context: Mapping[str, Any]) -> tuple[bytes, int]:
     weasyprint = _weasyprint()
     html = weasyprint.HTML(string=render_to_string(template, context), url_fetcher=asset_fetcher())
-    return html.render(font_config=weasyprint.text.fonts.FontConfiguration())
+    document = html.render(font_config=weasyprint.text.fonts.FontConfiguration())
+    return document.write_pdf(), len(document.pages)
+
+
+def _shifted_counters(offsets: set[int]) -> str:
+    """CSS cannot add, and the annexes' pages follow the text's: `counter(pages, plus-7)` prints pages + 7."""
+
+    def style(offset: int) -> str:
+        symbols = " ".join(f'"{page + offset}"' for page in range(1, _MOST_TEXT_PAGES + 1))
+        return f"@counter-style plus-{offset} {{ system: fixed; symbols: {symbols} }}"
+
+    return mark_safe("\n".join(map(style, sorted(offsets))))
 
 
 def render_pdf(
@@ -64,28 +77,24 @@ def render_pdf(
     annexes: Sequence[Annex] = (),
     progress: Callable[[float], None] = lambda done: None,
 ) -> bytes:
-    """The template also gets `stamp`, and with annexes `page_count` and `annex_entries` for its contents."""
+    """The template also gets `stamp`, and with annexes `annex_entries` for its contents page."""
     context = {**context, "stamp": stamp}
     with _one_at_a_time:
         if not annexes:
-            return _lay_out(template, context).write_pdf()
+            return _write(template, context)[0]
         from baremo.core.output.long_tables import AnnexPages
 
         drawn = AnnexPages(annexes)
-        # The annexes' page numbers depend on the text's length, and the text cites them: lay out twice.
-        # The numbers stand in boxes of a fixed width, so the second layout has the first one's pages.
-        text_pages = 0
-        for done in (0.1, 0.25):
-            progress(done)
-            context["page_count"] = text_pages + len(drawn.pages)
-            context["annex_entries"] = [
-                {"title": annex.title, "page": text_pages + start + 1, "link": f"{_ANNEX_LINK}{start}"}
-                for annex, start in zip(annexes, drawn.starts, strict=True)
-            ]
-            text = None  # lets the first layout go before the second is built
-            text = _lay_out(template, context)
-            text_pages = len(text.pages)
-        first, text = text.write_pdf(), None
+        context["annex_entries"] = [
+            {"title": annex.title, "offset": start + 1, "link": f"{_ANNEX_LINK}{start}"}
+            for annex, start in zip(annexes, drawn.starts, strict=True)
+        ]
+        context["annex_pages"] = len(drawn.pages)
+        context["counter_styles"] = _shifted_counters({len(drawn.pages), *(start + 1 for start in drawn.starts)})
+        progress(0.1)
+        first, text_pages = _write(template, context)
+        if text_pages > _MOST_TEXT_PAGES:
+            raise UserError(f"El texto del documento pasa de {_MOST_TEXT_PAGES} páginas.")
         second = drawn.draw(stamp, text_pages, lambda done: progress(0.4 + 0.5 * done))
     return _join(first, second, annexes, drawn)
 
@@ -98,9 +107,9 @@ def _join(text: bytes, tables: bytes, annexes: Sequence[Annex], drawn: "AnnexPag
     offset = len(writer.pages)
     writer.append(io.BytesIO(tables), import_outline=False)
     for annex, start, bookmarks in zip(annexes, drawn.starts, drawn.bookmarks, strict=True):
-        parent = writer.add_outline_item(annex.title, offset + start)
+        parent = writer.add_outline_item(annex.title, page_number=offset + start)
         for title, page in bookmarks:
-            writer.add_outline_item(title, offset + page, parent)
+            writer.add_outline_item(title, page_number=offset + page, parent=parent)
     for text_page in writer.pages[:offset]:
         for reference in text_page.annotations or ():
             link: Any = reference.get_object()

@@ -8,6 +8,7 @@ from django import template
 from django.template.defaulttags import CsrfTokenNode
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.safestring import mark_safe
 
 from baremo.core import formatting
 
@@ -26,3 +27,15 @@ def form_tokens(context: Any) -> str:
     """The CSRF token, and the one that makes a form sent twice count once."""
     once = format_html('<input type="hidden" name="once" value="{}">', uuid.uuid4())
     return CsrfTokenNode().render(context) + once
+
+
+@register.filter
+def css_string(text: str) -> str:
+    """Any text as a CSS string. Escaping every character leaves nothing that could end it."""
+    return mark_safe('"' + "".join(f"\\{ord(character):06x}" for character in text) + '"')
+
+
+@register.filter
+def full_stop(text: str) -> str:
+    """The one that a sentence ending in `text` needs: none after "S.A."."""
+    return "" if text.endswith(".") else "."

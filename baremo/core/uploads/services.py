@@ -91,7 +91,9 @@ def _store_attachments(user: User, upload: Upload, attachments: Attached) -> lis
 
 def _queue_check(user: User, upload: Upload) -> None:
     title = f"Comprobación de «{upload.file.name}»"
-    upload.job = jobs.enqueue(user, "upload", upload.subject, title, upload.get_absolute_url(), upload=upload.pk)
+    upload.job = jobs.enqueue(
+        user, "upload", upload.subject, title, upload.get_absolute_url(), owner=upload.party, upload=upload.pk
+    )
     upload.save()
 
 

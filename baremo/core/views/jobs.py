@@ -8,18 +8,17 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
 from baremo.core import jobs
-from baremo.core.access import Request, for_staff_and_parties, public, require
+from baremo.core.access import Request, for_anyone_signed_in, public, require
 from baremo.core.models import Job, User
-from baremo.core.uploads.selectors import uploads_for
 from baremo.core.views.support import act
 
 
 def _job_for(user: User, pk: UUID) -> Job:
-    visible = Q() if user.is_regulator else Q(pk__in=uploads_for(user).values("job"))
+    visible = Q() if user.is_regulator else Q(requested_by=user, party=None) | Q(party__in=user.represented)
     return get_object_or_404(Job.objects.filter(visible), pk=pk)
 
 
-@for_staff_and_parties
+@for_anyone_signed_in
 def job(request: Request, pk: UUID) -> HttpResponse:
     found = _job_for(request.user, pk)
     if found.state == Job.State.DONE:
@@ -29,7 +28,7 @@ def job(request: Request, pk: UUID) -> HttpResponse:
     return render(request, "core/job_progress.html" if request.htmx else "core/job.html", {"job": found})
 
 
-@for_staff_and_parties
+@for_anyone_signed_in
 @require_POST
 def retry(request: Request, pk: UUID) -> HttpResponse:
     found = _job_for(request.user, pk)

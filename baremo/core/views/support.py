@@ -7,7 +7,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django_tables2 import RequestConfig
 from django_tables2 import Table as Listing
@@ -67,7 +67,7 @@ def form_page(
     return render(request, template, {"form": form, **context})
 
 
-def paged(request: Request, items: Any, size: int = PAGE_SIZE) -> Page:
+def paged(request: HttpRequest, items: Any, size: int = PAGE_SIZE) -> Page:
     return Paginator(items, size).get_page(request.GET.get("page"))
 
 

@@ -97,4 +97,4 @@ def unavailability_from(values: Mapping[str, Any]) -> Unavailability:
 
 def ruling_from(values: Mapping[str, Any]) -> Ruling:
     codes = tuple(filter(None, _BETWEEN_CODES.split(values["codigos"])))
-    return Ruling(**RULINGS.attributes(values) | {"codes": codes})
+    return Ruling(values["referencia"], values["fecha"], values["importe"], codes)

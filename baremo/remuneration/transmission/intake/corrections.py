@@ -58,3 +58,26 @@ def correction_from(values: Mapping[str, Any], row: int | None = None) -> Correc
         values.get("motivo", ""),
         row,
     )
+
+
+def claims_schema(parameters: Parameters) -> Schema:
+    return Schema("pretensiones", corrections_schema(parameters).columns[:3], ("codigo", "campo"), may_be_empty=False)
+
+
+def stored_correction(
+    code: str, column: str, value: str, origin: str = Origin.EX_OFFICIO, reason: str = ""
+) -> Correction:
+    cells = {"codigo": code, "campo": column, "valor": value, "origen": origin, "motivo": reason}
+    return correction_from(CORRECTIONS.load({name: text for name, text in cells.items() if text}))
+
+
+def value_field(column: str, schema: Schema = CORRECTIONS) -> Field:
+    return schema.by_name["valor"].field_in({"campo": column})
+
+
+def stored_value(column: str, value: Any) -> str:
+    return "" if value is None else value_field(column).dump(value)
+
+
+def shown_value(column: str, stored: str) -> str:
+    return value_field(column).display(value_field(column).load(stored)) if stored else "(vacío)"

@@ -1,8 +1,27 @@
+from baremo.remuneration.transmission.models.amendments import AdmittedInventory, Amendment, CorrectionEntry
 from baremo.remuneration.transmission.models.parameters import (
     InvestmentCoefficient,
     InvestmentValue,
     MaintenanceValue,
     TypologyRow,
 )
+from baremo.remuneration.transmission.models.results import (
+    CompanyFigures,
+    InstallationFigures,
+    StoredCaution,
+    YearFigures,
+)
 
-__all__ = ["InvestmentCoefficient", "InvestmentValue", "MaintenanceValue", "TypologyRow"]
+__all__ = [
+    "AdmittedInventory",
+    "Amendment",
+    "CompanyFigures",
+    "CorrectionEntry",
+    "InstallationFigures",
+    "InvestmentCoefficient",
+    "InvestmentValue",
+    "MaintenanceValue",
+    "StoredCaution",
+    "TypologyRow",
+    "YearFigures",
+]

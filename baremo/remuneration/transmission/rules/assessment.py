@@ -10,7 +10,7 @@ from baremo.remuneration.transmission.rules.extension import Extension, life_ext
 from baremo.remuneration.transmission.rules.families import family_of
 from baremo.remuneration.transmission.rules.faults import BadData, Caution, Concern
 from baremo.remuneration.transmission.rules.groups import Line, group_of
-from baremo.remuneration.transmission.rules.investment import Basis, Valuation, audit_is_due, investment_value
+from baremo.remuneration.transmission.rules.investment import Basis, Valuation, deviates, investment_value
 from baremo.remuneration.transmission.rules.maintenance import Maintenance, Unpaid, maintenance
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term, Typology
 from baremo.remuneration.transmission.rules.records import Company, Installation
@@ -113,8 +113,8 @@ def _concerns(assessment: Assessment, parameters: Parameters) -> Iterator[tuple[
     line, paid = assessment.line, assessment.paid
     if paid is None:
         return
-    if workings := paid.valuation.workings:
-        if audit_is_due(workings.base, parameters):
+    if paid.valuation.workings:
+        if deviates(line.real, line.unit_value, parameters.share(Term.AUDIT_THRESHOLD)):
             yield (
                 Concern.AUDIT,
                 f"El valor a costes unitarios ({euros(line.unit_value)}) queda más de un "

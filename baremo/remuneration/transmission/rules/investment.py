@@ -115,11 +115,9 @@ def singular_limit(amount: Decimal, parameters: Parameters) -> Decimal:
     return cents(amount * (1 + parameters.share(Term.SINGULAR_VALUE_LIMIT)))
 
 
-def audit_is_due(base: Base, parameters: Parameters) -> bool:
-    """Art. 7.3: (unit − real) / real < −threshold."""
-    if base.real is None or base.unit is None:
-        return False
-    return base.unit.value - base.real < -parameters.share(Term.AUDIT_THRESHOLD) * base.real
+def deviates(real: Decimal | None, unit: Decimal | None, threshold: Decimal) -> bool:
+    """Art. 7.3: (unit − real) / real < −threshold, which calls for a technical audit."""
+    return real is not None and unit is not None and unit - real < -threshold * real
 
 
 def _base(installation: Installation, typology: Typology | None, parameters: Parameters) -> Base:

@@ -40,8 +40,7 @@ def maintenance(
     if typology is None or not installation.is_standard:
         if installation.base_maintenance is None:
             return Maintenance(ZERO, Unpaid.NO_BASE)
-        declared = ONE if installation.beta is None else installation.beta
-        beta = min(declared, 1 + parameters.share(Term.SINGULAR_MAINTENANCE_LIMIT))
+        beta = applied_beta(installation, parameters.share(Term.SINGULAR_MAINTENANCE_LIMIT))
         return Maintenance(_prorated(installation.base_maintenance * beta * delay, service), delay=delay, beta=beta)
     if installation.work in (Work.SPARE_UNEQUIPPED, Work.UPRATING):
         return Maintenance(ZERO, Unpaid.WORK)
@@ -52,6 +51,11 @@ def maintenance(
     physical_units = units_of(installation) * (circuits or 1)
     amount = _prorated(value.value * physical_units * delay, service)
     return Maintenance(amount, None, delay, value, circuits, physical_units)
+
+
+def applied_beta(installation: Installation, limit: Decimal) -> Decimal:
+    """Art. 9.10: base · β may pass the base by `limit` at most."""
+    return ONE if installation.beta is None else min(installation.beta, 1 + limit)
 
 
 def with_efficiency(standard: Decimal, theta: Decimal) -> Decimal:

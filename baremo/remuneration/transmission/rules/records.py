@@ -77,6 +77,9 @@ class Installation:
     def is_pooled(self) -> bool:
         return self.year < POOL_ENDS
 
+    def retired_in(self, year: int) -> bool:
+        return self.retired is not None and as_day(self.retired).year == year
+
     @property
     def is_standard(self) -> bool:
         return self.asset_class is AssetClass.STANDARD

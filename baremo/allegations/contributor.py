@@ -1,0 +1,71 @@
+"""What allegations add to every expediente."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+
+from baremo.allegations.documents import shown_allegations
+from baremo.allegations.selectors import allegations_for, case_standings, filed_in
+from baremo.cases.editions import PUBLIC
+from baremo.cases.models import Case, Document, Notification, State
+from baremo.cases.models.cases import TAKING_FILINGS
+from baremo.cases.procedures import Contributor, Finding, Task
+from baremo.cases.selectors import cases_for, public_documents
+from baremo.core.formatting import counted
+from baremo.core.models import User
+from baremo.core.navigation import Crumb
+
+
+class Allegations(Contributor):
+    def tabs(self, case: Case, user: User) -> Iterator[Crumb]:
+        if case.proposal_id:
+            yield Crumb("Alegaciones", reverse("allegations:list", args=[case.pk]))
+
+    def next_actions(self, case: Case, user: User) -> Iterator[Crumb]:
+        if user.is_officer and case.is_editable and any(self.approval_blockers(case)):
+            yield Crumb("Valorar las alegaciones", reverse("allegations:list", args=[case.pk]))
+        elif not user.is_regulator and case.state == State.HEARING:
+            yield Crumb("Alegar", reverse("allegations:start", args=[case.pk]))
+
+    def approval_blockers(self, case: Case) -> Iterator[str]:
+        standings = case_standings(case)
+        if pending := sum(standing.pending for standing in standings):
+            yield f"Hay {counted(pending, 'pretensión', 'pretensiones')} sin resolver."
+        if unanswered := sum(not standing.is_answered for standing in standings):
+            yield f"Hay {counted(unanswered, 'punto', 'puntos')} de alegaciones sin contestar."
+
+    def heard_parties(self, case: Case) -> Iterator[int]:
+        return (party for party in filed_in(case).values_list("party", flat=True) if party)
+
+    def tasks(self, user: User) -> Iterator[Task]:
+        for draft in allegations_for(user).filter(filed_at=None, case__state__in=TAKING_FILINGS):
+            title = f"{draft.case}: presentar el escrito en borrador"
+            yield Task(title, draft.sender, draft.get_absolute_url(), draft.case.hearing_ends_on)
+        if user.is_officer:
+            for case in Case.objects.filter(officer=user, state__in=(State.HEARING, State.ASSESSMENT)):
+                if blockers := " ".join(self.approval_blockers(case)):
+                    yield Task(
+                        f"{case}: valorar las alegaciones", blockers, reverse("allegations:list", args=[case.pk])
+                    )
+        elif not user.is_regulator:
+            yield from self._open_hearings(user)
+
+    def _open_hearings(self, user: User) -> Iterator[Task]:
+        for case in Case.objects.filter(state=State.HEARING, hearing_ends_on__gte=timezone.localdate()):
+            if allegations_for(user).filter(case=case).exists():
+                continue
+            is_called = case.notifications.filter(kind=Notification.Kind.HEARING, party__in=user.represented).exists()
+            action = "alegar, o declarar que no tiene alegaciones" if is_called else "consulta pública abierta"
+            page = "allegations:list" if cases_for(user).filter(pk=case.pk).exists() else "cases:public_case"
+            yield Task(f"{case}: {action}", case.title, reverse(page, args=[case.pk]), case.hearing_ends_on)
+
+    def search(self, user: User, query: str) -> Iterator[Finding]:
+        for found in allegations_for(user).filter(registry_number__iexact=query):
+            yield Finding(found.registry_number, f"Escrito de {found.sender} en {found.case}", found.get_absolute_url())
+
+    def public_sections(self, case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
+        attachments = public_documents().filter(case=case, kind=Document.Kind.FILING)
+        context = {"allegations": shown_allegations(case, PUBLIC), "attachments": attachments}
+        yield "allegations/public_section.html", context

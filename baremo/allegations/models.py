@@ -1,0 +1,146 @@
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from baremo.cases.models import Case, Document
+from baremo.core.models import Frozen, FrozenError, Party, StoredFile
+
+
+class Allegation(Frozen):
+    """A party's submission, or with no party a member of the public's comment. A draft until it is filed."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="allegations")
+    party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    sender = models.CharField(max_length=320)
+    declares_none = models.BooleanField(default=False)
+    received_on_paper = models.DateField(null=True)
+    filed_at = models.DateTimeField(null=True)
+    counted_on = models.DateField(null=True)
+    is_late = models.BooleanField(default=False)
+    registry_number = models.CharField(max_length=20, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        ordering = ["filed_at", "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["registry_number"], condition=~Q(registry_number=""), name="allegation_registry_unique"
+            )
+        ]
+
+    def get_absolute_url(self) -> str:
+        return reverse("allegations:allegation", args=[self.pk])
+
+    def is_frozen(self) -> bool:
+        return self.filed_at is not None
+
+    @property
+    def owner_key(self) -> str | None:
+        return self.party.key if self.party else None
+
+
+class DraftPart(Frozen):
+    """Part of an allegation, which cannot be added or changed once that is filed."""
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.is_frozen():
+            raise FrozenError("A filed allegation takes no changes")
+        super().save(*args, **kwargs)
+
+
+class Point(DraftPart):
+    allegation = models.ForeignKey(Allegation, models.CASCADE, related_name="points")
+    title = models.CharField(max_length=200)
+    text = models.TextField()
+    is_confidential = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def is_frozen(self) -> bool:
+        return self.allegation.is_frozen()
+
+
+class Evidence(DraftPart):
+    allegation = models.ForeignKey(Allegation, models.CASCADE, related_name="evidence")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    is_confidential = models.BooleanField(default=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def is_frozen(self) -> bool:
+        return self.allegation.is_frozen()
+
+
+class Claim(DraftPart):
+    """A request that one field of one thing take a value. What those mean is up to the procedure."""
+
+    point = models.ForeignKey(Point, models.CASCADE, related_name="claims")
+    target = models.CharField(max_length=64)
+    field = models.CharField(max_length=40)
+    value = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["point", "target", "field"], name="claim_unique")]
+
+    def is_frozen(self) -> bool:
+        return self.point.is_frozen()
+
+
+class Receipt(Frozen):
+    allegation = models.OneToOneField(Allegation, models.PROTECT, related_name="receipt")
+    document = models.OneToOneField(Document, models.PROTECT, related_name="+")
+
+
+class Decision(Frozen):
+    """What the officer decided on a claim. Undoing it leaves it on record, and the claim pending."""
+
+    class Outcome(models.TextChoices):
+        ACCEPTED = "aceptada", "Aceptada"
+        SET_BY_REGULATOR = "fijada", "Fijada por el regulador"
+        REGROUPED = "reagrupada", "Reagrupada"
+        REJECTED = "rechazada", "Rechazada"
+
+    claim = models.ForeignKey(Claim, models.PROTECT, related_name="decisions")
+    outcome = models.CharField(max_length=20, choices=Outcome)
+    value = models.TextField(blank=True)
+    reasons = models.TextField()
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    decided_at = models.DateTimeField(default=timezone.now)
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["claim"], condition=Q(undone_at=None), name="one_decision_in_force")
+        ]
+
+    def is_frozen(self) -> bool:
+        return self.undone_at is not None
+
+
+class Answer(Frozen):
+    """The officer's answer to a point. The latest counts."""
+
+    class Outcome(models.TextChoices):
+        UPHELD = "estimada", "Se estima"
+        PARTLY_UPHELD = "parcial", "Se estima en parte"
+        DISMISSED = "desestimada", "Se desestima"
+
+    point = models.ForeignKey(Point, models.PROTECT, related_name="answers")
+    outcome = models.CharField(max_length=20, choices=Outcome)
+    reasons = models.TextField()
+    answered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    answered_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["pk"]

@@ -1,0 +1,130 @@
+"""Writing an allegation. A draft is its author's own, so it leaves nothing in the expediente."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.utils import timezone
+
+from baremo.allegations.claims import Request, claim_kind
+from baremo.allegations.models import Allegation, Claim, Evidence, Point
+from baremo.allegations.selectors import allegations_for
+from baremo.cases.confidential import check_marks
+from baremo.cases.models import Case
+from baremo.core import files
+from baremo.core.access import require
+from baremo.core.accounts import has_confirmed_email
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.formatting import number, short_date
+from baremo.core.intake import IntakeError, Problem, Reading, Schema
+from baremo.core.models import Party, StoredFile, User
+
+MOST_CLAIMS = 2000
+
+
+def require_filings_open(case: Case) -> None:
+    case.refresh_from_db()
+    if not case.takes_filings:
+        raise UserError("Este expediente no admite alegaciones ahora.")
+
+
+def begin_drafting(user: User, allegation: Allegation) -> None:
+    require(allegations_for(user).filter(pk=allegation.pk).exists())
+    allegation.refresh_from_db()
+    if allegation.filed_at:
+        raise UserError(f"El escrito ya se presentó, con el número {allegation.registry_number}, y no puede cambiar.")
+
+
+@writes
+def start_draft(user: User, case: Case, party: Party | None) -> Allegation:
+    """The draft that the party or the commenter already has, or a new one."""
+    require(not user.is_regulator and (party is None or party in user.represented))
+    require_filings_open(case)
+    if party is None and not has_confirmed_email(user):
+        raise UserError("Para comentar debe confirmar antes su dirección de correo, con el enlace que le enviamos.")
+    existing = allegations_for(user).filter(case=case, party=party, filed_at=None).first()
+    return existing or Allegation.objects.create(case=case, party=party, author=user, sender=str(party or user))
+
+
+@writes
+def start_paper(
+    user: User, case: Case, party: Party | None, sender: str, received_on: date, scan: StoredFile
+) -> Allegation:
+    require(user.is_officer)
+    require_filings_open(case)
+    if not (party or sender):
+        raise UserError("Indique el sujeto que lo presenta o, si no es ninguno, el nombre del remitente.")
+    if case.hearing_opened_on is None or not case.hearing_opened_on <= received_on <= timezone.localdate():
+        opened = short_date(case.hearing_opened_on)
+        raise UserError(f"La fecha de entrada debe estar entre la apertura de la audiencia ({opened}) y hoy.")
+    allegation = Allegation.objects.create(
+        case=case, party=party, author=user, sender=str(party or sender), received_on_paper=received_on
+    )
+    Evidence.objects.create(allegation=allegation, file=files.saved(scan), is_confidential=True)
+    return allegation
+
+
+@writes
+def save_point(user: User, point: Point, title: str, text: str, is_confidential: bool) -> Point:
+    begin_drafting(user, point.allegation)
+    check_marks(title)
+    check_marks(text)
+    point.title, point.text, point.is_confidential = title, text, is_confidential
+    point.save()
+    return point
+
+
+@writes
+def add_evidence(user: User, allegation: Allegation, attached: Sequence[StoredFile], is_confidential: bool) -> None:
+    begin_drafting(user, allegation)
+    for file in attached:
+        Evidence.objects.create(allegation=allegation, file=files.saved(file), is_confidential=is_confidential)
+
+
+@writes
+def remove(user: User, allegation: Allegation, part: Allegation | Point | Evidence | Claim) -> None:
+    begin_drafting(user, allegation)
+    part.delete()
+
+
+def vet_claims(allegation: Allegation, requests: Sequence[Request]) -> tuple[list[Request], list[Problem]]:
+    party = allegation.party
+    if party is None or (kind := claim_kind(allegation.case, party)) is None:
+        raise UserError("Solo quien tiene instalaciones en la propuesta puede formular pretensiones sobre ellas.")
+    return kind.vet(allegation.case, party, requests)
+
+
+@writes
+def add_claims(user: User, point: Point, requests: Sequence[Request], source: str = "Pretensiones") -> None:
+    """All of them or none. A second claim on the same field of the point replaces the first."""
+    allegation = point.allegation
+    begin_drafting(user, allegation)
+    held = list(Claim.objects.filter(point__allegation=allegation))
+    vetted, problems = vet_claims(allegation, [*map(Request.of, held), *requests])
+    elsewhere = {(claim.target, claim.field) for claim in held if claim.point_id != point.pk}
+    new = vetted[len(held) :]
+    problems += [
+        Problem("Ya se pide en otro punto de este escrito.", request.row, "campo", f"{request.target}, {request.field}")
+        for request in new
+        if request[:2] in elsewhere
+    ]
+    if problems:
+        raise IntakeError((source, problem) for problem in problems)
+    if len({request[:2] for request in vetted}) > MOST_CLAIMS:
+        raise UserError(f"Un escrito admite hasta {number(MOST_CLAIMS)} pretensiones. Presente el resto en otro.")
+    replaced = {request[:2] for request in new}
+    for claim in held:
+        if (claim.target, claim.field) in replaced:
+            claim.delete()
+    Claim.objects.bulk_create(Claim(point=point, target=r.target, field=r.field, value=r.value) for r in new)
+
+
+@writes
+def add_claims_file(user: User, point: Point, file: StoredFile, reading: Reading, schema: Schema) -> None:
+    """The file itself is kept, as confidential evidence."""
+    requests = []
+    for row, values in reading.checked().rows:
+        cells = schema.dump(values)
+        requests.append(Request(cells["codigo"], cells["campo"], cells.get("valor", ""), row))
+    add_claims(user, point, requests, file.name)
+    add_evidence(user, point.allegation, [file], is_confidential=True)

@@ -1,0 +1,177 @@
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from baremo.allegations import forms
+from baremo.allegations.claims import claim_kind
+from baremo.allegations.models import Claim, Point
+from baremo.allegations.services import drafting, filing
+from baremo.allegations.views.reading import allegation_crumbs, allegation_or_404, list_crumbs, point_or_404
+from baremo.cases.selectors import public_cases
+from baremo.cases.views.frame import case_crumbs, case_or_404
+from baremo.core.access import Request, for_anyone_signed_in, for_officers, require
+from baremo.core.formatting import short_date
+from baremo.core.forms import Form, TableForm
+from baremo.core.intake import read_table
+from baremo.core.models import Holiday
+from baremo.core.navigation import Crumb
+from baremo.core.output.workbook import columns_table
+from baremo.core.views.support import act, bind, form_page
+
+
+@for_anyone_signed_in
+def start(request: Request, pk: int) -> HttpResponse:
+    require(not request.user.is_regulator)
+    case = get_object_or_404(public_cases(), pk=pk)
+    return form_page(
+        request,
+        bind(request, forms.StartForm, user=request.user),
+        lambda form: drafting.start_draft(request.user, case, form.cleaned_data.get("party")).get_absolute_url(),
+        title=f"Alegar en {case}",
+        introduction=(
+            f"El plazo acaba el {short_date(case.hearing_ends_on)}. El regulador no ve el borrador hasta que usted lo "
+            "presenta. Desde entonces es público, con su nombre, salvo lo que marque como confidencial."
+        ),
+        submit="Empezar el borrador",
+        crumbs=[Crumb(case.reference, reverse("cases:public_case", args=[pk]))],
+    )
+
+
+@for_officers
+def paper(request: Request, pk: int) -> HttpResponse:
+    case = case_or_404(request, pk)
+    return form_page(
+        request,
+        bind(request, forms.PaperForm, initial={"received_on": timezone.localdate()}),
+        lambda form: drafting.start_paper(request.user, case, **form.cleaned_data).get_absolute_url(),
+        title="Registrar un escrito recibido en papel",
+        introduction="A continuación transcribirá sus puntos, o indicará que no tiene alegaciones.",
+        submit="Continuar",
+        crumbs=case_crumbs(case),
+    )
+
+
+@for_anyone_signed_in
+def new_point(request: Request, pk: int) -> HttpResponse:
+    return _point_form(request, Point(allegation=allegation_or_404(request, pk)), "Añadir un punto")
+
+
+@for_anyone_signed_in
+def edit_point(request: Request, pk: int) -> HttpResponse:
+    return _point_form(request, point_or_404(request, pk), "Editar el punto")
+
+
+def _point_form(request: Request, point: Point, title: str) -> HttpResponse:
+    def save(form: forms.PointForm) -> str:
+        drafting.save_point(request.user, point, **form.cleaned_data)
+        return f"{point.allegation.get_absolute_url()}#punto-{point.pk}"
+
+    initial = {"title": point.title, "text": point.text, "is_confidential": point.is_confidential}
+    form, crumbs = bind(request, forms.PointForm, initial=initial), allegation_crumbs(request, point.allegation)
+    return form_page(request, form, save, title=title, submit="Guardar el punto", crumbs=crumbs)
+
+
+@for_anyone_signed_in
+def add_evidence(request: Request, pk: int) -> HttpResponse:
+    allegation = allegation_or_404(request, pk)
+
+    def save(form: forms.EvidenceForm) -> str:
+        drafting.add_evidence(request.user, allegation, **form.cleaned_data)
+        return allegation.get_absolute_url()
+
+    form, crumbs = bind(request, forms.EvidenceForm), allegation_crumbs(request, allegation)
+    return form_page(request, form, save, title="Adjuntar ficheros", submit="Adjuntar", crumbs=crumbs)
+
+
+@for_anyone_signed_in
+def claims_file(request: Request, pk: int) -> HttpResponse:
+    point = point_or_404(request, pk)
+    allegation = point.allegation
+    if (kind := claim_kind(allegation.case, allegation.party)) is None:
+        raise Http404
+    schema, form = kind.schema(allegation.case), bind(request, TableForm)
+    if form.is_valid():  # read before the transaction, which other users wait for
+        file = form.cleaned_data["file"]
+        reading = read_table(file.path.read_bytes(), schema, form.cleaned_data["mark"], name=file.name)
+
+    def save(form: TableForm) -> str:
+        drafting.add_claims_file(request.user, point, file, reading, schema)
+        for notice in reading.notices:
+            messages.info(request, notice)
+        return f"{allegation.get_absolute_url()}#punto-{point.pk}"
+
+    return form_page(
+        request,
+        form,
+        save,
+        done="Pretensiones añadidas.",
+        title="Añadir pretensiones desde un fichero",
+        introduction="Una fila por pretensión. Si alguna tiene errores, no se añade ninguna.",
+        columns=columns_table(schema),
+        submit="Añadir",
+        crumbs=allegation_crumbs(request, allegation),
+    )
+
+
+@for_anyone_signed_in
+@require_POST
+def remove(request: Request, pk: int) -> HttpResponse:
+    allegation = allegation_or_404(request, pk)
+    kind, _, number = request.POST.get("part", "").partition(":")
+    parts: dict[str, QuerySet] = {
+        "punto": allegation.points.all(),
+        "adjunto": allegation.evidence.all(),
+        "pretension": Claim.objects.filter(point__allegation=allegation),
+    }
+
+    def delete() -> str:
+        if kind == "borrador":
+            drafting.remove(request.user, allegation, allegation)
+            return list_crumbs(request, allegation)[-1].url
+        if kind not in parts or not number.isdecimal():
+            raise Http404
+        drafting.remove(request.user, allegation, get_object_or_404(parts[kind], pk=number[:18]))
+        return allegation.get_absolute_url()
+
+    return act(request, delete)
+
+
+@for_anyone_signed_in
+def submit(request: Request, pk: int) -> HttpResponse:
+    allegation = allegation_or_404(request, pk)
+    declares_none = not allegation.points.exists()
+    counted_on = Holiday.calendar().on_or_after(allegation.received_on_paper or timezone.localdate())
+    ends_on = allegation.case.hearing_ends_on
+    introduction = f"Una vez presentado no se puede cambiar. Contará como presentado el {short_date(counted_on)}"
+    if ends_on and counted_on > ends_on:
+        introduction += f", fuera del plazo, que acabó el {short_date(ends_on)}"
+    title = "Declarar que no hay alegaciones" if declares_none else "Presentar el escrito"
+
+    def file(form: Form) -> str:
+        wanted = request.POST.get("intent") == "none"
+        return filing.file_allegation(request.user, allegation, declares_none=wanted).get_absolute_url()
+
+    return form_page(
+        request,
+        bind(request, Form),
+        file,
+        title=title,
+        introduction=f"{introduction}.",
+        submit=title,
+        intent="none" if declares_none else "",
+        crumbs=allegation_crumbs(request, allegation),
+    )
+
+
+@for_anyone_signed_in
+@require_POST
+def receipt(request: Request, pk: int) -> HttpResponse:
+    """For a filing whose receipt could not be rendered at the time."""
+    allegation = allegation_or_404(request, pk)
+    if allegation.filed_at is None:
+        raise Http404
+    return act(request, lambda: filing.queue_receipt(request.user, allegation).get_absolute_url())

@@ -1,0 +1,15 @@
+from django.apps import AppConfig
+
+
+class CasesConfig(AppConfig):
+    name = "baremo.cases"
+    verbose_name = "Expedientes"
+
+    def ready(self) -> None:
+        from baremo.cases.services import transitions  # noqa: F401  (registers the jobs)
+        from baremo.core import navigation
+
+        navigation.add(10, "Inicio", "cases:home", lambda user: True)
+        navigation.add(20, "Expedientes", "cases:list", lambda user: user.is_regulator or bool(user.represented))
+        navigation.add(45, "Notificaciones", "cases:mailbox", lambda user: bool(user.represented))
+        navigation.add(70, "Consulta pública", "cases:public")

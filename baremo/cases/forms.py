@@ -1,0 +1,172 @@
+from typing import Any
+
+from django import forms
+
+from baremo.cases.confidential import END, START, check_marks
+from baremo.cases.editions import COMPLETE, PUBLIC, Audience
+from baremo.cases.models import Case, Notification, Visibility
+from baremo.cases.procedures import PROCEDURES, procedure_of
+from baremo.cases.services.transitions import LONGEST_HEARING
+from baremo.core.errors import UserError
+from baremo.core.forms import DayField, FileField, FilesField, Form, Prose
+from baremo.core.models import Party, Role, Upload, User
+from baremo.core.uploads.kinds import KINDS
+
+
+class MarkedProse(Prose):
+    """A text in which passages can be marked confidential."""
+
+    def __init__(self, *, help_text: str = "", max_length: int = 20_000, **kwargs: Any) -> None:
+        how = f"Lo que ponga entre {START} y {END} no saldrá en la versión pública."
+        super().__init__(help_text=f"{help_text} {how}".strip(), max_length=max_length, **kwargs)
+        self.widget.attrs["data-confidential"] = ""
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        try:
+            check_marks(value)
+        except UserError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+def _reference() -> forms.CharField:
+    return forms.CharField(
+        label="Referencia",
+        max_length=40,
+        required=False,
+        help_text="Como RAP/DE/005/19. Vacía, se asigna la siguiente.",
+    )
+
+
+def _business_days(label: str, initial: int | None = None) -> forms.IntegerField:
+    return forms.IntegerField(
+        label=f"{label}, en días hábiles", min_value=1, max_value=LONGEST_HEARING, initial=initial
+    )
+
+
+class OpenForm(Form):
+    procedure = forms.ChoiceField(
+        label="Procedimiento", choices=lambda: [(p.key, p.label) for p in PROCEDURES.values()]
+    )
+    year = forms.IntegerField(label="Ejercicio", help_text="El año cuya retribución se fija.")
+    reference = _reference()
+
+
+class RectifyForm(Form):
+    ground = forms.ChoiceField(label="Causa", choices=Case.Ground.choices, widget=forms.RadioSelect)
+    reason = MarkedProse(label="Qué hay que rectificar", help_text="Figurará en los antecedentes.")
+    reference = _reference()
+
+
+class AssignForm(Form):
+    officer = forms.ModelChoiceField(User.objects.filter(role=Role.OFFICER, is_active=True), label="Instructor")
+    parties = forms.ModelMultipleChoiceField(
+        Party.objects.all(), label="Interesados", required=False, widget=forms.CheckboxSelectMultiple
+    )
+
+
+class ReasonForm(Form):
+    reason = Prose(label="Motivo")
+
+
+class HearingForm(Form):
+    days = _business_days("Plazo", 20)
+
+
+class ExtensionForm(Form):
+    days = _business_days("Ampliación")
+    reason = Prose(label="Motivo", help_text="Se notificará a los llamados a la audiencia.")
+
+
+class ApprovalForm(Form):
+    revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
+class PublicationForm(Form):
+    published_on = DayField(label="Fecha del BOE")
+    gazette_reference = forms.RegexField(
+        r"^BOE-[AB]-\d{4}-\d{1,6}$",
+        label="Referencia del BOE",
+        help_text="Con la forma BOE-A-2023-12345.",
+        error_messages={"invalid": "Escríbala con la forma BOE-A-2023-12345."},
+        strip=True,
+    )
+
+
+class CaseForm(Form):
+    def __init__(self, *args: Any, case: Case, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.case = case
+        if isinstance(party := self.fields.get("party"), forms.ModelChoiceField):
+            party.queryset = case.parties.all()
+
+
+class DocumentForm(CaseForm):
+    title = forms.CharField(label="Título", max_length=200)
+    file = FileField(label="Fichero")
+    visibility = forms.ChoiceField(label="Quién puede verlo", choices=Visibility.choices)
+    party = forms.ModelChoiceField(Party.objects.none(), label="Interesado", required=False)
+
+
+class RequestForm(CaseForm):
+    party = forms.ModelChoiceField(Party.objects.none(), label="Destinatario")
+    kind = forms.ChoiceField(
+        label="Qué se pide",
+        choices=[(kind, kind.label) for kind in (Notification.Kind.INFORMATION, Notification.Kind.CORRECTED_FILE)],
+    )
+    title = forms.CharField(label="Asunto", max_length=200)
+    body = Prose(label="Texto", rows=8, max_length=20_000)
+    days = _business_days("Plazo", 10)
+
+
+class DraftForm(CaseForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._audiences = {"": COMPLETE, "publica": PUBLIC}
+        self._audiences |= {str(party.pk): Audience(party=party) for party in self.case.parties.all()}
+        choices = [(key, audience.label) for key, audience in self._audiences.items()]
+        self.fields["audience"] = forms.ChoiceField(label="Versión", required=False, choices=choices)
+
+    def clean_audience(self) -> Audience:
+        return self._audiences[self.cleaned_data["audience"]]
+
+
+class PublicTablesForm(CaseForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["tables"] = forms.MultipleChoiceField(
+            label="Tablas de la memoria que serán públicas",
+            help_text="Nombran instalaciones. Las que no marque solo las verá cada empresa, con sus propias filas.",
+            choices=list(procedure_of(self.case).optional_tables.items()),
+            initial=self.case.public_tables,
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+        )
+
+
+class PassageForm(Form):
+    text = MarkedProse(
+        label="Texto",
+        rows=14,
+        required=False,
+        help_text="Separe los párrafos con una línea en blanco. Vacío, vuelve el texto inicial.",
+    )
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
+class _UploadChoice(forms.ModelChoiceField):
+    def label_from_instance(self, upload: Any) -> str:
+        return f"{KINDS[upload.kind].label} de {upload.year}, versión {upload.version} ({upload.receipt})"
+
+
+class ReplyForm(Form):
+    text = Prose(label="Respuesta", rows=8, max_length=20_000)
+    documents = FilesField(label="Documentos", required=False)
+
+    def __init__(self, *args: Any, notification: Notification, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if notification.kind == Notification.Kind.CORRECTED_FILE:
+            accepted = notification.party.uploads.filter(state=Upload.State.ACCEPTED, year=notification.case.year)
+            self.fields["upload"] = _UploadChoice(
+                accepted, label="Fichero corregido", required=False, help_text="Envíelo primero desde el expediente."
+            )

@@ -1,0 +1,75 @@
+"""What is waiting for a user, and what a search finds for them."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Q
+from django.urls import reverse
+
+from baremo.cases import workflow
+from baremo.cases.models import Case, Notification, State
+from baremo.cases.procedures import Finding, Task, contributors
+from baremo.cases.selectors import cases_for, notifications_for, public_cases
+from baremo.core.models import Party, User
+from baremo.core.text import fold
+
+_ENDED = (State.PUBLISHED, State.ARCHIVED)
+
+
+def tasks_for(user: User) -> list[Task]:
+    tasks = [*_steps(user), *_notifications(user), *(task for source in contributors() for task in source.tasks(user))]
+    return sorted(tasks, key=lambda task: task.due or date.max)
+
+
+def _steps(user: User) -> Iterator[Task]:
+    if not user.is_regulator:
+        return
+    for case in Case.objects.exclude(state__in=_ENDED):
+        step = workflow.next_step(case)
+        if step and step.is_open_to(user) and (user.is_approver or case.officer_id == user.pk):
+            detail = " ".join(step.blockers(case, user)) or case.title
+            due = case.hearing_ends_on if case.state == State.HEARING else None
+            yield Task(f"{case}: {step.label.lower()}", detail, case.get_absolute_url(), due)
+
+
+def _notifications(user: User) -> Iterator[Task]:
+    unanswered = Q(days_to_answer__isnull=False, reply=None, case__approved=None) & ~Q(case__state__in=_ENDED)
+    mine = Q(unanswered, case__officer=user) if user.is_regulator else unanswered | Q(opened_at=None)
+    for notification in notifications_for(user).filter(mine):
+        yield Task(*_describe(user, notification), notification.get_absolute_url(), _due(user, notification))
+
+
+def _describe(user: User, notification: Notification) -> tuple[str, str]:
+    if user.is_regulator:
+        return f"{notification.case}: requerimiento sin responder", f"{notification.party}: {notification.title}"
+    if notification.opened_at is None:
+        return f"{notification.case}: abrir una notificación", f"Para {notification.party}. {notification.status}."
+    return f"{notification.case}: responder a un requerimiento", notification.title
+
+
+def _due(user: User, notification: Notification) -> date | None:
+    return notification.answer_by if user.is_regulator or notification.opened_at else notification.open_by
+
+
+def search(user: User, query: str) -> dict[str, list[Finding]]:
+    wanted = fold(query)
+    if not wanted:
+        return {}
+    own = {case.pk: case for case in cases_for(user).prefetch_related("parties")}
+    cases = [
+        Finding(case.reference, case.title, case.get_absolute_url())
+        for case in own.values()
+        if any(wanted in fold(text) for text in (case.reference, case.title, *map(str, case.parties.all())))
+    ] + [
+        Finding(case.reference, case.title, reverse("cases:public_case", args=[case.pk]))
+        for case in public_cases().exclude(pk__in=own)
+        if wanted in fold(case.reference) or wanted in fold(case.title)
+    ]
+    parties = [
+        Finding(party.name, f"{party.key} · {party.get_kind_display()}", f"{reverse('cases:list')}?sujeto={party.pk}")
+        for party in (Party.objects.all() if user.is_regulator else user.represented)
+        if any(wanted in fold(text) for text in (party.key, party.name, party.nif))
+    ]
+    others = [finding for source in contributors() for finding in source.search(user, query)]
+    found = {"Expedientes": cases, "Sujetos": parties, "Instalaciones y escritos": others}
+    return {heading: findings for heading, findings in found.items() if findings}

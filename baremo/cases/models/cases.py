@@ -1,0 +1,157 @@
+from datetime import date
+from decimal import Decimal
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Upper
+from django.urls import reverse
+from django.utils import timezone
+
+from baremo.core.audit import subject_of
+from baremo.core.calendars import DAY
+from baremo.core.models import Frozen, Holiday, ParameterSet, Party
+from baremo.core.money import from_cents
+
+APPEAL_MONTHS = 2
+
+
+class State(models.TextChoices):
+    INQUIRY = "instruccion", "Instrucción"
+    PROPOSAL = "propuesta", "Propuesta"
+    HEARING = "audiencia", "Audiencia"
+    ASSESSMENT = "valoracion", "Valoración"
+    AWAITING_APPROVAL = "pendiente", "Pendiente de aprobación"
+    RESOLVED = "resuelto", "Resuelto"
+    PUBLISHED = "publicado", "Publicado"
+    ARCHIVED = "archivado", "Archivado"
+
+
+EDITABLE = (State.INQUIRY, State.PROPOSAL, State.HEARING, State.ASSESSMENT)
+APPROVED = (State.RESOLVED, State.PUBLISHED)
+TAKING_FILINGS = (State.HEARING, State.ASSESSMENT, State.AWAITING_APPROVAL)
+
+
+class Case(Frozen):
+    """An expediente."""
+
+    class Ground(models.TextChoices):
+        COURT_RULING = "sentencia", "Ejecución de una sentencia"
+        MATERIAL_ERROR = "error", "Error material, de hecho o aritmético"
+
+    reference = models.CharField(max_length=40)
+    procedure = models.CharField(max_length=40)
+    year = models.PositiveSmallIntegerField()
+    title = models.CharField(max_length=300)
+    state = models.CharField(max_length=20, choices=State, default=State.INQUIRY)
+    officer = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    parties = models.ManyToManyField(Party, related_name="cases")
+    opened_at = models.DateTimeField(default=timezone.now)
+    revision = models.PositiveIntegerField(default=0)
+    """Goes up with every act that could change the resolution's text."""
+    public_tables = models.JSONField(default=list)
+
+    proposal = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
+    hearing_opened_on = models.DateField(null=True)
+    hearing_days = models.PositiveSmallIntegerField(null=True)
+    hearing_ends_on = models.DateField(null=True)
+
+    prepared_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    approved = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
+    approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    approved_on = models.DateField(null=True)
+    published_on = models.DateField(null=True)
+    gazette_reference = models.CharField(max_length=40, blank=True)
+
+    rectifies = models.ForeignKey("self", models.PROTECT, null=True, related_name="rectifications")
+    rectification_ground = models.CharField(max_length=20, choices=Ground, blank=True)
+    rectification_reason = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["-year", "-pk"]
+        constraints = [
+            models.UniqueConstraint(Upper("reference"), name="case_reference_unique"),
+            models.CheckConstraint(
+                condition=~Q(state__in=APPROVED) | Q(approved__isnull=False, approved_by__isnull=False),
+                name="case_resolved_is_approved",
+            ),
+            models.CheckConstraint(condition=~Q(approved_by=models.F("prepared_by")), name="case_two_people"),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    def get_absolute_url(self) -> str:
+        return reverse("cases:case", args=[self.pk])
+
+    def is_frozen(self) -> bool:
+        return self.state in (State.PUBLISHED, State.ARCHIVED)
+
+    @property
+    def subject(self) -> str:
+        return subject_of(self)
+
+    @property
+    def is_editable(self) -> bool:
+        return self.state in EDITABLE
+
+    @property
+    def takes_filings(self) -> bool:
+        return self.state in TAKING_FILINGS
+
+    @property
+    def effective_on(self) -> date | None:
+        return self.published_on + DAY if self.published_on else None
+
+    @property
+    def appeal_ends_on(self) -> date | None:
+        return Holiday.calendar().add_months(self.published_on, APPEAL_MONTHS) if self.published_on else None
+
+    @property
+    def appeal_spans_august(self) -> bool:
+        """The courts do not count August (Ley 29/1998 art. 128.2), so the real term is then longer."""
+        return self.published_on is not None and self.published_on.month in range(8 - APPEAL_MONTHS, 9)
+
+    def latest_calculation(self) -> "Calculation | None":
+        return self.calculations.order_by("-number").first()
+
+
+class Calculation(Frozen):
+    """A sealed result, with the versions that it read. Its procedure keeps the figures in tables of its own."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="calculations")
+    number = models.PositiveIntegerField()
+    parameter_set = models.ForeignKey(ParameterSet, models.PROTECT, related_name="+")
+    rules_version = models.CharField(max_length=20)
+    inputs = models.JSONField()
+    total_cents = models.BigIntegerField()
+    sha256 = models.CharField(max_length=64)
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [models.UniqueConstraint(fields=["case", "number"], name="calculation_number_unique")]
+
+    def __str__(self) -> str:
+        return f"Cálculo {self.number} de {self.case.reference}"
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"{self.case.procedure}:calculation", args=[self.pk])
+
+    @property
+    def total(self) -> Decimal:
+        return from_cents(self.total_cents)
+
+
+class Passage(Frozen):
+    """The officer's wording of one narrative passage. The latest counts, and a blank one restores ours."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="passages")
+    key = models.CharField(max_length=40)
+    text = models.TextField(blank=True)
+    written_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    written_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["pk"]

@@ -1,0 +1,158 @@
+"""How other apps plug into the expediente. `cases` names none of them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from baremo.cases.editions import Edition
+from baremo.cases.models import Calculation, Case
+from baremo.core.models import Party, StoredFile, User
+from baremo.core.navigation import Crumb
+from baremo.core.parameters.values import Tables
+
+Progress = Callable[[float], None]
+Versions = dict[str, Any]
+"""Plain JSON that names the version of everything that a calculation reads."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result not stored yet. `store` writes its figures inside the transaction that seals it."""
+
+    total: Decimal
+    sha256: str
+    parties: Sequence[Party]
+    store: Callable[[Calculation], None]
+
+
+class Rendered(NamedTuple):
+    title: str
+    name: str
+    content: bytes
+    carries_code: bool
+
+
+class PassageText(NamedTuple):
+    label: str
+    default: str
+
+
+class Task(NamedTuple):
+    """Something that waits for a user."""
+
+    title: str
+    detail: str
+    url: str
+    due: date | None = None
+
+
+class Finding(NamedTuple):
+    title: str
+    detail: str
+    url: str
+
+
+class Contributor:
+    """What any app can add to the pages and the checks of an expediente."""
+
+    def tabs(self, case: Case, user: User) -> Iterable[Crumb]:
+        return ()
+
+    def next_actions(self, case: Case, user: User) -> Iterable[Crumb]:
+        """What this user should do in the expediente now, as buttons on its page."""
+        return ()
+
+    def tasks(self, user: User) -> Iterable[Task]:
+        return ()
+
+    def search(self, user: User, query: str) -> Iterable[Finding]:
+        return ()
+
+    def approval_blockers(self, case: Case) -> Iterable[str]:
+        return ()
+
+    def heard_parties(self, case: Case) -> Iterable[int]:
+        """The ids of those who have had their say in the hearing."""
+        return ()
+
+    def public_sections(self, case: Case) -> Iterable[tuple[str, dict[str, Any]]]:
+        """A template and its context, for the expediente's public page."""
+        return ()
+
+
+class Procedure(Contributor, ABC):
+    """A kind of expediente. `key` is also the namespace of its URLs, which must include `calculation`."""
+
+    key: str
+    label: str
+    reference_prefix: str
+    years: range
+    rules_version: str
+    panel_template: str
+    passages: Mapping[str, PassageText]
+    placeholders: Mapping[str, str]
+    optional_tables: Mapping[str, str] = {}
+
+    @abstractmethod
+    def title(self, year: int) -> str: ...
+
+    @abstractmethod
+    def interested_parties(self) -> Iterable[Party]: ...
+
+    @abstractmethod
+    def panel_context(self, case: Case, user: User) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def versions(self, case: Case) -> Versions:
+        """What a calculation started now would read."""
+
+    @abstractmethod
+    def calculation_blockers(self, case: Case) -> Iterable[str]: ...
+
+    @abstractmethod
+    def calculate(self, year: int, versions: Versions, parameters: Tables, progress: Progress) -> Outcome: ...
+
+    @abstractmethod
+    def stored_digest(self, calculation: Calculation) -> str:
+        """The SHA-256 of the figures as they are stored now."""
+
+    @abstractmethod
+    def replay_differences(self, calculation: Calculation) -> Iterable[str]:
+        """What today's rules give differently from the same versions. Stores nothing."""
+
+    @abstractmethod
+    def figures(self, calculation: Calculation) -> Mapping[str, str]:
+        """The value of each of `placeholders`."""
+
+    @abstractmethod
+    def render(self, calculation: Calculation, editions: Sequence[Edition], progress: Progress) -> list[list[Rendered]]:
+        """The files of each edition."""
+
+    @abstractmethod
+    def source_files(self, case: Case) -> Iterable[tuple[str, StoredFile]]:
+        """The uploaded files that the expediente rests on, each with a description."""
+
+    def inherit(self, user: User, case: Case, original: Calculation) -> None:
+        """Carry over what a rectification keeps of the approved calculation."""
+
+
+PROCEDURES: dict[str, Procedure] = {}
+CONTRIBUTORS: list[Contributor] = []
+
+
+def register(contributor: Contributor) -> None:
+    if isinstance(contributor, Procedure):
+        PROCEDURES[contributor.key] = contributor
+    else:
+        CONTRIBUTORS.append(contributor)
+
+
+def procedure_of(case: Case) -> Procedure:
+    return PROCEDURES[case.procedure]
+
+
+def contributors(case: Case | None = None) -> list[Contributor]:
+    return [*CONTRIBUTORS, *([procedure_of(case)] if case else PROCEDURES.values())]

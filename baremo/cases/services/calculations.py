@@ -1,0 +1,61 @@
+from collections.abc import Iterator
+
+from baremo.cases.models import Calculation, Case
+from baremo.cases.procedures import Progress, procedure_of
+from baremo.cases.services.acts import begin_editing, log
+from baremo.core import jobs
+from baremo.core.db import next_number, writes
+from baremo.core.errors import UserError
+from baremo.core.formatting import euros
+from baremo.core.models import Job, User
+from baremo.core.money import to_cents
+from baremo.core.parameters.store import current_set, is_intact, tables_of
+
+
+def reporting(run: jobs.Run, message: str, start: int = 5, end: int = 90) -> Progress:
+    return lambda done: run.report(start + int(done * (end - start)), message)
+
+
+@writes
+def start_calculation(user: User, case: Case) -> Job:
+    begin_editing(user, case)
+    if blockers := list(procedure_of(case).calculation_blockers(case)):
+        raise UserError(" ".join(blockers))
+    return jobs.enqueue(user, "calculation", case.subject, f"Cálculo de {case}", case.get_absolute_url(), case=case.pk)
+
+
+@jobs.handler("calculation")
+def calculate(run: jobs.Run) -> None:
+    case, user = Case.objects.get(pk=run.job.arguments["case"]), run.job.requested_by
+    procedure = procedure_of(case)
+    run.report(5, "Leyendo los datos")
+    versions, parameter_set = writes(lambda: (procedure.versions(case), current_set()))()
+    outcome = procedure.calculate(case.year, versions, tables_of(parameter_set), reporting(run, "Calculando", 25, 75))
+    run.report(85, "Guardando y sellando")
+
+    def seal() -> str:
+        begin_editing(user, case)
+        calculation = Calculation.objects.create(
+            case=case,
+            number=next_number(f"calculation:{case.pk}"),
+            parameter_set=parameter_set,
+            rules_version=procedure.rules_version,
+            inputs=versions,
+            total_cents=to_cents(outcome.total),
+            sha256=outcome.sha256,
+            created_by=user,
+        )
+        outcome.store(calculation)
+        case.parties.add(*outcome.parties)
+        summary = f"Cálculo {calculation.number}: {euros(outcome.total)}"
+        log(user, case, "case.calculated", summary, calculation=calculation.pk, sha256=outcome.sha256)
+        return calculation.get_absolute_url()
+
+    run.finish(seal)
+
+
+def seal_faults(calculation: Calculation) -> Iterator[str]:
+    if procedure_of(calculation.case).stored_digest(calculation) != calculation.sha256:
+        yield f"{calculation}: los resultados guardados no coinciden con su huella."
+    if not is_intact(calculation.parameter_set):
+        yield f"{calculation}: los parámetros guardados no coinciden con su huella."

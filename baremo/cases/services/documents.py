@@ -1,0 +1,152 @@
+import base64
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.urls import reverse
+
+from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Edition, Stage
+from baremo.cases.models import Calculation, Case, Document, Visibility
+from baremo.cases.procedures import Progress, procedure_of
+from baremo.cases.services.acts import begin_editing, log
+from baremo.cases.services.calculations import reporting, seal_faults
+from baremo.core import files, jobs
+from baremo.core.access import require
+from baremo.core.db import next_number, writes
+from baremo.core.errors import UserError
+from baremo.core.models import Job, Party, StoredFile, User
+
+_CODE_BYTES = 15
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A rendered file that is on disk and not yet in the expediente."""
+
+    edition: Edition
+    title: str
+    file: StoredFile
+    code: str
+
+
+def file_document(user: User, case: Case, kind: str, title: str, file: StoredFile, **fields: Any) -> Document:
+    """Give a file its number in the expediente. For use inside a service, which logs the act."""
+    number = next_number(f"document:{case.pk}")
+    fields = {"revision": case.revision} | fields
+    return Document.objects.create(
+        case=case, number=number, kind=kind, title=title, file=files.saved(file), added_by=user, **fields
+    )
+
+
+@writes
+def add_document(
+    user: User, case: Case, title: str, file: StoredFile, visibility: str, party: Party | None
+) -> Document:
+    begin_editing(user, case)
+    if (visibility == Visibility.OWNER) != (party is not None):
+        raise UserError("Indique un interesado si, y solo si, el documento es para el regulador y ese interesado.")
+    document = file_document(user, case, Document.Kind.OTHER, title, file, visibility=visibility, party=party)
+    log(
+        user,
+        case,
+        "case.document",
+        f"Se incorpora el documento {document.number}: {title}",
+        revises=False,
+        sha256=file.sha256,
+    )
+    return document
+
+
+def verification_code() -> str:
+    letters = base64.b32encode(secrets.token_bytes(_CODE_BYTES)).decode()
+    return "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
+
+
+def prepare(
+    case: Case,
+    calculation: Calculation,
+    stage: Stage,
+    audiences: Sequence[Audience],
+    progress: Progress,
+    dated: date | None = None,
+) -> list[Prepared]:
+    if faults := list(seal_faults(calculation)):
+        raise UserError(" ".join(faults))
+    editions = [
+        Edition.of(case, calculation, stage, audience, dated, "" if stage is Stage.DRAFT else verification_code())
+        for audience in audiences
+    ]
+    rendered = procedure_of(case).render(calculation, editions, progress)
+    return [
+        Prepared(edition, f"{title} ({edition.audience.label})", files.write(name, content), edition.code * has_code)
+        for edition, parts in zip(editions, rendered, strict=True)
+        for title, name, content, has_code in parts
+    ]
+
+
+def file_prepared(user: User, case: Case, prepared: Sequence[Prepared], revision: int) -> list[Document]:
+    def visibility(edition: Edition) -> str:
+        if edition.stage is Stage.DRAFT or edition.audience == COMPLETE:
+            return Visibility.STAFF
+        return Visibility.PUBLIC if edition.audience == PUBLIC else Visibility.OWNER
+
+    return [
+        file_document(
+            user,
+            case,
+            item.edition.stage.value,
+            item.title,
+            item.file,
+            visibility=visibility(item.edition),
+            party=item.edition.audience.party,
+            calculation=item.edition.calculation,
+            code=item.code,
+            revision=revision,
+        )
+        for item in prepared
+    ]
+
+
+@writes
+def start_draft(user: User, calculation: Calculation, audience: Audience = COMPLETE) -> Job:
+    require(user.is_officer or user.is_approver)
+    case = calculation.case
+    _require_undecided(case)
+    return jobs.enqueue(
+        user,
+        "draft",
+        case.subject,
+        f"Borrador de {case} ({audience.label})",
+        case.get_absolute_url(),
+        calculation=calculation.pk,
+        complete=audience.is_regulator,
+        party=audience.party.pk if audience.party else None,
+    )
+
+
+def _require_undecided(case: Case) -> None:
+    case.refresh_from_db()
+    if case.approved_id or case.is_frozen():
+        raise UserError("El expediente ha terminado y ya no admite borradores.")
+
+
+@jobs.handler("draft")
+def draft(run: jobs.Run) -> None:
+    arguments, user = run.job.arguments, run.job.requested_by
+    calculation = Calculation.objects.get(pk=arguments["calculation"])
+    case = calculation.case
+    revision = case.revision
+    audience = Audience(arguments["complete"], Party.objects.filter(pk=arguments["party"]).first())
+    run.report(2, "Comprobando el sello del cálculo")
+    prepared = prepare(case, calculation, Stage.DRAFT, [audience], reporting(run, "Componiendo el documento"))
+
+    def store() -> str:
+        _require_undecided(case)
+        hashes = [document.file.sha256 for document in file_prepared(user, case, prepared, revision)]
+        summary = f"Borrador con el cálculo {calculation.number} ({audience.label})"
+        log(user, case, "case.drafted", summary, revises=False, sha256=hashes)
+        return reverse("cases:documents", args=[case.pk])
+
+    run.finish(store)

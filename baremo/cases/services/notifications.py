@@ -1,0 +1,106 @@
+import logging
+from collections.abc import Iterable, Sequence
+
+from django.core.mail import send_mass_mail
+from django.db import transaction
+from django.utils import timezone
+
+from baremo.cases.models import Case, Document, Notification, Reply, Visibility
+from baremo.cases.models.documents import DAYS_TO_OPEN
+from baremo.cases.services.acts import begin_editing, log
+from baremo.cases.services.documents import file_document
+from baremo.core.access import require
+from baremo.core.db import next_registry_number, writes
+from baremo.core.errors import UserError
+from baremo.core.models import Holiday, Party, StoredFile, Upload, User
+
+logger = logging.getLogger(__name__)
+_NOTICE = (
+    "Tiene una notificación en Baremo",
+    "Hay una notificación a su disposición en el portal de Baremo. Entre con su cuenta para abrirla.\n\n"
+    f"Si no la abre en {DAYS_TO_OPEN} días naturales, se entenderá rechazada (artículo 43 de la Ley 39/2015).\n",
+)
+
+
+def notify(
+    user: User,
+    case: Case,
+    party: Party,
+    kind: str,
+    title: str,
+    body: str,
+    documents: Iterable[Document] = (),
+    days_to_answer: int | None = None,
+) -> Notification:
+    """For use inside a service."""
+    notification = Notification.objects.create(
+        case=case, party=party, kind=kind, title=title, body=body, days_to_answer=days_to_answer
+    )
+    notification.documents.set(documents)
+    summary = f"Notificación a {party}: {notification.get_kind_display().lower()}"
+    log(user, case, "case.notified", summary, shown_to=party, revises=False, notification=notification.pk, body=body)
+    addresses = list(party.users.filter(is_active=True, role="").exclude(email="").values_list("email", flat=True))
+    transaction.on_commit(lambda: _send_notice(addresses))
+    return notification
+
+
+def _send_notice(addresses: Sequence[str]) -> None:
+    """The e-mail says nothing of the matter, and the notification is valid without it (art. 41.6)."""
+    try:
+        send_mass_mail([(*_NOTICE, None, [address]) for address in addresses])
+    except OSError:
+        logger.exception("Could not send a notification's e-mail notice")
+
+
+@writes
+def request_from(user: User, case: Case, party: Party, kind: str, title: str, body: str, days: int) -> Notification:
+    begin_editing(user, case)
+    if not case.parties.filter(pk=party.pk).exists():
+        raise UserError(f"{party} no es interesado en este expediente.")
+    return notify(user, case, party, kind, title, body, days_to_answer=days)
+
+
+@writes
+def open_notification(user: User, notification: Notification) -> None:
+    require(notification.party in user.represented)
+    notification.refresh_from_db()
+    if notification.opened_at is None:
+        notification.opened_at, notification.opened_by = timezone.now(), user
+        notification.save()
+        summary = f"{notification.party} abre una notificación" + (", ya rechazada" if notification.is_refused else "")
+        party, case = notification.party, notification.case
+        log(
+            user, case, "case.opened_notification", summary, shown_to=party, revises=False, notification=notification.pk
+        )
+
+
+@writes
+def reply_to(
+    user: User, notification: Notification, text: str, attached: Sequence[StoredFile], upload: Upload | None
+) -> Reply:
+    """A late reply is kept, and marked."""
+    require(notification.party in user.represented)
+    notification.refresh_from_db()
+    case, party, due = notification.case, notification.party, notification.answer_by
+    if due is None or notification.opened_at is None or Reply.objects.filter(notification=notification).exists():
+        raise UserError("Esta notificación no espera respuesta.")
+    if case.approved_id or case.is_frozen():
+        raise UserError("El expediente ha terminado y ya no admite escritos.")
+    if upload and not (upload.is_accepted and upload.party == party):
+        raise UserError("El fichero corregido debe ser un envío suyo que haya sido aceptado.")
+    reply = Reply.objects.create(
+        notification=notification,
+        text=text,
+        upload=upload,
+        registry_number=next_registry_number(),
+        is_late=Holiday.calendar().on_or_after(timezone.localdate()) > due,
+        sent_by=user,
+    )
+    title = f"Respuesta de {party} a un requerimiento ({reply.registry_number})"
+    reply.documents.set(
+        file_document(user, case, Document.Kind.FILING, title, file, visibility=Visibility.OWNER, party=party)
+        for file in attached
+    )
+    hashes = [file.sha256 for file in attached]
+    log(user, case, "case.replied", title, shown_to=party, revises=False, text=text, sha256=hashes)
+    return reply

@@ -1,0 +1,193 @@
+"""Moving an expediente on. A step that issues documents renders them first, and then happens whole."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+
+from baremo.cases import workflow
+from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Stage
+from baremo.cases.models import Calculation, Case, Document, Notification, State, Visibility
+from baremo.cases.selectors import EVERY_PARTY
+from baremo.cases.services.acts import begin_editing, log
+from baremo.cases.services.calculations import reporting
+from baremo.cases.services.documents import file_prepared, prepare
+from baremo.cases.services.notifications import notify
+from baremo.cases.workflow import TRANSITIONS, Transition
+from baremo.core import jobs
+from baremo.core.access import require
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.formatting import counted, long_date, short_date
+from baremo.core.models import Holiday, Job, Party, User
+
+OPEN_HEARING, APPROVE, PUBLISH = (TRANSITIONS[key] for key in ("abrir-audiencia", "aprobar", "publicar"))
+LONGEST_HEARING = 120
+
+
+def _begin(user: User, case: Case, transition: Transition) -> None:
+    require(transition.is_open_to(user))
+    case.refresh_from_db()
+    workflow.check(transition, case, user)
+
+
+def _arrive(user: User, case: Case, transition: Transition, detail: str = "", **data: Any) -> None:
+    case.state = transition.target
+    case.save()
+    summary = f"El expediente pasa a «{transition.target.label.lower()}»"
+    # Reasons for a return are the regulator's own business.
+    internal = transition.needs_reason and transition.target is not State.ARCHIVED
+    shown_to = None if internal else EVERY_PARTY
+    log(user, case, f"case.{transition.key}", f"{summary}: {detail}" if detail else summary, shown_to=shown_to, **data)
+
+
+@writes
+def move(user: User, case: Case, key: str, reason: str = "") -> None:
+    """The steps that need nothing but, for some, a reason."""
+    transition = TRANSITIONS[key]
+    if transition in (OPEN_HEARING, APPROVE, PUBLISH):
+        raise ValueError(f"{key} has a service of its own")
+    _begin(user, case, transition)
+    if transition.needs_reason and not reason.strip():
+        raise UserError("Indique el motivo.")
+    if transition.target is State.AWAITING_APPROVAL:
+        case.prepared_by = user
+    _arrive(user, case, transition, reason)
+    if transition.target is State.ARCHIVED and case.proposal_id:
+        for party in case.parties.all():
+            notify(user, case, party, Notification.Kind.NOTICE, "Archivo del expediente", f"Motivo: {reason}")
+
+
+@writes
+def start_hearing(user: User, case: Case, days: int) -> Job:
+    _begin(user, case, OPEN_HEARING)
+    if not 1 <= days <= LONGEST_HEARING:
+        raise UserError(f"El plazo debe estar entre 1 y {LONGEST_HEARING} días hábiles.")
+    return _enqueue(user, case, "hearing", f"Apertura de la audiencia de {case}", days=days)
+
+
+@writes
+def start_approval(user: User, case: Case, seen_revision: int | None = None) -> Job:
+    """`seen_revision` is the expediente as the approver read it."""
+    _begin(user, case, APPROVE)
+    if seen_revision not in (None, case.revision):
+        raise UserError("El expediente ha cambiado desde que abrió esta página. Revíselo antes de aprobarlo.")
+    return _enqueue(user, case, "approval", f"Aprobación de {case}")
+
+
+def _enqueue(user: User, case: Case, kind: str, title: str, **arguments: Any) -> Job:
+    url = case.get_absolute_url()
+    return jobs.enqueue(user, kind, case.subject, title, url, case=case.pk, revision=case.revision, **arguments)
+
+
+def _issue(
+    run: jobs.Run,
+    transition: Transition,
+    stage: Stage,
+    enter: Callable[[Case, Calculation, date], str],
+    announce: Callable[[Case, Callable[[Party], list[Document]]], None],
+) -> None:
+    """Render every edition, then take the step, file them and notify, all in one transaction.
+
+    `enter` sets the step's fields on the expediente, and is called before rendering too, since the
+    documents cite them.
+    """
+    case, user, today = Case.objects.get(pk=run.job.arguments["case"]), run.job.requested_by, timezone.localdate()
+
+    def begin() -> tuple[Calculation, str]:
+        _begin(user, case, transition)
+        calculation = case.latest_calculation()
+        if calculation is None or case.revision != run.job.arguments["revision"] or today != timezone.localdate():
+            raise UserError("El expediente ha cambiado mientras se preparaban los documentos. Repita el trámite.")
+        return calculation, enter(case, calculation, today)
+
+    calculation, _ = begin()
+    audiences = [COMPLETE, PUBLIC, *(Audience(party=party) for party in case.parties.all())]
+    prepared = prepare(case, calculation, stage, audiences, reporting(run, "Componiendo los documentos"), today)
+
+    def store() -> str:
+        _, detail = begin()
+        documents = file_prepared(user, case, prepared, case.revision)
+        hashes = {str(document.number): document.file.sha256 for document in documents}
+        _arrive(user, case, transition, detail, calculation=calculation.sha256, documents=hashes)
+        public = [document for document in documents if document.visibility == Visibility.PUBLIC]
+        announce(case, lambda party: [document for document in documents if document.party == party] or public)
+        return case.get_absolute_url()
+
+    run.finish(store)
+
+
+def _called_to_the_hearing(case: Case) -> list[Party]:
+    return list(dict.fromkeys([*case.parties.all(), *Party.objects.filter(in_advisory_council=True)]))
+
+
+@jobs.handler("hearing")
+def open_hearing(run: jobs.Run) -> None:
+    days = run.job.arguments["days"]
+    ends_on = Holiday.calendar().add_business_days(timezone.localdate(), days)
+    term = f"{counted(days, 'día hábil', 'días hábiles')}, hasta el {long_date(ends_on)}"
+
+    def enter(case: Case, calculation: Calculation, today: date) -> str:
+        case.proposal, case.hearing_opened_on, case.hearing_days, case.hearing_ends_on = (
+            calculation,
+            today,
+            days,
+            ends_on,
+        )
+        return term
+
+    def announce(case: Case, documents_of: Callable[[Party], list[Document]]) -> None:
+        body = f"Se somete a audiencia la propuesta de resolución del expediente {case}. Puede alegar durante {term}."
+        for party in _called_to_the_hearing(case):
+            title = "Audiencia sobre la propuesta de resolución"
+            notify(run.job.requested_by, case, party, Notification.Kind.HEARING, title, body, documents_of(party))
+
+    _issue(run, OPEN_HEARING, Stage.PROPOSAL, enter, announce)
+
+
+@jobs.handler("approval")
+def approve(run: jobs.Run) -> None:
+    user = run.job.requested_by
+
+    def enter(case: Case, calculation: Calculation, today: date) -> str:
+        case.approved, case.approved_by, case.approved_on = calculation, user, today
+        return ""
+
+    def announce(case: Case, documents_of: Callable[[Party], list[Document]]) -> None:
+        body = f"Se ha aprobado la resolución del expediente {case}, que será eficaz tras su publicación en el BOE."
+        for party in case.parties.all():
+            notify(user, case, party, Notification.Kind.NOTICE, "Resolución aprobada", body, documents_of(party))
+
+    _issue(run, APPROVE, Stage.RESOLUTION, enter, announce)
+
+
+@writes
+def extend_hearing(user: User, case: Case, days: int, reason: str) -> None:
+    """Ley 39/2015 art. 32: by at most half the term, and never once it has run out."""
+    begin_editing(user, case)
+    opened, ends, original = case.hearing_opened_on, case.hearing_ends_on, case.hearing_days
+    if case.state != State.HEARING or not (opened and ends and original) or timezone.localdate() > ends:
+        raise UserError("Solo se puede ampliar un plazo de audiencia que no ha vencido (art. 32.3 de la Ley 39/2015).")
+    calendar, half = Holiday.calendar(), original // 2
+    extended, latest = calendar.add_business_days(ends, days), calendar.add_business_days(opened, original + half)
+    if days < 1 or extended > latest:
+        raise UserError(
+            "Las ampliaciones no pueden exceder de la mitad del plazo (art. 32.1 de la Ley 39/2015): "
+            f"como mucho, hasta el {short_date(latest)}."
+        )
+    case.hearing_ends_on = extended
+    case.save()
+    body = f"El plazo de audiencia se amplía hasta el {long_date(extended)}. Motivo: {reason}"
+    log(user, case, "case.extended", body, shown_to=EVERY_PARTY)
+    for party in _called_to_the_hearing(case):
+        notify(user, case, party, Notification.Kind.NOTICE, "Ampliación del plazo de audiencia", body)
+
+
+@writes
+def publish(user: User, case: Case, published_on: date, gazette_reference: str) -> None:
+    _begin(user, case, PUBLISH)
+    if case.approved_on is None or not case.approved_on <= published_on <= timezone.localdate():
+        raise UserError(f"La fecha debe estar entre la de aprobación ({short_date(case.approved_on)}) y hoy.")
+    case.published_on, case.gazette_reference = published_on, gazette_reference
+    _arrive(user, case, PUBLISH, f"BOE del {short_date(published_on)}, {gazette_reference}")

@@ -1,0 +1,70 @@
+"""The forms that move an expediente on."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.utils import timezone
+
+from baremo.cases import forms
+from baremo.cases.models import Case
+from baremo.cases.services import transitions
+from baremo.cases.views.frame import case_crumbs, case_or_404
+from baremo.cases.workflow import TRANSITIONS
+from baremo.core.access import Request, for_officers, for_staff, require
+from baremo.core.forms import Form
+from baremo.core.models import Job, User
+from baremo.core.views.support import bind, form_page
+
+_CONSEQUENCES = {
+    "proponer": "El último cálculo pasa a ser la propuesta. Aún no se comunica a nadie.",
+    "abrir-audiencia": (
+        "La propuesta queda fijada y su versión pública, a la vista de cualquiera. Se notifica a los interesados y al "
+        "Consejo Consultivo, y cada empresa recibe su propio cálculo. No se puede deshacer."
+    ),
+    "cerrar-audiencia": "Las alegaciones que lleguen después se conservan, marcadas si están fuera de plazo.",
+    "elevar": "El expediente deja de admitir cambios y queda a la espera de un revisor.",
+    "aprobar": "Se sellan el cálculo y los documentos, y se notifica a los interesados. No se puede deshacer.",
+    "publicar": "La versión pública de la resolución queda a la vista de cualquiera. Es eficaz al día siguiente.",
+    "archivar": "El expediente termina sin resolución, y los interesados verán el motivo. No se puede deshacer.",
+}
+_SPECIAL: dict[str, tuple[type[Form], Callable[[User, Case, dict[str, Any]], Job | None]]] = {
+    "abrir-audiencia": (forms.HearingForm, lambda user, case, v: transitions.start_hearing(user, case, v["days"])),
+    "aprobar": (forms.ApprovalForm, lambda user, case, v: transitions.start_approval(user, case, v["revision"])),
+    "publicar": (forms.PublicationForm, lambda user, case, v: transitions.publish(user, case, **v)),
+}
+
+
+@for_staff
+def step(request: Request, pk: int, key: str) -> HttpResponse:
+    case = case_or_404(request, pk)
+    if key not in TRANSITIONS:
+        raise Http404
+    transition = TRANSITIONS[key]
+    require(transition.is_open_to(request.user))
+    form_class, perform = _SPECIAL.get(key) or (
+        forms.ReasonForm if transition.needs_reason else Form,
+        lambda user, case, values: transitions.move(user, case, key, **values),
+    )
+    return form_page(
+        request,
+        bind(request, form_class, initial={"revision": case.revision, "published_on": timezone.localdate()}),
+        lambda form: (perform(request.user, case, form.cleaned_data) or case).get_absolute_url(),
+        title=transition.label,
+        introduction=_CONSEQUENCES.get(key, ""),
+        blockers=transition.blockers(case, request.user) if request.method == "GET" else [],
+        submit=transition.label,
+        crumbs=case_crumbs(case),
+    )
+
+
+@for_officers
+def extend(request: Request, pk: int) -> HttpResponse:
+    case = case_or_404(request, pk)
+
+    def save(form: forms.ExtensionForm) -> str:
+        transitions.extend_hearing(request.user, case, **form.cleaned_data)
+        return case.get_absolute_url()
+
+    form = bind(request, forms.ExtensionForm)
+    return form_page(request, form, save, title="Ampliar la audiencia", submit="Ampliar", crumbs=case_crumbs(case))

@@ -1,0 +1,114 @@
+"""The life of an expediente, in one table: who may take each step, and what must be true first."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from django.utils import timezone
+
+from baremo.cases.models import Case, Notification, State
+from baremo.cases.models.cases import APPROVED, EDITABLE
+from baremo.cases.procedures import contributors
+from baremo.cases.selectors import staleness
+from baremo.core.errors import UserError
+from baremo.core.formatting import listing, short_date
+from baremo.core.models import AuditEntry, Role, User
+
+Condition = Callable[[Case, User], Iterable[str]]
+"""Yields what stands in the way."""
+
+
+def calculation_is_current(case: Case, user: User) -> Iterable[str]:
+    latest = case.latest_calculation()
+    if latest is None:
+        yield "Aún no hay ningún cálculo."
+    elif why := staleness(latest):
+        yield f"El último cálculo está desactualizado: {why}. Hay que calcular de nuevo."
+
+
+def everyone_was_heard(case: Case, user: User) -> Iterable[str]:
+    """Ley 39/2015 art. 82.3: the hearing ends with its term, or when nobody is left to hear."""
+    if case.hearing_ends_on is None or timezone.localdate() > case.hearing_ends_on:
+        return
+    heard = {party for contributor in contributors(case) for party in contributor.heard_parties(case)}
+    called = case.notifications.filter(kind=Notification.Kind.HEARING).exclude(party__in=heard)
+    if waiting := sorted({notification.party.name for notification in called.select_related("party")}):
+        yield f"El plazo acaba el {short_date(case.hearing_ends_on)}, y falta la respuesta de {listing(waiting)}."
+
+
+def nothing_is_pending(case: Case, user: User) -> Iterable[str]:
+    for contributor in contributors(case):
+        yield from contributor.approval_blockers(case)
+
+
+def year_is_unresolved(case: Case, user: User) -> Iterable[str]:
+    resolved = Case.objects.filter(procedure=case.procedure, year=case.year, state__in=APPROVED).exclude(pk=case.pk)
+    if (in_force := resolved.order_by("-pk").first()) and in_force.pk != case.rectifies_id:
+        yield f"El ejercicio {case.year} ya se resolvió en {in_force}. Solo puede cambiarlo una rectificación suya."
+
+
+def approver_is_another_person(case: Case, user: User) -> Iterable[str]:
+    """Roles can change, so having the approver's is not enough."""
+    acts = AuditEntry.objects.filter(subject=case.subject, actor=user, data__prepares=True)
+    if user.pk in (case.prepared_by_id, case.officer_id) or acts.exists():
+        yield "Debe aprobarlo una persona distinta de quienes lo han preparado."
+
+
+@dataclass(frozen=True)
+class Transition:
+    key: str
+    label: str
+    sources: tuple[str, ...]
+    target: State
+    roles: tuple[Role, ...]
+    conditions: tuple[Condition, ...] = ()
+    needs_reason: bool = False
+
+    def blockers(self, case: Case, user: User) -> list[str]:
+        return [blocker for condition in self.conditions for blocker in condition(case, user)]
+
+    def is_open_to(self, user: User) -> bool:
+        return user.role in self.roles
+
+    @property
+    def actors(self) -> str:
+        return listing((f"un {role.label.lower()}" for role in self.roles), "o")
+
+
+_OFFICER, _APPROVER = (Role.OFFICER,), (Role.APPROVER,)
+_READY = (nothing_is_pending, calculation_is_current, year_is_unresolved)
+# fmt: off
+TRANSITIONS = {transition.key: transition for transition in (
+    Transition("proponer", "Formular la propuesta", (State.INQUIRY,), State.PROPOSAL, _OFFICER,
+               (calculation_is_current,)),
+    Transition("abrir-audiencia", "Abrir la audiencia", (State.PROPOSAL,), State.HEARING, _OFFICER,
+               (calculation_is_current,)),
+    Transition("cerrar-audiencia", "Cerrar la audiencia", (State.HEARING,), State.ASSESSMENT, _OFFICER,
+               (everyone_was_heard,)),
+    Transition("elevar", "Elevar para aprobación", (State.ASSESSMENT,), State.AWAITING_APPROVAL, _OFFICER, _READY),
+    Transition("aprobar", "Aprobar la resolución", (State.AWAITING_APPROVAL,), State.RESOLVED, _APPROVER,
+               (*_READY, approver_is_another_person)),
+    Transition("publicar", "Registrar la publicación en el BOE", (State.RESOLVED,), State.PUBLISHED, _OFFICER),
+    Transition("reabrir", "Devolver a instrucción", (State.PROPOSAL,), State.INQUIRY, _OFFICER + _APPROVER,
+               needs_reason=True),
+    Transition("devolver", "Devolver para cambios", (State.AWAITING_APPROVAL,), State.ASSESSMENT,
+               _OFFICER + _APPROVER, needs_reason=True),
+    Transition("archivar", "Archivar", EDITABLE, State.ARCHIVED, _OFFICER, needs_reason=True),
+)}
+# fmt: on
+
+
+def available(case: Case) -> list[Transition]:
+    """The step forward, if there is one, comes first."""
+    return [transition for transition in TRANSITIONS.values() if case.state in transition.sources]
+
+
+def next_step(case: Case) -> Transition | None:
+    return next((transition for transition in available(case) if not transition.needs_reason), None)
+
+
+def check(transition: Transition, case: Case, user: User) -> None:
+    if case.state not in transition.sources:
+        state = case.get_state_display().lower()
+        raise UserError(f"No se puede «{transition.label.lower()}»: el expediente está ahora en «{state}».")
+    if blockers := transition.blockers(case, user):
+        raise UserError(" ".join(blockers))

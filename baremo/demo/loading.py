@@ -1,0 +1,146 @@
+"""Plays RAP/DE/005/19 through the product's own services, up to the assessment of its allegations."""
+
+from pathlib import Path
+
+from django.contrib.auth.hashers import make_password
+from django.utils import timezone
+
+from baremo.allegations.models import Allegation, Point
+from baremo.allegations.services import drafting, filing
+from baremo.cases.models import Case
+from baremo.cases.services import calculations, documents, opening, transitions
+from baremo.core import files, jobs
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.intake import read_table
+from baremo.core.models import AuditEntry, Instance, Job, Party, Role, StoredFile, Upload, User
+from baremo.remuneration.transmission.claims import InstallationClaims
+from baremo.remuneration.transmission.procedure import TRANSMISSION
+from baremo.remuneration.transmission.services import uploads
+
+DATA = Path(__file__).parent / "data"
+REFERENCE, YEAR, HEARING_DAYS = "RAP/DE/005/19", 2020, 20
+ACCOUNTS = {
+    "instructor": "instruye el expediente",
+    "revisor": "aprueba la resolución",
+    "admin": "administra sujetos, usuarios y parámetros",
+    "ree": "representa a Red Eléctrica de España",
+    "ufd": "representa a UFD",
+}
+_ROLES = {"instructor": Role.OFFICER, "revisor": Role.APPROVER, "admin": Role.ADMINISTRATOR}
+_PARTIES: dict[str, tuple[str, dict[str, object]]] = {
+    "REE": ("Red Eléctrica de España, S.A.", {"is_transmission_owner": True, "is_system_operator": True}),
+    "UFD": ("UFD Grupo Naturgy", {"is_transmission_owner": True, "is_distributor": True}),
+    "VSE": ("Vall de Sóller Energía, S.L.U.", {"is_transmission_owner": True, "is_distributor": True}),
+    "CCU": ("Consejo de Consumidores y Usuarios", {"kind": Party.Kind.ASSOCIATION, "in_advisory_council": True}),
+    "DGC": ("Dirección General de Consumo", {"kind": Party.Kind.ADMINISTRATION, "in_advisory_council": True}),
+}
+_SUMMARY = "Resumen sintético de lo alegado en el expediente real. "
+CLAIMS_POINT = "Tipología de 48 posiciones"
+POINTS = {
+    "REE": {
+        "Instalaciones autorizadas y no conectadas": (
+            "Deben retribuirse las que cuentan con "
+            "autorización de explotación y están disponibles, aunque no estén conectadas a la red."
+        ),
+        "Límite y revisión del coeficiente β": "El límite del 25 % debe recaer solo sobre la O&M base, y β debe "
+        "revisarse cada año en vez de una vez por periodo regulatorio.",
+        CLAIMS_POINT: "El inventario declaró estas posiciones con una tipología que no es la suya. Se pide corregirla.",
+        "Liquidación a plazos": "La diferencia con lo ya cobrado a cuenta debe liquidarse en varios plazos.",
+    },
+    "VSE": {
+        "Denominador mínimo del incentivo": "La penalización por disponibilidad no tiene en cuenta que el denominador "
+        "de la fórmula no puede ser inferior a 0,1.",
+    },
+}
+
+
+class Interrupted(UserError):
+    """A job failed, as those that render do without Pango. What came before it stands."""
+
+
+def _finish(work: Job | Upload) -> None:
+    """The whole demo is one transaction, so its jobs run here instead of on commit."""
+    job = work.job if isinstance(work, Upload) else work
+    if job:
+        jobs.run(job.pk)
+        job.refresh_from_db()
+        if job.error:
+            raise Interrupted(job.error)
+
+
+def _file(name: str) -> StoredFile:
+    return files.write(name, (DATA / name).read_bytes())
+
+
+def create_people() -> dict[str, User]:
+    parties = {key: Party.objects.create(key=key, name=name, **fields) for key, (name, fields) in _PARTIES.items()}
+    users = {name: User.objects.create_user(name, role=_ROLES.get(name, "")) for name in ACCOUNTS}
+    for name in ("ree", "ufd"):
+        users[name].parties.add(parties[name.upper()])
+    return users
+
+
+def set_password(password: str) -> None:
+    if not User.objects.get(username="instructor").check_password(password):
+        User.objects.filter(username__in=ACCOUNTS).update(password=make_password(password))
+
+
+@writes
+def load() -> str:
+    """Fill an empty database, all or nothing. Returns why it stopped short, if it did."""
+    if Instance.load().is_demo:
+        return ""
+    if User.objects.exists() or Party.objects.exists() or AuditEntry.objects.exclude(actor=None).exists():
+        raise UserError(
+            "Esta base de datos tiene datos reales y no admite los de demostración. "
+            "Indique otra carpeta en BAREMO_DATA_DIR u otra base de datos en DATABASE_URL."
+        )
+    Instance(is_demo=True).save()
+    users = create_people()
+    try:
+        _hear(users, _prepare(users))
+    except Interrupted as error:
+        return str(error)
+    return ""
+
+
+def _prepare(users: dict[str, User]) -> Case:
+    officer = users["instructor"]
+    case = opening.open_case(officer, TRANSMISSION, YEAR, REFERENCE)
+    _finish(uploads.send_inventory(users["ree"], Party.objects.get(key="REE"), YEAR, _file("inventario.csv")))
+    for name in ("empresas", "indisponibilidad-inicial", "indisponibilidad", "singularidades", "sicore"):
+        _finish(uploads.send_case_file(officer, case, name.removesuffix("-inicial"), _file(f"{name}.csv")))
+    _finish(calculations.start_calculation(officer, case))
+    header, *rows = (DATA / "correcciones.csv").read_bytes().splitlines(keepends=True)
+    ex_officio = files.write("correcciones-de-oficio.csv", [header, *(row for row in rows if b",oficio," in row)])
+    _finish(uploads.send_case_file(officer, case, "correcciones", ex_officio))
+    _finish(calculations.start_calculation(officer, case))
+    transitions.move(officer, case, "proponer")
+    return case
+
+
+def _hear(users: dict[str, User], case: Case) -> None:
+    officer = users["instructor"]
+    _finish(transitions.start_hearing(officer, case, HEARING_DAYS))
+    case.refresh_from_db()
+    for party in Party.objects.all():
+        if user := party.users.first():
+            allegation = drafting.start_draft(user, case, party)
+        else:
+            scan = files.write(
+                "escrito-sintetico.txt", f"Escrito sintético de {party}, para la demostración.\n".encode()
+            )
+            allegation = drafting.start_paper(user := officer, case, party, "", timezone.localdate(), scan)
+        _write_points(user, allegation, POINTS.get(party.key, {}))
+        _finish(filing.file_allegation(user, allegation, declares_none=party.key not in POINTS))
+    transitions.move(officer, case, "cerrar-audiencia")
+    _finish(documents.start_draft(officer, case.calculations.get(number=2)))
+
+
+def _write_points(user: User, allegation: Allegation, points: dict[str, str]) -> None:
+    for title, text in points.items():
+        point = drafting.save_point(user, Point(allegation=allegation), title, _SUMMARY + text, False)
+        if title == CLAIMS_POINT:
+            file, schema = _file("alegacion-ree.csv"), InstallationClaims().schema(allegation.case)
+            drafting.add_claims_file(user, point, file, read_table(file.path.read_bytes(), schema), schema)

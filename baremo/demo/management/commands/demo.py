@@ -1,0 +1,47 @@
+import os
+import secrets
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+
+from baremo.core.errors import UserError
+from baremo.core.management import base, server
+from baremo.core.models import Instance
+from baremo.demo import loading
+
+
+class Command(base.Command):
+    help = "Sirve la demostración: el extracto público del expediente RAP/DE/005/19."
+    needs_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        server.add_address_arguments(parser)
+
+    def handle(self, *, host: str, port: int, **options: Any) -> None:
+        if not settings.DEMO_MODE:
+            raise UserError("La demostración solo se carga en modo de demostración: use «baremo demo» o «./run».")
+        base.prepare_database()
+        if not Instance.load().is_demo:
+            self.say("Cargando la demostración y componiendo sus documentos (solo la primera vez)…")
+        if stopped := loading.load():
+            self.say(f"La demostración se ha cargado solo en parte. {stopped}")
+        password = os.environ.get("BAREMO_DEMO_PASSWORD") or _generated_password()
+        loading.set_password(password)
+
+        def announce(address: str) -> None:
+            accounts = "\n".join(f"  {name:<12}{role}" for name, role in loading.ACCOUNTS.items())
+            print(f"Baremo atiende en {address}\n\nCuentas de demostración:\n{accounts}", flush=True)
+            print(f"Contraseña: {password}\n\nCtrl-C lo detiene.", flush=True)
+
+        server.serve(host, port, announce)
+
+
+def _generated_password() -> str:
+    """Kept, so that it is the same on every start."""
+    path = settings.DATA_DIR / "demo-password"
+    if not path.exists():
+        path.touch(0o600)
+    if not path.read_text():
+        path.write_text(secrets.token_hex(8))
+    return path.read_text()

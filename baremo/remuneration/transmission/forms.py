@@ -1,0 +1,208 @@
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from baremo.allegations.models import Claim, Point
+from baremo.cases.forms import CaseForm, MarkedProse
+from baremo.core.forms import AttachmentsForm, CellField, Form, RowForm, TableForm, as_typed, parse_typed
+from baremo.core.intake import Key, Schema
+from baremo.core.models import Party, User
+from baremo.remuneration.transmission.intake import corrections as files
+from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, inventory_schema
+from baremo.remuneration.transmission.rules.parameters import BAYS, PROJECTED_YEARS, YEARS
+from baremo.remuneration.transmission.rules.records import LAG, Correction, Installation
+from baremo.remuneration.transmission.selectors import assessment, inputs
+from baremo.remuneration.transmission.selectors.assessment import Citation
+from baremo.remuneration.transmission.selectors.parameters import current_parameters
+from baremo.remuneration.transmission.services.decisions import Action, Bays
+from baremo.remuneration.transmission.services.uploads import owner_field
+
+YEAR_CHOICES = [
+    (year, f"{year}: instalaciones en servicio en {year - LAG}" + (" (proyección)" if year in PROJECTED_YEARS else ""))
+    for year in YEARS
+]
+_VALUE_HELP = "Por ejemplo TI-097P, 3, 12,5, 31/12/2018 o «sí». Vacío, borra el dato."
+
+
+def _field_choice(*omitted: str) -> forms.ChoiceField:
+    choices = [(name, column.label) for name, column in files.CORRECTABLE.items() if name not in omitted]
+    return forms.ChoiceField(label="Campo", choices=choices, initial="tipologia")
+
+
+def _stored(form: forms.Form, column: str, schema: Schema) -> str:
+    """The form's `value` as stored text, read as that column is."""
+    field, text = files.value_field(column, schema), form.cleaned_data.get("value")
+    try:
+        return field.dump(parse_typed(field, text)) if text else ""
+    except forms.ValidationError as error:
+        form.add_error("value", error)
+        return ""
+
+
+class InventoryForm(TableForm, AttachmentsForm):
+    party = forms.ModelChoiceField(Party.objects.none(), label="Empresa")
+    year = forms.TypedChoiceField(label="Ejercicio", choices=YEAR_CHOICES, coerce=int)
+    field_order = ["party", "year", "file", "mark"]
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        owners = inputs.transmission_owners() if user.is_officer else inputs.transmission_owners().filter(users=user)
+        self.fields["party"] = forms.ModelChoiceField(
+            owners, label="Empresa", empty_label="Elija…" if len(owners) > 1 else None
+        )
+
+
+class DataRowForm(RowForm):
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
+class ReasonedForm(CaseForm):
+    """Every correction and decision has its reasons, and may cite a document."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.parameters = current_parameters(self.case.year)
+        self._citations = {str(citation.file.pk): citation for citation in assessment.citable(self.case)}
+        choices = [("", "Ninguno"), *((key, citation.label) for key, citation in self._citations.items())]
+        self.fields["reasons"] = MarkedProse(label="Motivo", rows=3, max_length=2000)
+        self.fields["cited"] = forms.ChoiceField(label="Documento en que se apoya", choices=choices, required=False)
+
+    def clean_cited(self) -> Citation | None:
+        return self._citations.get(self.cleaned_data["cited"])
+
+    def correction(self, code: str, column: str, value: str) -> Correction:
+        return files.stored_correction(code, column, value, reason=self.cleaned_data["reasons"])
+
+
+class CorrectionForm(ReasonedForm):
+    codes = forms.CharField(label="Códigos", max_length=50_000, help_text="Uno, o varios separados por comas.")
+    column = _field_choice("alta")
+    value = forms.CharField(
+        label="Nuevo valor", required=False, help_text=f"{_VALUE_HELP} Para excluir: «Excluida», «sí»."
+    )
+
+    def clean_codes(self) -> list[str]:
+        parts = filter(None, map(str.strip, re.split("[,;\n]", self.cleaned_data["codes"])))
+        return list(dict.fromkeys(parse_typed(Key(), part) for part in parts))
+
+    def clean(self) -> None:
+        if column := self.cleaned_data.get("column"):
+            self.cleaned_data["value"] = _stored(self, column, files.corrections_schema(self.parameters, owner_field()))
+
+    @property
+    def corrections(self) -> list[Correction]:
+        values = self.cleaned_data
+        return [self.correction(code, values["column"], values["value"]) for code in values["codes"]]
+
+
+class AdditionForm(ReasonedForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        schema = inventory_schema(self.parameters, replace(COMPANY, field=owner_field()))
+        self.fields = {**{column.name: CellField(column) for column in schema.columns}, **self.fields}
+
+    @property
+    def corrections(self) -> list[Correction]:
+        values, code = self.cleaned_data, self.cleaned_data["codigo"]
+        filled = [name for name in INVENTORY.by_name if name not in ("empresa", "codigo") and values[name]]
+        return [
+            self.correction(code, "alta", values["empresa"]),
+            *(self.correction(code, n, values[n]) for n in filled),
+        ]
+
+
+class RegroupForm(ReasonedForm):
+    def __init__(self, *args: Any, site: Sequence[Installation], suggested: Bays, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.site, columns = site, inventory_schema(self.parameters).by_name
+        options = [(code, code) for code, found in self.parameters.typologies.items() if found.equipment in BAYS]
+        for bay in site:
+            typology, units = suggested.get(bay.code, (bay.typology, bay.units))
+            label = {"aria-label": f"Tipología de {bay.code}"}
+            self.fields[f"tipologia:{bay.code}"] = forms.ChoiceField(
+                choices=options, initial=typology, widget=forms.Select(label)
+            )
+            self.fields[f"unidades:{bay.code}"] = CellField(
+                columns["unidades"],
+                required=True,
+                initial=as_typed(columns["unidades"].field, files.stored_value("unidades", units)),
+                widget=forms.TextInput({"aria-label": f"Posiciones de {bay.code}", "size": 4, "inputmode": "decimal"}),
+            )
+
+    def rows(self) -> list[tuple[Installation, forms.BoundField, forms.BoundField]]:
+        return [(bay, self[f"tipologia:{bay.code}"], self[f"unidades:{bay.code}"]) for bay in self.site]
+
+    @property
+    def bays(self) -> Bays:
+        values = self.cleaned_data
+        return {
+            bay.code: (values[f"tipologia:{bay.code}"], Decimal(values[f"unidades:{bay.code}"])) for bay in self.site
+        }
+
+
+class CrossCheckForm(ReasonedForm):
+    def __init__(self, *args: Any, offered: Sequence[str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["chosen"] = forms.MultipleChoiceField(
+            choices=[(key, key) for key in offered],
+            error_messages={
+                "required": "Marque al menos una discrepancia.",
+                "invalid_choice": "Las discrepancias han cambiado desde que abrió la página. Márquelas de nuevo.",
+            },
+        )
+
+
+class DecisionForm(ReasonedForm):
+    action = forms.TypedChoiceField(
+        label="Con las marcadas",
+        coerce=Action,
+        initial=Action.AS_SUGGESTED,
+        widget=forms.RadioSelect,
+        choices=[
+            (Action.AS_SUGGESTED, "Seguir la sugerencia de SICORE"),
+            (Action.ACCEPT, "Aceptar lo que se pide"),
+            (Action.REJECT, "Rechazar"),
+            (Action.SET, "Fijar otro valor"),
+        ],
+    )
+    value = forms.CharField(
+        label="Otro valor", required=False, help_text="Solo para fijar otro valor. Por ejemplo, TI-101P."
+    )
+
+    def __init__(self, *args: Any, point: Point, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["claims"] = forms.ModelMultipleChoiceField(
+            point.claims.all(), error_messages={"required": "Marque al menos una pretensión."}
+        )
+
+    def clean(self) -> None:
+        claims: Sequence[Claim] = self.cleaned_data.get("claims", ())
+        is_setting = self.cleaned_data.get("action") is Action.SET
+        if is_setting != bool(self.cleaned_data.get("value")):
+            self.add_error("value", "Escriba un valor si, y solo si, elige «Fijar otro valor».")
+        elif claims and is_setting:
+            schema = files.corrections_schema(self.parameters, owner_field())
+            self.cleaned_data["value"] = _stored(self, claims[0].field, schema)
+
+
+class PickForm(Form):
+    column = _field_choice("alta", "empresa")
+    value = forms.CharField(label="Valor que se pide", required=False, help_text=_VALUE_HELP)
+
+    def __init__(self, *args: Any, schema: Schema, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.schema = schema
+        self.fields["codes"] = forms.Field(
+            widget=forms.MultipleHiddenInput, error_messages={"required": "Marque al menos una instalación."}
+        )
+
+    def clean_codes(self) -> list[str]:
+        return list(dict.fromkeys(parse_typed(Key(), code) for code in self.cleaned_data["codes"]))
+
+    def clean(self) -> None:
+        if column := self.cleaned_data.get("column"):
+            self.cleaned_data["value"] = _stored(self, column, self.schema)

@@ -1,0 +1,158 @@
+"""Transmission remuneration, as a kind of expediente."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.urls import reverse
+
+from baremo.cases.editions import PUBLIC, Edition, Stage
+from baremo.cases.models import Calculation, Case, State
+from baremo.cases.models.cases import EDITABLE
+from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions
+from baremo.core.errors import UserError
+from baremo.core.formatting import euros
+from baremo.core.models import Party, StoredFile, User
+from baremo.core.navigation import Crumb
+from baremo.core.parameters.values import Tables
+from baremo.remuneration.transmission.documents import wording
+from baremo.remuneration.transmission.documents.annexes import annex_workbook
+from baremo.remuneration.transmission.documents.installation_tables import OPTIONAL_TABLES
+from baremo.remuneration.transmission.documents.resolution import resolution_pdf
+from baremo.remuneration.transmission.models.sealing import Sealed, stored_digest
+from baremo.remuneration.transmission.rules import RULES_VERSION
+from baremo.remuneration.transmission.rules.calculation import Result, calculate
+from baremo.remuneration.transmission.rules.parameters import (
+    LEFT_OUT_OF_PROJECTIONS,
+    PROJECTED_YEARS,
+    YEARS,
+    Parameters,
+)
+from baremo.remuneration.transmission.selectors import assessment, inputs, overview, results
+from baremo.remuneration.transmission.selectors.parameters import parameters_of
+from baremo.remuneration.transmission.services.corrections import copy_amendments
+from baremo.remuneration.transmission.services.uploads import CASE_FILES
+
+_TITLES = {
+    Stage.DRAFT: "Borrador de resolución",
+    Stage.PROPOSAL: "Propuesta de resolución",
+    Stage.RESOLUTION: "Resolución",
+}
+
+
+class Transmission(Procedure):
+    key = "transmission"
+    label = "Retribución del transporte de energía eléctrica"
+    reference_prefix = "RAP/DE"
+    years = YEARS
+    rules_version = RULES_VERSION
+    panel_template = "transmission/panel.html"
+    passages = wording.PASSAGES
+    placeholders = wording.PLACEHOLDERS
+    optional_tables = OPTIONAL_TABLES
+
+    def title(self, year: int) -> str:
+        return f"Retribución del transporte para {year}" + (" (proyección)" if year in PROJECTED_YEARS else "")
+
+    def interested_parties(self) -> Iterable[Party]:
+        return inputs.transmission_owners()
+
+    def panel_context(self, case: Case, user: User) -> dict[str, Any]:
+        files = [kind for kind in CASE_FILES.values() if kind.key != "correcciones"] if user.is_regulator else []
+        return {
+            "inventories": overview.inventory_status(case, user),
+            "files": [(kind, overview.upload_in_force(case, kind.key)) for kind in files],
+        }
+
+    def tabs(self, case: Case, user: User) -> Iterator[Crumb]:
+        if user.is_regulator:
+            yield Crumb("Correcciones", reverse("transmission:corrections", args=[case.pk]))
+
+    def tasks(self, user: User) -> Iterator[Task]:
+        for case in Case.objects.filter(procedure=self.key, state__in=EDITABLE):
+            for party, in_use, newer in overview.inventory_status(case, user):
+                if party in user.represented and in_use is None and case.state == State.INQUIRY:
+                    url = f"{reverse('transmission:upload_inventory')}?ejercicio={case.year}&empresa={party.pk}"
+                    yield Task(f"{case}: enviar el inventario de {case.year}", party.name, url)
+                elif newer and case.officer_id == user.pk:
+                    yield Task(f"{case}: inventario nuevo sin admitir", party.name, case.get_absolute_url())
+
+    def search(self, user: User, query: str) -> Iterator[Finding]:
+        return overview.find_installations(user, query)
+
+    def approval_blockers(self, case: Case) -> Iterator[str]:
+        if case.year in PROJECTED_YEARS:
+            yield f"Una proyección no puede aprobarse: al cálculo le faltan {LEFT_OUT_OF_PROJECTIONS}."
+
+    def versions(self, case: Case) -> Versions:
+        return inputs.current_versions(case)
+
+    def calculation_blockers(self, case: Case) -> Iterator[str]:
+        if not inputs.inventories_of(case):
+            yield f"Ninguna empresa ha enviado aún su inventario de {case.year}."
+
+    def calculate(self, year: int, versions: Versions, parameters: Tables, progress: Progress) -> Outcome:
+        result = calculate(inputs.load_inputs(versions), Parameters(parameters, year), progress)
+        sealed = Sealed.of(result)
+        parties = list(Party.objects.filter(key__in=[company.company.key for company in result.companies]))
+        return Outcome(result.total, sealed.digest, parties, sealed.store)
+
+    def stored_digest(self, calculation: Calculation) -> str:
+        return stored_digest(calculation)
+
+    def replay_differences(self, calculation: Calculation) -> Iterator[str]:
+        try:
+            replayed = _amounts(calculate(inputs.load_inputs(calculation.inputs), parameters_of(calculation)))
+        except UserError as error:
+            yield f"Las reglas actuales no pueden calcularlo: {error}"
+            return
+        stored = _amounts(results.result_of(calculation, None))
+        for name in stored | replayed:
+            if stored.get(name) != replayed.get(name):
+                yield f"{name}: sellado {euros(stored.get(name))}; ahora {euros(replayed.get(name))}."
+
+    def figures(self, calculation: Calculation) -> Mapping[str, str]:
+        return wording.figures(results.summary_of(calculation, None))
+
+    def render(self, calculation: Calculation, editions: Sequence[Edition], progress: Progress) -> list[list[Rendered]]:
+        result, original = results.result_of(calculation, None), calculation.case.rectifies
+        rectified = (
+            results.comparison_of(original.approved, calculation, None) if original and original.approved else None
+        )
+        companies = {company.company.key for company in result.companies}
+        rendered: list[list[Rendered]] = []
+        for index, edition in enumerate(editions):
+            rendered.append([])
+            audience = edition.audience
+            if audience.party and audience.party.key not in companies and edition.stage is not Stage.DRAFT:
+                continue  # it has no figures of its own, and gets the public edition
+
+            def advance(done: float, index: int = index) -> None:
+                progress((index + done) / len(editions))
+
+            name = f"{calculation.case.reference.replace('/', '-')}-{audience.slug}"
+            pdf = resolution_pdf(result, edition, rectified, advance)
+            rendered[-1].append(Rendered(_TITLES[edition.stage], f"{edition.stage}-{name}.pdf", pdf, True))
+            if audience != PUBLIC:
+                workbook = annex_workbook(result, edition)
+                title = f"Anexo II en hoja de cálculo: {_TITLES[edition.stage].lower()}"
+                rendered[-1].append(Rendered(title, f"anexo-ii-{edition.stage}-{name}.xlsx", workbook, False))
+        return rendered
+
+    def source_files(self, case: Case) -> Iterable[tuple[str, StoredFile]]:
+        return assessment.source_files(case)
+
+    def inherit(self, user: User, case: Case, original: Calculation) -> None:
+        copy_amendments(case, original)
+
+
+def _amounts(result: Result) -> dict[str, Decimal | None]:
+    amounts: dict[str, Decimal | None] = {f"Total de {c.company.key}": c.total for c in result.companies}
+    for line in result.lines:
+        amounts |= {
+            f"{name.upper()} de {line.installation.code}": getattr(line, name) for name in ("vi", "ri", "rom", "revu")
+        }
+    return amounts
+
+
+TRANSMISSION = Transmission()

@@ -1,0 +1,139 @@
+"""The difference between two results, split by cause so that the parts add up to it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+
+from baremo.core.errors import UserError
+from baremo.core.money import ZERO, total
+from baremo.core.text import identity
+from baremo.remuneration.transmission.rules.assessment import assess
+from baremo.remuneration.transmission.rules.calculation import Result
+from baremo.remuneration.transmission.rules.companies import CompanyResult, company_result
+from baremo.remuneration.transmission.rules.faults import BadData
+from baremo.remuneration.transmission.rules.groups import Line, Sums
+from baremo.remuneration.transmission.rules.impact import reported_indices
+from baremo.remuneration.transmission.rules.parameters import Parameters
+from baremo.remuneration.transmission.rules.records import Company, Origin
+
+
+class Cause(StrEnum):
+    """In the order in which they are applied. Each is valued with the earlier ones already in place."""
+
+    INVENTORY = "Inventario declarado"
+    EX_OFFICIO = "Correcciones de oficio"
+    ALLEGATIONS = "Alegaciones"
+    RULINGS = "Resoluciones de singularidad"
+    COMPANY_DATA = "Datos de la empresa"
+    AVAILABILITY = "Índices de indisponibilidad"
+    PARAMETERS = "Parámetros, ejercicio o reglas"
+
+
+@dataclass(frozen=True, slots=True)
+class LineChange:
+    cause: Cause
+    before: Line | None
+    after: Line | None
+    latest: Line
+
+    @property
+    def amount(self) -> Decimal:
+        """Before θ and the incentive."""
+        return (self.after.total if self.after else ZERO) - (self.before.total if self.before else ZERO)
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    before: Result
+    after: Result
+    by_company: dict[str, dict[Cause, Decimal]]
+    lines: list[LineChange]
+
+    @property
+    def by_cause(self) -> dict[Cause, Decimal]:
+        return {
+            cause: total(causes[cause] for causes in self.by_company.values())
+            for cause in Cause
+            if any(causes[cause] for causes in self.by_company.values())
+        }
+
+
+def compare(before: Result, after: Result, parameters: Parameters, *, same_parameters: bool) -> Comparison:
+    """`parameters` are those of `before`. The results need hold only the lines that differ."""
+    old, new = ({identity(line.installation.code): line for line in result.lines} for result in (before, after))
+    causes = _corrected(before, after)
+    ruled = {identity(code) for a, b in ((before, after), (after, before)) for code in _ruled_only_in(a, b)}
+    changes = []
+    for key in sorted({*old, *new}):
+        was, now = old.get(key), new.get(key)
+        if was is None or now is None or was.installation != now.installation:
+            cause = causes.get(key, Cause.INVENTORY)
+        elif was == now:
+            continue
+        elif not same_parameters:
+            cause = Cause.PARAMETERS
+        else:
+            cause = Cause.RULINGS if key in ruled else Cause.COMPANY_DATA
+        if was and now and was.installation.company != now.installation.company:
+            # Two changes, so that neither company's row shows the other's figures.
+            changes += [LineChange(cause, was, None, was), LineChange(cause, None, now, now)]
+        else:
+            changes.append(LineChange(cause, was, now, now or old[key]))
+    earlier, later = ({company.company.key: company for company in result.companies} for result in (before, after))
+    by_company = {
+        key: _steps(key, earlier, later, changes, parameters, same_parameters) for key in sorted({*earlier, *later})
+    }
+    return Comparison(before, after, by_company, changes)
+
+
+def _ruled_only_in(result: Result, other: Result) -> Iterable[str]:
+    return (code for limit in result.rulings if limit not in other.rulings for code in limit.ruling.codes)
+
+
+def _corrected(before: Result, after: Result) -> dict[str, Cause]:
+    """The codes whose corrections differ. One that an allegation changed counts as the allegation's."""
+    old, new = ({(identity(c.code), c.column, c.after): c.origin for c in r.changes} for r in (before, after))
+    causes: dict[str, Cause] = {}
+    for change, origin in (old | new).items():
+        if (change in old) != (change in new) and causes.get(change[0]) is not Cause.ALLEGATIONS:
+            causes[change[0]] = Cause.ALLEGATIONS if origin is Origin.ALLEGATION else Cause.EX_OFFICIO
+    return causes
+
+
+def _steps(
+    key: str,
+    earlier: Mapping[str, CompanyResult],
+    later: Mapping[str, CompanyResult],
+    changes: Sequence[LineChange],
+    parameters: Parameters,
+    same_parameters: bool,
+) -> dict[Cause, Decimal]:
+    absent = company_result(Company(key), Sums(), (), parameters)
+    first, last = earlier.get(key, absent), later.get(key, absent)
+    company, sums, indices, level = first.company, first.sums, reported_indices(first), first.total
+    steps = {}
+    for cause in list(Cause)[:-1]:
+        own = [change for change in changes if change.cause is cause]
+        removed = [c.before for c in own if c.before and c.before.installation.company == key]
+        added = [c.after for c in own if c.after and c.after.installation.company == key]
+        if not same_parameters:
+            added = [_revalued(line, company, parameters) for line in added]
+        sums = sums.plus(removed, -1).plus(added)
+        if cause is Cause.COMPANY_DATA:
+            company = last.company
+        elif cause is Cause.AVAILABILITY:
+            # Another year's report covers other years; those that it lacks stay as they were.
+            covered = {year.year for year in last.availability.years}
+            indices = [entry for entry in indices if entry.year not in covered] + reported_indices(last)
+        reached = company_result(company, sums, indices, parameters).total
+        steps[cause], level = reached - level, reached
+    return steps | {Cause.PARAMETERS: last.total - level}
+
+
+def _revalued(line: Line, company: Company, parameters: Parameters) -> Line:
+    """The line under the earlier parameters, so that its cause is not charged with their change."""
+    try:
+        return assess(line.installation, company, parameters).line
+    except (BadData, UserError):
+        return line
