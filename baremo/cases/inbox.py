@@ -26,6 +26,8 @@ def _steps(user: User) -> Iterator[Task]:
         return
     for case in Case.objects.exclude(state__in=_ENDED):
         step = workflow.next_step(case)
+        if any(any(source.next_actions(case, user)) for source in contributors(case)):
+            continue  # whoever offers that action lists it as a task
         if step and step.is_open_to(user) and (user.is_approver or case.officer_id == user.pk):
             detail = " ".join(step.blockers(case, user)) or case.title
             due = case.hearing_ends_on if case.state == State.HEARING else None

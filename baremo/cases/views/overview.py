@@ -73,11 +73,12 @@ def case_page(request: Request, pk: int) -> HttpResponse:
     case, user = case_or_404(request, pk), request.user
     procedure = procedure_of(case)
     found = list(calculations_for(user).filter(case=case))
-    issued = Document.Kind.RESOLUTION if case.approved_id else Document.Kind.PROPOSAL
+    kind = Document.Kind.RESOLUTION if case.approved_id else Document.Kind.PROPOSAL
+    issued_documents = documents_for(user).filter(case=case, kind=kind)
     context = case_frame(request, case) | {
         "own_tasks": [action for source in contributors(case) for action in source.next_actions(case, user)],
         "calculations": found,
-        "issued": documents_for(user).filter(case=case, kind=issued),
+        "issued": issued_documents.filter(party=None) if user.is_regulator else issued_documents,
         "panel_template": procedure.panel_template,
         "panel": procedure.panel_context(case, user),
     }

@@ -29,8 +29,20 @@ OPTIONAL_TABLES = {
     "diferencias": "Instalaciones que cambian en una rectificación",
 }
 _WHO = (code("Empresa", 0.6), code("Código", 1.1), Heading("Denominación", 2.5))
+_REASON = Heading("Motivo", 4)
 _TYPOLOGY = code("Tipología", 0.7)
 _APS = code("Puesta en servicio", 0.8)
+
+
+def _without_repeats(table: Table) -> Table:
+    """One reason often covers many rows in a run."""
+    if table.headings[-1] is not _REASON:
+        return table
+    rows = [
+        (*row[:-1], "Ídem") if above and row[-1] and row[-1] == above[-1] else row
+        for above, row in zip([None, *table.rows], table.rows, strict=False)
+    ]
+    return Table(table.title, table.headings, rows)
 
 
 @dataclass
@@ -44,7 +56,9 @@ class InstallationTables:
         if not table.rows:
             return None
         shown = [row for row in table.rows if self.edition.shows(key, str(row[0]))]
-        return self.place(Table(table.title, table.headings, shown), withheld=len(shown) < len(table.rows))
+        return self.place(
+            _without_repeats(Table(table.title, table.headings, shown)), withheld=len(shown) < len(table.rows)
+        )
 
     def _of_lines(
         self, key: str, title: str, lines: Iterable[Line], *columns: tuple[Heading, Callable[[Line], Value]]
@@ -116,7 +130,7 @@ class InstallationTables:
             "Instalaciones excluidas o no conectadas",
             (line for line in self.result.lines if line.inactivity in columns),
             (_APS, lambda line: printed(line.installation.commissioned)),
-            (Heading("Motivo", 4), why),
+            (_REASON, why),
         )
 
     def corrections(self, origin: Origin) -> Placed | None:
@@ -126,7 +140,7 @@ class InstallationTables:
             for c in self.result.changes
             if c.origin is origin and not c.on_addition
         ]
-        headings = [*_WHO, Heading("Campo"), Heading("Declarado"), Heading("Corregido"), Heading("Motivo", 4)]
+        headings = [*_WHO, Heading("Campo"), Heading("Declarado"), Heading("Corregido"), _REASON]
         title = (
             "Correcciones de oficio" if origin is Origin.EX_OFFICIO else "Correcciones que resultan de las alegaciones"
         )
@@ -177,7 +191,7 @@ class InstallationTables:
             reasons = self.edition.audience.text(decision.reasons, owner) if decision else ""
             rows.append((claim.target, shown.field, shown.proposed, shown.claimed, outcome, reasons))
         headings = [code("Código"), Heading("Campo"), Heading("En la propuesta"), Heading("Se pide")]
-        return self.place(Table(title, [*headings, Heading("Resultado", 2), Heading("Motivo", 4)], rows))
+        return self.place(_without_repeats(Table(title, [*headings, Heading("Resultado", 2), _REASON], rows)))
 
     def differences(self, comparison: Comparison) -> Placed | None:
         return self._restricted("diferencias", changed_lines_table(comparison.lines))

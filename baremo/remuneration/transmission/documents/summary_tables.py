@@ -30,7 +30,7 @@ def _key(result: CompanyResult) -> str:
 def _by_row(title: str, result: Result, figures: Mapping[str, Figure], name: Naming = _label) -> Table:
     rows: list[Sequence[Value]] = [(name(c), *(of(c) for of in figures.values())) for c in result.companies]
     rows.append(Total(("Total", *(total(map(of, result.companies)) for of in figures.values()))))
-    return Table(title, [Heading("Empresa", 2.5), *(amount(f"{label} (€)") for label in figures)], rows)
+    return Table(title, [Heading("Empresa", 2.5), *(amount(f"{label}\u00a0(€)") for label in figures)], rows)
 
 
 def _components(result: Result) -> dict[str, Figure]:
