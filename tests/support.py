@@ -3,9 +3,12 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from django.db import connection
 from pypdf import PdfReader
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -38,3 +41,30 @@ def baremo(*arguments, **environment):
 def pdf_text(content):
     pages = PdfReader(io.BytesIO(content)).pages
     return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+def at_once(*actions):
+    """Run each action in a thread with its own connection, all released together. Returns results or errors."""
+    barrier = threading.Barrier(len(actions))
+
+    def perform(action):
+        barrier.wait()
+        try:
+            return action()
+        except Exception as error:
+            return error
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(actions)) as pool:
+        return list(pool.map(perform, actions))
+
+
+def tamper(statement, *values):
+    """Change the database behind the application's back."""
+    with connection.cursor() as cursor:
+        cursor.execute(statement, values)
+
+
+def body(response):
+    return b"".join(response.streaming_content) if response.streaming else response.content

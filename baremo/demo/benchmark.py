@@ -96,7 +96,7 @@ def measure(rows: int) -> dict[str, Measurement]:
             program = f"import django; django.setup(); import {__name__} as b; b.run_phase({phase!r}, {rows})"
             child = subprocess.run(
                 [sys.executable, "-c", program],
-                env=inherited | {"BAREMO_DATA_DIR": scratch},
+                env=inherited | {"BAREMO_DATA_DIR": scratch, "DJANGO_SETTINGS_MODULE": "baremo.config.settings"},
                 cwd=settings.PACKAGE_DIR.parent,
                 capture_output=True,
                 text=True,

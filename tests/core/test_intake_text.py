@@ -120,6 +120,16 @@ def test_dates_are_day_first_unless_the_file_proves_otherwise():
         ("codigo,longitud\nA,1,5", "más celdas que la cabecera"),
         ("codigo,longitud\n,1", "fila 2, columna codigo: Falta este dato"),
         ("codigo,Código\nA,B", "son la misma columna"),
+        ("codigo,Importe (€ x 1000)\nA,5", "«€ x 1000»"),
+        ("codigo,Theta (%)\nA,0.5", "«%»"),
+        ("codigo,Cuota (tanto por uno)\nA,0.5", "«tanto por uno»"),
+        ("Cifras en miles de euros\ncodigo,importe\nA,5", "no van en euros"),
+        ('codigo;nombre\nA;"\nB;"\n', "comillas sin pareja"),
+        ('codigo;nombre;importe\nA;"PINAR;1\nB;x;2\nC;SUR";3', "comillas sin pareja"),
+        ("codigo,fecha\nA,3018", "No es una fecha"),
+        ("<r><i codigo='A' nombre='x'><pago><importe>5</importe></pago></i></r>", "«pago» lleva datos anidados"),
+        ("<r><i codigo='A'><activa valor='no'/></i></r>", "«activa» lleva datos anidados"),
+        ("<r><i codigo='A'><importe unidad='k€'>5</importe></i></r>", "«k€»"),
         ("codigo,Importe (miles de €)\nA,5", "«miles de €»"),
         ("nombre\nx", "Falta la columna codigo"),
         ('codigo,nombre\nA,"sin cerrar\nB,x', "comillas"),
@@ -181,3 +191,35 @@ def test_any_dialect_reads_back(rows, delimiter, encoding, line_end, marks, date
         )
     found = values(text.getvalue().encode(encoding))
     assert [(row["nombre"], row["importe"], row["fecha"]) for row in found] == rows
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "codigo,nombre,importe\nA,x,1\nTOTAL,Sector,1\nFuente: CNMC",
+        "codigo,nombre,importe\nSubtotal,,0\nA,x,1\n,Total de 2018,1",
+        '"Inventario" de 2018\n<<Confidencial>>\nCódigo,Código Instalación,nombre,importe (en euros)\nA,otro,"x" ,1',
+        "<<Confidencial>>\ncodigo,nombre,importe\nA,x,1",
+    ],
+)
+def test_what_surrounds_the_data_is_not_data(content):
+    assert values(content) == [{"codigo": "A", "nombre": "x", "importe": 1}]
+
+
+def test_xml_rows_may_have_several_names():
+    assert len(values("<r><linea codigo='A' longitud='1' fecha='2018'/><posicion codigo='B' nombre='x'/></r>")) == 2
+
+
+def test_a_line_break_inside_quotes_is_part_of_its_cell():
+    assert values('codigo,nombre,importe\nA,"uno, dos\ntres\n",1')[0]["nombre"] == "uno, dos tres"
+
+
+@pytest.mark.parametrize(
+    ("content", "notice"), [("codigo,importe,activa\nA,60", "cortado"), ("codigo,fecha\nA,20188", "«20188»")]
+)
+def test_what_could_be_a_slip_is_noticed(content, notice):
+    assert notice in read(content).notices[0]
+
+
+def test_a_chosen_decimal_mark_is_never_overruled_where_it_matters():
+    assert "Se ha indicado punto" in str(read("codigo;longitud;theta\nA;19.804;0,5", DecimalMark.POINT).problems[0])

@@ -53,13 +53,19 @@ def test_an_everyday_workbook():
 def test_workbooks_saved_by_libreoffice(tmp_path, extension):
     office = program("soffice", "libreoffice")
     (tmp_path / "good.xlsx").write_bytes(everyday_workbook("=19+0.804"))
-    (tmp_path / "bad.xlsx").write_bytes(everyday_workbook("=1/0"))
+    (tmp_path / "bad.xlsx").write_bytes(
+        workbook(
+            [["codigo", "longitud", "cuota"], ["A", "=1/0", 50], ["B"]],
+            change=lambda book: book.active.merge_cells("C2:C3"),
+        )
+    )
     profile = f"-env:UserInstallation=file://{tmp_path}/profile"
     command = [office, profile, "--headless", "--convert-to", extension, "--outdir", "out", "good.xlsx", "bad.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
     assert values((tmp_path / f"out/good.{extension}").read_bytes()) == EVERYDAY
-    (problem,) = problems((tmp_path / f"out/bad.{extension}").read_bytes())
-    assert problem.startswith("fila 4, columna longitud, valor «#DIV/0!»")
+    merged, error = problems((tmp_path / f"out/bad.{extension}").read_bytes())
+    assert merged.startswith("fila 2, columna cuota, valor «50»: La celda está combinada")
+    assert error.startswith("fila 2, columna longitud, valor «#DIV/0!»")
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,10 @@ from baremo.cases.procedures import Progress, procedure_of
 from baremo.cases.services.acts import begin_editing, log
 from baremo.core import jobs
 from baremo.core.db import next_number, writes
+from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros
-from baremo.core.models import Job, User
+from baremo.core.models import AuditEntry, Job, User
 from baremo.core.money import to_cents
 from baremo.core.parameters.store import current_set, is_intact, tables_of
 
@@ -48,14 +49,23 @@ def calculate(run: jobs.Run) -> None:
         outcome.store(calculation)
         case.parties.add(*outcome.parties)
         summary = f"Cálculo {calculation.number}: {euros(outcome.total)}"
-        log(user, case, "case.calculated", summary, calculation=calculation.pk, sha256=outcome.sha256)
+        log(user, case, "case.calculated", summary, sha256=outcome.sha256, record=_record_digest(calculation))
         return calculation.get_absolute_url()
 
     run.finish(seal)
 
 
+def _record_digest(calculation: Calculation) -> str:
+    """Ties the seal to the audit chain, so that figures and seal cannot be rewritten together."""
+    read = [calculation.inputs, calculation.parameter_set.sha256, calculation.rules_version]
+    return digest_of([calculation.number, read, calculation.total_cents, calculation.sha256])
+
+
 def seal_faults(calculation: Calculation) -> Iterator[str]:
     if procedure_of(calculation.case).stored_digest(calculation) != calculation.sha256:
         yield f"{calculation}: los resultados guardados no coinciden con su huella."
+    sealing = AuditEntry.objects.filter(action="case.calculated", subject=calculation.case.subject)
+    if not sealing.filter(data__record=_record_digest(calculation)).exists():
+        yield f"{calculation}: su sello o sus versiones no son los de su asiento de auditoría."
     if not is_intact(calculation.parameter_set):
         yield f"{calculation}: los parámetros guardados no coinciden con su huella."

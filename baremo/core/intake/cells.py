@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -44,6 +44,8 @@ class Sheet:
     rows: Iterator[NumberedRow]
     hidden: bool = False
     delimiter: str = ""
+    merged_down: list[tuple[int, int]] = field(default_factory=list)
+    """(row, column index) of cells that span several rows. Complete once `rows` has been read."""
 
 
 def spreadsheet_error(shown: str) -> Broken:

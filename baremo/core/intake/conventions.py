@@ -1,11 +1,11 @@
 """Decides a file's decimal mark and date order, once, from the cells that prove them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from baremo.core.intake.cells import Cell
-from baremo.core.intake.dates import DateOrder, proved_order
+from baremo.core.intake.cells import Cell, shown
+from baremo.core.intake.dates import DateOrder, is_serial, proved_order
 from baremo.core.intake.fields import Conventions, Date, Field, Number
 from baremo.core.intake.numbers import DecimalMark, read_written
 from baremo.core.intake.problems import Problem
@@ -20,16 +20,19 @@ class Evidence:
     marks: dict[DecimalMark, Problem] = field(default_factory=dict)
     orders: dict[DateOrder, Problem] = field(default_factory=dict)
     ambiguous: dict[str, Problem] = field(default_factory=dict)
+    serials: dict[str, Problem] = field(default_factory=dict)
 
-    def observe(self, kind: Field, column: str, cells: Iterable[Cell], row_of: Callable[[Cell], int]) -> None:
-        def note(found: dict, key: object, cell: str) -> None:
+    def observe(self, kind: Field, column: str, cells: Collection[Cell], row_of: Callable[[Cell], int]) -> None:
+        def note(found: dict, key: object, cell: Cell) -> None:
             if key and key not in found:
-                found[key] = Problem("", row_of(cell), column, cell.strip())
+                found[key] = Problem("", row_of(cell), column, shown(cell))
 
         texts = (cell for cell in cells if isinstance(cell, str))
         if isinstance(kind, Date):
             for text in texts:
                 note(self.orders, proved_order(text), text)
+            for cell in filter(is_serial, cells):
+                note(self.serials, column, cell)
         elif isinstance(kind, Number):
             for text in texts:
                 if text.isdigit():
@@ -55,6 +58,10 @@ def decide(evidence: Evidence, delimiter: str, chosen: DecimalMark | None) -> De
     if len(evidence.marks) > 1:
         decision.problems.append(_conflict(evidence.marks, "el punto y la coma como separador decimal"))
         decision.mark_is_known = False
+    elif chosen and mark and mark is not chosen and evidence.ambiguous:
+        message = f"Se ha indicado {chosen} decimal, y esta cifra lleva {mark}. Corrija la cifra o la indicación."
+        decision.problems.append(replace(evidence.marks[mark], message=message))
+        decision.mark_is_known = False
     elif chosen and mark is not chosen:
         decision.notices.append(f"Las cifras del fichero prueban que su separador decimal es: {mark}.")
     # A quoted "19,804" in a comma-separated file is as likely a Spanish spreadsheet's 19.804.
@@ -73,6 +80,11 @@ def decide(evidence: Evidence, delimiter: str, chosen: DecimalMark | None) -> De
     elif order is DateOrder.MONTH_FIRST:
         proof = evidence.orders[order]
         decision.notices.append(f"Las fechas se han leído como mes/día/año, por «{proof.value}».")
+    decision.notices += [
+        f"En {column} hay números leídos como fechas de hoja de cálculo: "
+        f"«{cell.value}», en la fila {cell.row}, es el primero."
+        for column, cell in evidence.serials.items()
+    ]
     decision.conventions = Conventions(mark or DecimalMark.POINT, order)
     return decision
 

@@ -18,7 +18,7 @@ class DateOrder(StrEnum):
 
 
 YEARS = range(1850, 2200)
-_SERIALS = range(3_000, 110_000)
+_SERIALS = range(10_000, 110_000)
 _ENGLISH = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {"sept": 9, "set": 9, "setiembre": 9} | {
     spelling: number
@@ -50,6 +50,12 @@ def proved_order(text: str) -> DateOrder | None:
     return DateOrder.MONTH_FIRST if first <= 12 < second <= 31 else None
 
 
+def is_serial(cell: Cell) -> bool:
+    """A plain number that would be read as a spreadsheet's count of days. It could be a mistyped year."""
+    text = f"{cell:f}" if isinstance(cell, Decimal) else cell.strip() if isinstance(cell, str) else ""
+    return bool(_SERIAL.fullmatch(text)) and int(Decimal(text.replace(",", "."))) in _SERIALS
+
+
 def read_date(cell: Cell, order: DateOrder) -> date | int:
     if isinstance(cell, date):
         typed = (cell - date(1899, 12, 30)).days
@@ -78,8 +84,8 @@ def _from_text(text: str, order: DateOrder) -> date | int:
         return _checked(int(parts[3]), _MONTH_NUMBERS[parts[1]], int(parts[2]))
     if (parts := _YEAR.fullmatch(text)) and (year := int(parts[1] + parts[2])) in YEARS:
         return year
-    if _SERIAL.fullmatch(text) and int(serial := Decimal(text.replace(",", "."))) in _SERIALS:
-        return serial_date(serial)
+    if is_serial(text):
+        return serial_date(Decimal(text.replace(",", ".")))
     raise BadValue(_NOT_A_DATE)
 
 

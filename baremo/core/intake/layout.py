@@ -8,15 +8,15 @@ from itertools import chain, islice
 
 from django.conf import settings
 
-from baremo.core.formatting import listing, number
+from baremo.core.formatting import listing
 from baremo.core.intake.cells import Cell, NumberedRow, Sheet, check_width, shown
-from baremo.core.intake.numbers import read_written
+from baremo.core.intake.fields import Unit
 from baremo.core.intake.problems import Problem, UnreadableFile
-from baremo.core.intake.schema import Column, Schema, other_scale
+from baremo.core.intake.schema import Column, Schema
 from baremo.core.text import fold
 
 HEADER_SEARCH_ROWS = 60
-_TOTAL = re.compile(r"(total(es)?|sumas?|gran total)\b", re.IGNORECASE)
+_SCALED_EUROS = re.compile(r"(?i:(miles|millones) de (euros|€))|\b[kKM]€")
 
 
 @dataclass
@@ -27,6 +27,7 @@ class Layout:
     columns: dict[int, Column]
     body: Iterator[NumberedRow]
     has_data: bool
+    titles: list[NumberedRow]
     problems: list[Problem] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -40,11 +41,15 @@ class Layout:
 
 
 def match_headings(cells: list[Cell], schema: Schema) -> dict[int, Column]:
-    return {
+    found = {
         index: column
         for index, cell in enumerate(cells[: settings.INTAKE_MAX_COLUMNS])
         if isinstance(cell, str) and 0 < len(cell) < 200 and (column := schema.column_for(shown(cell)))
     }
+    # Beside "Fecha APS", "Año" is some other column.
+    named = {index for index, column in found.items() if column.is_named(shown(cells[index]))}
+    taken = {found[index].name for index in named}
+    return {index: column for index, column in found.items() if index in named or column.name not in taken}
 
 
 def find_layout(sheets: Iterable[Sheet], schema: Schema) -> Layout:
@@ -62,35 +67,6 @@ def find_layout(sheets: Iterable[Sheet], schema: Schema) -> Layout:
     return layout
 
 
-def data_rows(layout: Layout) -> list[NumberedRow]:
-    limit = settings.INTAKE_MAX_ROWS
-    rows = list(islice(layout.body, limit + 2))
-    if rows and _is_totals_row(rows[-1][1]):
-        layout.notices.append(f"Se ha omitido la fila {rows.pop()[0]}, que es una fila de totales.")
-    if len(rows) > limit:
-        raise UnreadableFile(f"El fichero pasa del límite de {number(limit)} filas.")
-    width = max(index for index, heading in enumerate(layout.headings) if heading) + 1
-    unnamed = [index for index, heading in enumerate(layout.headings[:width]) if not heading]
-    ignored = False
-    for row, cells in rows:
-        if len(cells) > width and (extra := next(filter(None, map(shown, cells[width:])), "")):
-            check_width(len(cells), row)
-            if layout.sheet.delimiter:
-                message = (
-                    "La fila tiene más celdas que la cabecera. "
-                    f"Ponga entre comillas los valores que contengan «{layout.sheet.delimiter}»."
-                )
-                layout.problems.append(Problem(message, row, value=extra))
-            else:
-                ignored = True
-        elif len(cells) < width:
-            cells.extend([""] * (width - len(cells)))
-        ignored = ignored or any(shown(cells[index]) for index in unnamed)
-    if ignored:
-        layout.notices.append("Se han ignorado los datos de las columnas que no tienen cabecera.")
-    return rows
-
-
 def _header_of(sheet: Sheet, schema: Schema) -> Layout | None:
     top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
     if not top:
@@ -100,7 +76,7 @@ def _header_of(sheet: Sheet, schema: Schema) -> Layout | None:
     row, cells = top[best]
     below = top[best + 1 :]
     headings = [shown(cell) for cell in cells]
-    return Layout(sheet, row, headings, matches[best], chain(below, sheet.rows), has_data=bool(below))
+    return Layout(sheet, row, headings, matches[best], chain(below, sheet.rows), bool(below), top[:best])
 
 
 def _no_header(closest: Layout, schema: Schema) -> UnreadableFile:
@@ -138,21 +114,17 @@ def _review_header(layout: Layout, schema: Schema) -> None:
         if column.name in seen:
             message = f"«{seen[column.name]}» y «{heading}» son la misma columna. Deje solo una."
             layout.problems.append(Problem(message, layout.header_row, column.name))
-        elif unit := other_scale(heading):
-            message = f"La cabecera dice que las cifras van en «{unit}». Use la unidad de la plantilla."
+        elif unit := column.foreign_unit(heading):
+            message = f"La cabecera añade «{unit}», que no es la unidad de esta columna. Use la de la plantilla."
             layout.problems.append(Problem(message, layout.header_row, column.name, heading))
         seen[column.name] = heading
+    if any(getattr(column.field, "unit", None) is Unit.EUROS for column in layout.columns.values()):
+        for row, cells in layout.titles:
+            if scale := _SCALED_EUROS.search(" ".join(map(shown, cells))):
+                message = "El título dice que los importes no van en euros. Páselos a euros y quite ese texto."
+                layout.problems.append(Problem(message, row, value=scale[0]))
     absent = {key: column.name for key, column in schema.by_heading.items() if column.name not in seen}
     for heading in layout.unknown:
         nearest = difflib.get_close_matches(fold(heading[:200]), absent, n=1, cutoff=0.8)
         hint = f" ¿Es {absent[nearest[0]]}? Entonces corrija su nombre." if nearest else ""
         layout.notices.append(f"Se ha ignorado la columna desconocida «{heading[:80]}».{hint}")
-
-
-def _is_totals_row(cells: list[Cell]) -> bool:
-    words = [
-        text
-        for cell in cells
-        if isinstance(cell, str) and (text := shown(cell)) and read_written(cell)[:2] == (None, None)
-    ]
-    return bool(words) and all(_TOTAL.match(word) for word in words)

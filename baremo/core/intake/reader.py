@@ -10,10 +10,11 @@ from django.conf import settings
 
 from baremo.core.formatting import listing, number
 from baremo.core.intake import containers
+from baremo.core.intake.body import data_rows
 from baremo.core.intake.cells import Broken, Cell, NumberedRow, shown
 from baremo.core.intake.conventions import Decision, Evidence, decide
 from baremo.core.intake.fields import Conventions, Field, Number
-from baremo.core.intake.layout import Layout, data_rows, find_layout
+from baremo.core.intake.layout import Layout, find_layout
 from baremo.core.intake.numbers import DecimalMark, read_written
 from baremo.core.intake.problems import BadValue, IntakeError, Problem, UnreadableFile
 from baremo.core.intake.schema import Column, Depends, Schema
@@ -39,6 +40,8 @@ class Reading:
     problems: list[Problem] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     needs_decimal_mark: bool = False
+    refused: list[Row] = field(default_factory=list)
+    """The other rows, with those of their cells that are sound."""
 
     def sorted_problems(self) -> list[Problem]:
         return sorted(self.problems, key=lambda problem: problem.row or 0)
@@ -112,9 +115,8 @@ class _Parser:
         for run in runs:
             self._parse_run(run, decision)
         self._refuse_repeats()
-        self.reading.rows = [
-            Row(row, values) for (row, _), values in zip(self.rows, self.values, strict=True) if row not in self.faulty
-        ]
+        for (row, _), values in zip(self.rows, self.values, strict=True):
+            (self.reading.refused if row in self.faulty else self.reading.rows).append(Row(row, values))
 
     def _runs(self, position: int, column: Column) -> list[_Run]:
         cells = [row[position] for _, row in self.rows]

@@ -8,11 +8,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from baremo.core.intake.fields import Field, Text
+from baremo.core.intake.fields import Field, Number, Text, Unit
 from baremo.core.text import fold
 
 _UNIT_IN_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_SCALE = re.compile(r"\bmil|\b[km] ?(€|eur)|^m$|metros|ptas|pesetas|\bk?va\b|^v$", re.IGNORECASE)
+_UNIT_NAMES = {
+    Unit.EUROS: "€|eur|euros?|€/año",
+    Unit.PERCENT: "%|porcentaje|tanto por ciento",
+    Unit.FRACTION: r"p\.?u\.?|tanto por uno|fracción|θ|β",
+    Unit.PLAIN: r"((km|kv|mvar?|años?|n\.?º|uds?\.?|unidades|posiciones)[ ,/o]*)+",
+}
 _LINKING_WORDS = re.compile(r"\b(de|del|la|el|en|por)\b")
 
 
@@ -36,6 +41,26 @@ class Column:
     """The column must be there although its cells may be blank."""
     attribute: str = ""
     """Its name in the rules."""
+
+    def takes_unit(self, unit: str) -> bool:
+        """Figures in "miles de €" under a column of euros would all be wrong."""
+        if not isinstance(self.field, Number):
+            return True
+        return bool(
+            re.fullmatch(f"(en )?({_UNIT_NAMES[self.field.unit]})|opcional|obligatori[ao]", unit.strip().lower())
+        )
+
+    def foreign_unit(self, heading: str) -> str | None:
+        """What a heading has in brackets, if that is neither part of this column's name nor its unit."""
+        names = {_heading_key(name) for name in (self.name, self.label, *self.aliases)}
+        for unit in _UNIT_IN_BRACKETS.findall(heading):
+            if not (self.takes_unit(unit) or (fold(unit) and _heading_key(heading) in names)):
+                return unit
+        return None
+
+    def is_named(self, heading: str) -> bool:
+        """By its own name, and not by an alias."""
+        return _heading_key(heading) == _heading_key(self.name)
 
     def field_in(self, row: Mapping[str, Any]) -> Field:
         if isinstance(self.field, Depends):
@@ -71,7 +96,9 @@ class Schema:
         return replace(self, columns=tuple(by_name.values()))
 
     def column_for(self, heading: str) -> Column | None:
-        return self.by_heading.get(_heading_key(heading))
+        """`Ayudas (UE)` is `ayudas_ue`, and `Ayudas (€)` is `ayudas`."""
+        whole, bare = _heading_key(heading), _heading_key(_UNIT_IN_BRACKETS.sub("", heading))
+        return self.by_heading.get(whole) or self.by_heading.get(bare)
 
     def dump(self, values: Mapping[str, Any]) -> dict[str, str]:
         return {name: self.by_name[name].field_in(values).dump(value) for name, value in values.items()}
@@ -96,9 +123,4 @@ class Schema:
 
 
 def _heading_key(heading: str) -> str:
-    return fold(_LINKING_WORDS.sub("", _UNIT_IN_BRACKETS.sub("", heading.lower().replace("_", " "))))
-
-
-def other_scale(heading: str) -> str | None:
-    """A unit such as "miles de €" in a heading, which would make every figure under it wrong."""
-    return next((unit for unit in _UNIT_IN_BRACKETS.findall(heading) if _SCALE.search(unit.strip())), None)
+    return fold(_LINKING_WORDS.sub("", heading.lower().replace("_", " ")))

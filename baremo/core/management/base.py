@@ -1,6 +1,7 @@
 """The contract of every command: bad input exits with status 2 and a message, never a traceback."""
 
 import sys
+from argparse import ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
@@ -51,3 +52,11 @@ def write_output(path: Path, content: bytes) -> None:
         path.write_bytes(content)
     except OSError as error:
         raise UserError(f"No se puede escribir {path}. Revise la ruta y sus permisos.") from error
+
+
+def whole_number(text: str) -> int:
+    """An argument's type, with its error in Spanish."""
+    try:
+        return int(text)
+    except ValueError:
+        raise ArgumentTypeError(f"«{text}» no es un número entero") from None

@@ -107,9 +107,9 @@ def _join(text: bytes, tables: bytes, annexes: Sequence[Annex], drawn: "AnnexPag
     offset = len(writer.pages)
     writer.append(io.BytesIO(tables), import_outline=False)
     for annex, start, bookmarks in zip(annexes, drawn.starts, drawn.bookmarks, strict=True):
-        parent = writer.add_outline_item(annex.title, page_number=offset + start)
+        parent = writer.add_outline_item(title=annex.title, page_number=offset + start)
         for title, page in bookmarks:
-            writer.add_outline_item(title, page_number=offset + page, parent=parent)
+            writer.add_outline_item(title=title, page_number=offset + page, parent=parent)
     for text_page in writer.pages[:offset]:
         for reference in text_page.annotations or ():
             link: Any = reference.get_object()

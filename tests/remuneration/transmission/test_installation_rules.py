@@ -273,3 +273,15 @@ def test_2026_is_a_projection_that_names_what_it_leaves_out():
     projected = result_of(asset(), year=2026)
     assert projected.lines[0].rom == 43_789
     assert "artículo 7 bis" in projected.cautions[0].text
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("vida_util", "0"), ("vida_util", "40.5"), ("denominador_minimo", "0"), ("trf", "-200")]
+)
+def test_a_senseless_parameter_is_refused_by_name(key, value):
+    tables = dict(official_tables())
+    tables["parametros"] = [
+        r | {"valor": D(value)} if r["clave"] == f"transporte.{key}" else r for r in tables["parametros"]
+    ]
+    with pytest.raises(UserError, match=key):
+        Parameters(tables, 2020)

@@ -1,6 +1,7 @@
 """Tells a file's kind by its content, and opens it as sheets."""
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -41,8 +42,8 @@ def open_sheets(content: bytes, schema: Schema, notices: list[str]) -> list[Shee
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf")):
         raise UnreadableFile(f"El fichero no es una tabla. {_ACCEPTED}")
     text = decode(content, notices)
-    if text[:200].lstrip().startswith("<"):
-        return [records.sheet(text, schema)]
+    if re.match(r"\s*<[?!\w]", text):
+        return [records.sheet(text, schema, notices)]
     return [delimited.sheet(text, schema)]
 
 

@@ -14,6 +14,11 @@ from baremo.core.intake.schema import Schema
 
 DELIMITERS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[^\r\n]*', re.IGNORECASE)
+_END = "\uffff"
+_STRAY_QUOTE = (
+    "Hay unas comillas sin pareja, que juntarían varias filas en una celda. "
+    "Dentro de un texto entrecomillado, las comillas se escriben dobles."
+)
 _CODE_FENCE = re.compile(r"\A\s*```\w*|```\s*\Z")
 
 
@@ -25,24 +30,39 @@ def sheet(text: str, schema: Schema) -> Sheet:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = max(DELIMITERS, key=lambda candidate: _columns_found(text[:100_000], candidate, schema))
-    return Sheet("", _rows(text, delimiter, strict=True), delimiter=delimiter)
+    return Sheet("", _checked_rows(text, delimiter), delimiter=delimiter)
 
 
 def _columns_found(text: str, delimiter: str, schema: Schema) -> int:
-    top = islice(_rows(text, delimiter, strict=False), HEADER_SEARCH_ROWS)
-    return max((len(match_headings(cells, schema)) for _, cells in top), default=0)
+    top = islice(_rows(text, delimiter), HEADER_SEARCH_ROWS)
+    return max((len(match_headings(cast(list[Cell], cells), schema)) for _, cells in top), default=0)
 
 
-def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[NumberedRow]:
-    lines = io.StringIO(text, newline="")
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     row = 0
     try:
-        for row, cells in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict), 1):
+        for row, cells in enumerate(reader, 1):
             if any(map(str.strip, cells)):
-                yield row, cast(list[Cell], cells)
+                yield row, cells
     except csv.Error as error:
-        raise UnreadableFile(
-            "Hay unas comillas sin cerrar o mal puestas, o una celda desmesurada. "
-            "Dentro de un texto entrecomillado, las comillas se escriben dobles.",
-            row + 1,
-        ) from error
+        raise UnreadableFile(_STRAY_QUOTE, row + 1) from error
+
+
+def _checked_rows(text: str, delimiter: str) -> Iterator[NumberedRow]:
+    """A stray quote makes one cell of all that follows it, up to the next quote or the end of the file."""
+    has_quotes, width = '"' in text, 2
+    for row, cells in _rows(f"{text}\n{_END}", delimiter):
+        if cells == [_END]:
+            return
+        if has_quotes:
+            width = max(width, len(cells))
+            for index, cell in enumerate(cells):
+                if ("\n" in cell or "\r" in cell) and _swallows_rows(cell, index, width, delimiter):
+                    raise UnreadableFile(_STRAY_QUOTE, row)
+        yield row, cast(list[Cell], cells)
+
+
+def _swallows_rows(cell: str, index: int, width: int, delimiter: str) -> bool:
+    first, *others = (line.count(delimiter) for line in f"{cell} ".splitlines())
+    return cell.endswith(_END) or (first, others[-1]) == (width - 1 - index, index) or width - 1 in others[:-1]

@@ -28,6 +28,8 @@ class _Tables(Handler):
         if name in _CELLS:
             self._attributes = attributes
             self.text.clear()
+            if attributes.get("table:number-rows-spanned", "1") != "1":
+                self.sheets[-1].merged_down.append((self._row, self._column))
         elif name == "table-row":
             self._row_repeats = int(attributes.get("table:number-rows-repeated", 1))
             self._cells, self._column = [], 0

@@ -12,6 +12,7 @@ from baremo.core.intake.problems import UnreadableFile
 from baremo.core.intake.schema import Schema
 
 _Record = dict[str, str]
+_UNIT_ATTRIBUTES = {"unidad", "unidades", "unit", "moneda", "escala"}
 
 
 class _Records(Handler):
@@ -19,6 +20,8 @@ class _Records(Handler):
         super().__init__()
         self.by_tag: dict[str, list[_Record]] = defaultdict(list)
         self.repeated: dict[str, str] = {}
+        self.ancestors: dict[str, set[str]] = defaultdict(set)
+        self.units: set[tuple[str, str]] = set()
         self._open: list[_Record] = [{}]
         self._names = [""]
         self._is_leaf = False
@@ -37,14 +40,16 @@ class _Records(Handler):
             if name in self._open[-1]:
                 self.repeated[self._names[-1]] = name
             self._open[-1][name] = text
+            self.units.update((name, unit) for key, unit in fields.items() if key.lower() in _UNIT_ATTRIBUTES)
         elif fields:
+            self.ancestors[name].update(self._names)
             self.by_tag[name].append(fields)
             if len(self.by_tag[name]) > settings.INTAKE_MAX_ROWS:
                 raise UnreadableFile(f"El fichero pasa del límite de {number(settings.INTAKE_MAX_ROWS)} filas.")
         self._is_leaf = False
 
 
-def sheet(text: str, schema: Schema) -> Sheet:
+def sheet(text: str, schema: Schema, notices: list[str]) -> Sheet:
     found = _Records()
     parse([text.lstrip().encode()], found, "utf-8")
     known = {
@@ -55,10 +60,19 @@ def sheet(text: str, schema: Schema) -> Sheet:
         raise UnreadableFile(f"El XML debe tener un elemento por fila, con {listing(schema.needed)}.")
     best = max(known, key=lambda tag: len(known[tag]))
     # Lines, bays and machines may each have their own element.
-    tags = [tag for tag in known if tag == best or (len(known[tag]) > 1 and known[tag] >= set(schema.needed))]
-    for tag in tags:
-        if tag in found.repeated:
-            raise UnreadableFile(f"Un elemento «{tag}» repite el campo «{found.repeated[tag]}». Deje solo uno.")
+    key = {name for name in schema.unique or schema.needed if name in schema.needed}
+    tags = [tag for tag in known if tag == best or (len(known[tag]) > 1 and known[tag] >= key)]
+    for tag in known:
+        if tag in tags:
+            if tag in found.repeated:
+                raise UnreadableFile(f"Un elemento «{tag}» repite el campo «{found.repeated[tag]}». Deje solo uno.")
+        elif found.ancestors[tag].intersection(tags) and (known[tag] or schema.column_for(tag)):
+            raise UnreadableFile(f"«{tag}» lleva datos anidados. Cada campo debe ser un hijo o un atributo de su fila.")
+        else:
+            notices.append(f"Se han ignorado los datos del elemento «{tag}», que no es una fila.")
+    for name, unit in sorted(found.units):
+        if (column := schema.column_for(name)) and not column.takes_unit(unit):
+            raise UnreadableFile(f"«{name}» dice ir en «{unit}», que no es la unidad de ese campo.")
     return Sheet("", _rows([record for tag in tags for record in found.by_tag[tag]]))
 
 

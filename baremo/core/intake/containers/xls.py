@@ -36,4 +36,7 @@ def sheets(content: bytes) -> list[Sheet]:
             if any(cell != "" for cell in row):
                 yield index + 1, row
 
-    return [Sheet(sheet.name, rows(sheet), hidden=bool(sheet.visibility)) for sheet in book.sheets()]
+    def merged_down(sheet: Any) -> list[tuple[int, int]]:
+        return [(top + 1, left) for top, below, left, _ in sheet.merged_cells if below - top > 1]
+
+    return [Sheet(sheet.name, rows(sheet), bool(sheet.visibility), "", merged_down(sheet)) for sheet in book.sheets()]

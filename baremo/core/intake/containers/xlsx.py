@@ -20,6 +20,7 @@ from baremo.core.intake.containers.markup import Attributes, Handler, chunks, fe
 _BUILT_IN_FORMATS: dict[int, type] = {9: Percentage, 10: Percentage} | dict.fromkeys((14, 15, 16, 17, 22), date)
 _BLANK_CELL = re.compile(rb'<c r="[A-Z]+\d+"[^<>]*/>')
 _BLANK_ROW = re.compile(rb'<row r="\d+"[^<>]*(?:/>|></row>)')
+_AREA = re.compile(r"([A-Z]+)(\d+):[A-Z]+(\d+)")
 _ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 
@@ -79,6 +80,7 @@ class _Rows(Handler):
     def __init__(self, book: _Book) -> None:
         super().__init__()
         self.book = book
+        self.merged_down: list[tuple[int, int]] = []
         self.ready: list[NumberedRow] = []
         self._row, self._column = 0, -1
         self._cells: list[Cell] = []
@@ -91,6 +93,9 @@ class _Rows(Handler):
             self._attributes, self._stored, self._has_formula = attributes, "", False
         elif name == "row":
             self._row, self._column, self._cells = int(attributes.get("r", self._row + 1)), -1, []
+        elif name == "mergeCell":
+            if (area := _AREA.fullmatch(attributes.get("ref", ""))) and area[2] != area[3]:
+                self.merged_down.append((int(area[2]), _column_index(area[1])))
         else:
             self.text.clear()
 
@@ -140,10 +145,11 @@ def sheets(archive: ZipFile) -> list[Sheet]:
         from_1904=workbook.is_set("workbook", "workbookPr", "date1904"),
         never_calculated=workbook.is_set("workbook", "calcPr", "fullCalcOnLoad"),
     )
-    return [
-        Sheet(entry["name"], _rows(archive, parts[entry["id"]], book), entry.get("state", "visible") != "visible")
-        for entry in workbook.all("sheets", "sheet")
-    ]
+    found = []
+    for entry in workbook.all("sheets", "sheet"):
+        handler, hidden = _Rows(book), entry.get("state", "visible") != "visible"
+        found.append(Sheet(entry["name"], _rows(archive, parts[entry["id"]], handler), hidden, "", handler.merged_down))
+    return found
 
 
 def _styles(styles: _Elements) -> dict[str, type]:
@@ -156,8 +162,7 @@ def _styles(styles: _Elements) -> dict[str, type]:
     }
 
 
-def _rows(archive: ZipFile, part: str, book: _Book) -> Iterator[NumberedRow]:
-    handler = _Rows(book)
+def _rows(archive: ZipFile, part: str, handler: _Rows) -> Iterator[NumberedRow]:
     filled = (_BLANK_ROW.sub(b"", _BLANK_CELL.sub(b"", chunk)) for chunk in chunks(archive.open(part)))
     for _ in feed(filled, handler):
         yield from handler.ready

@@ -12,7 +12,7 @@ class Command(base.Command):
     help = "Arranca un trabajador de Celery. Necesita REDIS_URL."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--concurrency", type=int, default=2, help="Tareas a la vez (2).")
+        parser.add_argument("--concurrency", type=base.whole_number, default=2, help="Tareas a la vez (2).")
 
     def handle(self, *, concurrency: int, **options: Any) -> None:
         if not settings.REDIS_URL:

@@ -14,7 +14,9 @@ class Command(base.Command):
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--rows", type=int, default=25_000, metavar="N", help="Instalaciones (25000).")
+        parser.add_argument(
+            "--rows", type=base.whole_number, default=25_000, metavar="N", help="Instalaciones (25000)."
+        )
 
     def handle(self, *, rows: int, **options: Any) -> None:
         if rows < 1:

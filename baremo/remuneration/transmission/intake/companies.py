@@ -1,13 +1,14 @@
 """What the regulator holds on each company: its own data, its unavailability, its singularity rulings."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from baremo.core.intake import Choice, Column, Date, Integer, Number, Problem, Row, Schema, Text, Unit
 from baremo.remuneration.transmission.intake.inventory import COMPANY, EUROS
+from baremo.remuneration.transmission.rules.corrections import printed
 from baremo.remuneration.transmission.rules.families import FAMILIES
 from baremo.remuneration.transmission.rules.records import Company, Ruling, Unavailability
 
@@ -73,13 +74,15 @@ RULINGS = Schema(
 _BETWEEN_CODES = re.compile(r"[\s,;|]+")
 
 
-def company_problems(rows: Iterable[Row]) -> list[Problem]:
-    message = "Falta la vida residual, sin la cual no se puede retribuir vi_pre1998."
-    return [
-        Problem(message, number, "vida_residual_2020")
-        for number, values in rows
-        if values.get("vi_pre1998") and "vida_residual_2020" not in values
-    ]
+def company_problems(rows: Iterable[Row]) -> Iterator[Problem]:
+    for number, values in rows:
+        if values.get("vi_pre1998") and "vida_residual_2020" not in values:
+            yield Problem(
+                "Falta la vida residual, sin la cual no se puede retribuir vi_pre1998.", number, "vida_residual_2020"
+            )
+        for column in ("disponibilidad", "disponibilidad_minima"):
+            if 0 < values.get(column, 0) <= 1:
+                yield Problem("Va en tanto por ciento: 98,10 y no 0,981.", number, column, printed(values[column]))
 
 
 def ruling_problems(rows: Iterable[Row]) -> list[Problem]:

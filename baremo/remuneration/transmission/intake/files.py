@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from baremo.core.formatting import listing
 from baremo.core.intake import DecimalMark, Problem, Reading, Schema, read_path
 from baremo.core.intake.reader import raise_problems
-from baremo.core.text import identity
+from baremo.core.text import identity, unaccented
 from baremo.remuneration.transmission.intake import companies as company_files
 from baremo.remuneration.transmission.intake.corrections import (
     COMPANY_VALUED,
@@ -77,18 +77,27 @@ class Files:
         """File each fault under the row that brought the value in."""
         declared = {identity(row.values["codigo"]): row for row in self.inventory.rows}
         corrected = {(identity(c.code), c.column): c.row for c in inputs.corrections}
+        touched = {key for key, _ in corrected}
         # A row that was refused makes every mention of its code look unknown.
-        inventory_is_whole = not self.inventory.problems
+        refused = {
+            identity(row.values.get("codigo", "")) for row in (*self.inventory.refused, *self.corrections.refused)
+        }
+        is_unread = bool(self.inventory.problems) and not (self.inventory.rows or self.inventory.refused)
+        ruled = {code: row.number for row in self.rulings.rows for code in company_files.ruling_from(row.values).codes}
         for fault in faults:
             key = identity(fault.code)
-            if fault.source is not Source.INVENTORY:
-                if inventory_is_whole:
-                    reading = self.rulings if fault.source is Source.RULINGS else self.corrections
-                    reading.problems.append(Problem(fault.message, fault.row, fault.column, fault.code))
+            if is_unread or (key in refused and key not in declared):
+                continue
+            if fault.source is Source.RULINGS:
+                self.rulings.problems.append(Problem(fault.message, ruled[fault.code], fault.column, fault.code))
+            elif fault.source is Source.CORRECTIONS:
+                self.corrections.problems.append(Problem(fault.message, fault.row, fault.column, fault.code))
             elif (key, fault.column) in corrected or key not in declared:
                 row = corrected.get((key, fault.column)) or corrected[key, "alta"]
                 self.corrections.problems.append(Problem(f"{fault.code}: {fault.message}", row, "valor"))
             else:
+                if key in touched:
+                    fault = replace(fault, message=f"{fault.message} Revise también las correcciones de {fault.code}.")
                 self.inventory.problems.append(fault_problem(fault, *declared[key]))
 
     def _company_cells(self) -> Iterator[tuple[Reading, dict[str, Any], str]]:
@@ -103,10 +112,10 @@ class Files:
         """ "ree" and "REE" are one company, spelled as most rows spell it."""
         spellings: dict[str, list[str]] = {}
         for spelling, _ in Counter(values[column] for _, values, column in self._company_cells()).most_common():
-            spellings.setdefault(identity(spelling), []).append(spelling)
+            spellings.setdefault(identity(unaccented(spelling)), []).append(spelling)
         if variants := [found for found in spellings.values() if len(found) > 1]:
             for _, values, column in self._company_cells():
-                values[column] = spellings[identity(values[column])][0]
+                values[column] = spellings[identity(unaccented(values[column]))][0]
             self.inventory.notices += [
                 f"{listing(f'«{spelling}»' for spelling in found)} se toman como la misma empresa."
                 for found in variants

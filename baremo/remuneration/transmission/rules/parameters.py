@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from baremo.core.errors import UserError
+from baremo.core.formatting import number
 from baremo.core.parameters.values import SCALARS, MissingParameter, Parameter, Scalars, Tables
 from baremo.remuneration.transmission.rules.records import LAG
 
@@ -56,6 +57,31 @@ class Term(StrEnum):
     OTHER_INCOME_SHARE = "ajuste_otras_actividades"
     PRUDENCE_RATE = "prudencia_tasa"
     PRUDENCE_THRESHOLD = "prudencia_umbral"
+
+
+_WHOLE_RANGES = {
+    **dict.fromkeys((Term.LIFE, Term.CONTROL_CENTRE_LIFE, Term.POOL_LIFE, Term.MU_STAGE), range(1, 201)),
+    **dict.fromkeys((term for term in Term if term.startswith("primer_anio")), range(1900, 2101)),
+    Term.REFERENCE_YEARS: range(1, 11),
+}
+_RANGES = {
+    **dict.fromkeys((Term.BARE_YEAR_DELAY, Term.SHORT_DELAY, Term.LONG_DELAY), (Decimal(0), Decimal(10))),
+    Term.EU_AID_MARGIN_LIMIT: (Decimal(0), Decimal(10**12)),
+    Term.LEAST_DENOMINATOR: (Decimal("0.001"), Decimal(100)),
+}
+
+
+def checked(term: Term, parameter: Parameter) -> Parameter:
+    """Refuses a value with which the formulas make no sense."""
+    value = parameter.value
+    if whole := _WHOLE_RANGES.get(term):
+        fits, expected = value == int(value) and int(value) in whole, f"un entero entre {whole[0]} y {whole[-1]}"
+    else:
+        low, high = _RANGES.get(term, (Decimal(0), Decimal(100)))
+        fits, expected = low <= value <= high, f"un número entre {number(low)} y {number(high)}"
+    if not fits:
+        raise UserError(f"El parámetro «{_PREFIX}{term}» de {parameter.period} debe ser {expected}.")
+    return parameter
 
 
 class Equipment(StrEnum):
@@ -129,7 +155,7 @@ class Parameters:
         check_year(year)
         self.year, self.service_year = year, year - LAG
         self._scalars = Scalars(tables[SCALARS])
-        self.terms = {term: self._scalars.get(_PREFIX + term, year) for term in Term}
+        self.terms = {term: checked(term, self._scalars.get(_PREFIX + term, year)) for term in Term}
         self.typologies = _catalogue(tables["tipologias"], year)
         self._prices = _by_code((row["codigo"], _price(row)) for row in tables["valores_inversion"])
         self._maintenance = _by_code(
@@ -150,7 +176,7 @@ class Parameters:
         return tuple(self.terms[term] for term in terms)
 
     def rate_in(self, year: int) -> Parameter:
-        return self._scalars.get(_PREFIX + Term.RATE, year)
+        return checked(Term.RATE, self._scalars.get(_PREFIX + Term.RATE, year))
 
     def has_unit_value(self, typology: Typology) -> bool:
         return typology.equipment in _VALUED or typology.code in self._prices

@@ -37,14 +37,14 @@ def ruling_faults(rulings: Iterable[Ruling], inventory: Mapping[str, Installatio
         for code in ruling.codes:
             key, message = identity(code), ""
             if key not in inventory:
-                message = f"La resolución {ruling.reference} cita un código que no está en el inventario."
+                message = f"«{ruling.reference}» cita un código que no está en el inventario."
             elif key in covered:
                 message = f"Figura dos veces: en {covered[key]} y en {ruling.reference}."
             else:
                 covered[key] = ruling.reference
                 owners.add(inventory[key].company)
                 if len(owners) > 1:
-                    message = f"La resolución {ruling.reference} reúne instalaciones de varias empresas."
+                    message = f"«{ruling.reference}» reúne instalaciones de varias empresas."
             if message:
                 yield Fault(code, "codigos", message, Source.RULINGS)
 
@@ -65,7 +65,7 @@ def ruling_cautions(limit: RulingLimit) -> Iterator[Caution]:
         if limit.recognised <= limit.maximum:
             outcome = "Se han recortado a prorrata."
         text = (
-            f"Las instalaciones de la resolución {limit.ruling.reference} suman {euros(limit.claimed)} y su "
+            f"Las instalaciones de «{limit.ruling.reference}» suman {euros(limit.claimed)} y su "
             f"máximo es {euros(limit.maximum)}. {outcome}"
         )
         yield Caution(Concern.LIMIT, text, limit.company)

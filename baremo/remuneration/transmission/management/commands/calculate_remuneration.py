@@ -19,7 +19,7 @@ class Command(base.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
         add("inventory", type=Path, metavar="INVENTARIO", help="Inventario de instalaciones.")
-        add("--year", type=int, required=True, metavar="N", help="Ejercicio que se retribuye.")
+        add("--year", type=base.whole_number, required=True, metavar="N", help="Ejercicio que se retribuye.")
         add("--companies", type=Path, metavar="F", help="Datos de las empresas.")
         add("--availability", type=Path, metavar="F", help="Índices de indisponibilidad.")
         add("--corrections", type=Path, metavar="F", help="Correcciones al inventario.")

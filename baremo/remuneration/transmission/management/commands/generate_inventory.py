@@ -15,9 +15,11 @@ class Command(base.Command):
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--rows", type=int, default=25_000, metavar="N", help="Instalaciones (25000).")
-        parser.add_argument("--seed", type=int, default=1, metavar="N", help="Semilla (1).")
-        parser.add_argument("--year", type=int, default=2020, metavar="N", help="Ejercicio (2020).")
+        parser.add_argument(
+            "--rows", type=base.whole_number, default=25_000, metavar="N", help="Instalaciones (25000)."
+        )
+        parser.add_argument("--seed", type=base.whole_number, default=1, metavar="N", help="Semilla (1).")
+        parser.add_argument("--year", type=base.whole_number, default=2020, metavar="N", help="Ejercicio (2020).")
         parser.add_argument("--company", default="SINT", metavar="CLAVE", help="Clave de la empresa (SINT).")
         parser.add_argument("--output", type=Path, metavar="F", help="Fichero, en vez de la salida estándar.")
 

@@ -1,0 +1,98 @@
+"""The rows under the header: which are data, and whether their shape can be trusted."""
+
+import re
+from itertools import islice
+
+from django.conf import settings
+
+from baremo.core.formatting import counted, number
+from baremo.core.intake.cells import Cell, NumberedRow, check_width, shown
+from baremo.core.intake.layout import Layout
+from baremo.core.intake.numbers import read_written
+from baremo.core.intake.problems import Problem, UnreadableFile
+
+_TOTAL = re.compile(r"\s*((sub|gran )?total(es)?|sumas?)\b", re.IGNORECASE)
+_ONLY_TOTAL = re.compile(rf"{_TOTAL.pattern}( general| total)?\W*", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"\s*(fuente|notas?)\s*:", re.IGNORECASE)
+
+
+def data_rows(layout: Layout) -> list[NumberedRow]:
+    """Every row comes back at least as wide as the header."""
+    limit = settings.INTAKE_MAX_ROWS
+    rows = list(islice(layout.body, limit + 10))
+    padded = _square(layout, rows)
+    rows = _without_totals(layout, rows)
+    if len(rows) > limit or next(layout.body, None):
+        raise UnreadableFile(f"El fichero pasa del límite de {number(limit)} filas.")
+    if short := [row for row, _ in rows if row in padded]:
+        layout.notices.append(
+            f"Hay {counted(len(short), 'fila', 'filas')} con menos celdas que la cabecera, desde la {short[0]}. "
+            "Las que faltan se toman como vacías: compruebe que el fichero no está cortado."
+        )
+    _refuse_merged(layout, rows)
+    return rows
+
+
+def _square(layout: Layout, rows: list[NumberedRow]) -> set[int]:
+    """Pads the rows, and returns those of a text file that were short."""
+    delimiter = layout.sheet.delimiter
+    width = max(index for index, heading in enumerate(layout.headings) if heading) + 1
+    unnamed = [index for index, heading in enumerate(layout.headings[:width]) if not heading]
+    short, ignored = set(), False
+    for row, cells in rows:
+        if len(cells) > width and (extra := next(filter(None, map(shown, cells[width:])), "")):
+            check_width(len(cells), row)
+            if delimiter:
+                message = (
+                    f"La fila tiene más celdas que la cabecera. Entrecomille los valores que lleven «{delimiter}»."
+                )
+                layout.problems.append(Problem(message, row, value=extra))
+            else:
+                ignored = True
+        elif len(cells) < width:
+            cells.extend([""] * (width - len(cells)))
+            if delimiter:
+                short.add(row)
+        ignored = ignored or any(shown(cells[index]) for index in unnamed)
+    if ignored:
+        layout.notices.append("Se han ignorado los datos de las columnas que no tienen cabecera.")
+    return short
+
+
+def _without_totals(layout: Layout, rows: list[NumberedRow]) -> list[NumberedRow]:
+    required = [index for index, column in layout.columns.items() if column.required]
+    while rows and len(words := _words(rows[-1][1])) == 1 and _FOOTNOTE.match(words[0]):
+        layout.notices.append(f"Se ha omitido la fila {rows.pop()[0]}, que es una nota.")
+    kept = []
+    for row in rows:
+        if _is_totals(row[1], required, is_last=row is rows[-1]):
+            layout.notices.append(f"Se ha omitido la fila {row[0]}, que es una fila de totales.")
+        else:
+            kept.append(row)
+    return kept
+
+
+def _words(cells: list[Cell]) -> list[str]:
+    texts = (shown(cell) for cell in cells if isinstance(cell, str))
+    return [text for text in texts if text and read_written(text)[:2] == (None, None)]
+
+
+def _is_totals(cells: list[Cell], required: list[int], *, is_last: bool) -> bool:
+    """A row that has all that a row needs is data, whatever it is called."""
+    keys = [cell.strip() if isinstance(cell := cells[index], str) else "?" for index in required]
+    if all(keys):
+        return len(keys) == 1 and bool(_ONLY_TOTAL.fullmatch(keys[0]))
+    words = _words(cells)
+    if not words:
+        return is_last and len(keys) > 1 and not any(keys)
+    label = _TOTAL.match if is_last else _ONLY_TOTAL.fullmatch
+    return any(map(label, [words[0], *keys]))
+
+
+def _refuse_merged(layout: Layout, rows: list[NumberedRow]) -> None:
+    """A value merged down several rows may be each one's or their sum."""
+    by_number = dict(rows) if layout.sheet.merged_down else {}
+    for row, index in layout.sheet.merged_down:
+        if row in by_number and index in layout.columns and (value := shown(by_number[row][index])):
+            message = "La celda está combinada con las de debajo. Sepárelas y escriba el valor de cada fila."
+            layout.problems.append(Problem(message, row, layout.columns[index].name, value))

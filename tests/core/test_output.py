@@ -1,0 +1,50 @@
+import io
+from decimal import Decimal as D
+
+import openpyxl
+import pytest
+from pypdf import PdfReader
+
+from baremo.core.output.delimited import table_csv
+from baremo.core.output.long_tables import AnnexPages
+from baremo.core.output.parts import Annex, Stamp
+from baremo.core.output.pdf import asset_fetcher
+from baremo.core.output.placing import Placer
+from baremo.core.output.tables import Heading, Table, amount
+from baremo.core.output.workbook import tables_workbook
+
+TABLE = Table("Prueba", [Heading("Nombre"), amount("Importe")], [("=1+1", D("-1234.5"))])
+
+
+def test_text_stays_text_in_exports():
+    assert table_csv(TABLE).decode("utf-8-sig") == "Nombre;Importe\r\n'=1+1;-1234,50\r\n"
+    text, figure = list(openpyxl.load_workbook(io.BytesIO(tables_workbook({"Hoja": TABLE}))).active.rows)[-1]
+    assert (text.value, text.data_type, figure.value) == ("=1+1", "s", -1234.5)
+
+
+def test_the_renderer_fetches_only_our_assets(tmp_path):
+    (tmp_path / "other.css").write_text("p {}")
+    assert b"@page" in asset_fetcher().fetch("asset:document.css").read()
+    with pytest.raises(ValueError, match="not an asset"):
+        asset_fetcher().fetch((tmp_path / "other.css").as_uri())
+
+
+def test_a_long_table_loses_no_row_or_word_and_repeats_its_header():
+    rows = [(f"fila{number} " + "palabra " * (number % 40), D(number)) for number in range(200)]
+    drawn = AnnexPages([Annex("Anexo", "", [Table("Larga", TABLE.headings, rows)])])
+    pages = [
+        page.extract_text() for page in PdfReader(io.BytesIO(drawn.draw(Stamp("", ""), 3, lambda done: None))).pages
+    ]
+    assert len(pages) > 3
+    assert all("Importe" in page for page in pages)
+    assert f"Página {3 + len(pages)} de {3 + len(pages)}" in pages[-1]
+    words = " ".join(pages).split()
+    assert [word for word in words if word.startswith("fila")] == [f"fila{number}" for number in range(200)]
+    assert words.count("palabra") == 3900
+
+
+def test_tables_are_numbered_and_long_ones_go_to_the_appendix():
+    place = Placer()
+    placed = [place(Table("T", [], [()] * rows)) for rows in (100, 101)]
+    assert [(found.table.title, found.in_appendix) for found in placed] == [("Tabla 1. T", False), ("Tabla 2. T", True)]
+    assert place.appendix == [placed[1].table]

@@ -1,0 +1,74 @@
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from http.cookiejar import CookieJar
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+import pytest
+from django.core.management import call_command
+
+from baremo.core.errors import UserError
+from baremo.core.models import Instance
+from baremo.demo import loading
+from tests.support import ROOT, baremo, pdf_text
+
+ON_A_LAPTOP = {"DATABASE_URL": "", "REDIS_URL": "", "PORT": "0", "DJANGO_SETTINGS_MODULE": "baremo.config.settings"}
+
+
+@contextmanager
+def demo(folder):
+    environment = os.environ | ON_A_LAPTOP | {"BAREMO_DATA_DIR": str(folder), "BAREMO_DEMO_PASSWORD": ""}
+    command = [sys.executable, ROOT / "manage.py", "demo"]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            printed = ""
+            while "Ctrl-C" not in printed and (line := server.stdout.readline()):
+                printed += line
+            yield re.search(r"http://\S+(?=/)", printed)[0], re.search(r"Contraseña: (\S+)", printed)[1]
+        finally:
+            server.send_signal(signal.SIGINT)
+            assert server.wait(30) == 0
+
+
+def test_the_demo_starts_serves_stops_and_is_never_served_as_a_real_instance(tmp_path):
+    with demo(tmp_path) as (address, password):
+        browser = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
+
+        def get(path, form=None):
+            return browser.open(address + path, form and urlencode(form).encode()).read()
+
+        assert get("/healthz") == b"ok"
+        token = re.search(r'csrfmiddlewaretoken" value="(\w+)', get("/accounts/login/").decode())[1]
+        home = get("/accounts/login/", {"login": "instructor", "password": password, "csrfmiddlewaretoken": token})
+        assert "Hay 48 pretensiones sin resolver" in home.decode()
+        assert "162 de 162" in get("/demostracion/").decode()
+        draft = re.search(r'href="([^"]+)">Borrador de resolución', get("/expedientes/1/").decode())[1]
+        assert "BORRADOR · DEMOSTRACIÓN" in pdf_text(get(draft))
+        assert get("/static/baremo/app.css")
+    with demo(tmp_path) as (_, second_password):
+        assert second_password == password
+    refused = baremo("serve", BAREMO_DATA_DIR=str(tmp_path), **ON_A_LAPTOP)
+    assert (refused.returncode, "son de demostración" in refused.stderr) == (2, True)
+    assert baremo("verify", BAREMO_DATA_DIR=str(tmp_path), **ON_A_LAPTOP).returncode == 0
+
+
+def test_the_demo_never_loads_into_real_data(desk):
+    with pytest.raises(UserError, match="datos reales"):
+        loading.load()
+    with pytest.raises(SystemExit, match="2"):
+        call_command("demo")
+    assert not Instance.load().is_demo
+
+
+def test_any_server_refuses_a_demo_database_outside_demo_mode(desk):
+    Instance(is_demo=True).save()
+    assert desk.client().get("/accounts/login/").status_code == 503
+
+
+def test_the_benchmark_runs(capsys):
+    call_command("benchmark", rows=60)
+    assert "60 líneas selladas" in capsys.readouterr().out
