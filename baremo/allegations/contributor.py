@@ -1,6 +1,7 @@
 """What allegations add to every expediente."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django.urls import reverse
@@ -44,8 +45,11 @@ class Allegations(Contributor):
             title = f"{draft.case}: presentar el escrito en borrador"
             yield Task(title, draft.sender, draft.get_absolute_url(), draft.case.hearing_ends_on)
         if user.is_officer:
-            for case in Case.objects.filter(officer=user, state__in=(State.HEARING, State.ASSESSMENT)):
-                if blockers := " ".join(self.approval_blockers(case)):
+            for case in Case.objects.filter(officer=user, state__in=TAKING_FILINGS):
+                blockers = " ".join(self.approval_blockers(case))
+                if blockers and not case.is_editable:
+                    yield Task(f"{case}: devolverlo, para valorar un escrito nuevo", blockers, case.get_absolute_url())
+                elif blockers:
                     yield Task(
                         f"{case}: valorar las alegaciones", blockers, reverse("allegations:list", args=[case.pk])
                     )
@@ -53,8 +57,11 @@ class Allegations(Contributor):
             yield from self._open_hearings(user)
 
     def _open_hearings(self, user: User) -> Iterator[Task]:
-        for case in Case.objects.filter(state=State.HEARING, hearing_ends_on__gte=timezone.localdate()):
-            if allegations_for(user).filter(case=case).exists():
+        for case in Case.objects.filter(state=State.HEARING):
+            if (
+                timezone.localdate() > (case.hearing_ends_on or date.min)
+                or allegations_for(user).filter(case=case).exists()
+            ):
                 continue
             is_called = case.notifications.filter(kind=Notification.Kind.HEARING, party__in=user.represented).exists()
             action = "alegar, o declarar que no tiene alegaciones" if is_called else "consulta pública abierta"

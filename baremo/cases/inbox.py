@@ -7,17 +7,23 @@ from django.db.models import Q
 from django.urls import reverse
 
 from baremo.cases import workflow
-from baremo.cases.models import Case, Notification, State
+from baremo.cases.models import Case, Notification, Reply, State
+from baremo.cases.models.cases import EDITABLE
 from baremo.cases.procedures import Finding, Task, contributors
 from baremo.cases.selectors import cases_for, notifications_for, public_cases
-from baremo.core.models import Party, User
+from baremo.core.models import AuditEntry, Party, User
 from baremo.core.text import fold
 
 _ENDED = (State.PUBLISHED, State.ARCHIVED)
 
 
 def tasks_for(user: User) -> list[Task]:
-    tasks = [*_steps(user), *_notifications(user), *(task for source in contributors() for task in source.tasks(user))]
+    tasks = [
+        *_steps(user),
+        *_notifications(user),
+        *_replies(user),
+        *(task for source in contributors() for task in source.tasks(user)),
+    ]
     return sorted(tasks, key=lambda task: task.due or date.max)
 
 
@@ -31,7 +37,7 @@ def _steps(user: User) -> Iterator[Task]:
         if step and step.is_open_to(user) and (user.is_approver or case.officer_id == user.pk):
             detail = " ".join(step.blockers(case, user)) or case.title
             due = case.hearing_ends_on if case.state == State.HEARING else None
-            yield Task(f"{case}: {step.label.lower()}", detail, case.get_absolute_url(), due)
+            yield Task(f"{case}: {step.label[0].lower()}{step.label[1:]}", detail, case.get_absolute_url(), due)
 
 
 def _notifications(user: User) -> Iterator[Task]:
@@ -41,11 +47,22 @@ def _notifications(user: User) -> Iterator[Task]:
         yield Task(*_describe(user, notification), notification.get_absolute_url(), _due(user, notification))
 
 
+def _replies(user: User) -> Iterator[Task]:
+    """A reply waits for its officer until an officer next works on the expediente."""
+    replies = Reply.objects.filter(notification__case__officer=user, notification__case__state__in=EDITABLE)
+    for reply in replies.select_related("notification__case", "notification__party"):
+        notification = reply.notification
+        since = AuditEntry.objects.filter(subject=notification.case.subject, at__gt=reply.sent_at, data__prepares=True)
+        if not since.exists():
+            title = f"{notification.case}: respuesta recibida a un requerimiento"
+            yield Task(title, f"{notification.party}: {notification.title}", notification.get_absolute_url())
+
+
 def _describe(user: User, notification: Notification) -> tuple[str, str]:
     if user.is_regulator:
         return f"{notification.case}: requerimiento sin responder", f"{notification.party}: {notification.title}"
     if notification.opened_at is None:
-        return f"{notification.case}: abrir una notificación", f"Para {notification.party}. {notification.status}."
+        return f"{notification.case}: abrir una notificación", f"{notification.status} · {notification.party}"
     return f"{notification.case}: responder a un requerimiento", notification.title
 
 

@@ -32,7 +32,8 @@ def everyone_was_heard(case: Case, user: User) -> Iterable[str]:
     heard = {party for contributor in contributors(case) for party in contributor.heard_parties(case)}
     called = case.notifications.filter(kind=Notification.Kind.HEARING).exclude(party__in=heard)
     if waiting := sorted({notification.party.name for notification in called.select_related("party")}):
-        yield f"El plazo acaba el {short_date(case.hearing_ends_on)}, y falta la respuesta de {listing(waiting)}."
+        names = listing(waiting).removesuffix(".")
+        yield f"El plazo acaba el {short_date(case.hearing_ends_on)}, y falta la respuesta de {names}."
 
 
 def nothing_is_pending(case: Case, user: User) -> Iterable[str]:
@@ -49,7 +50,7 @@ def year_is_unresolved(case: Case, user: User) -> Iterable[str]:
 def approver_is_another_person(case: Case, user: User) -> Iterable[str]:
     """Roles can change, so having the approver's is not enough."""
     acts = AuditEntry.objects.filter(subject=case.subject, actor=user, data__prepares=True)
-    if user.pk in (case.prepared_by_id, case.officer_id) or acts.exists():
+    if user.is_approver and (user.pk in (case.prepared_by_id, case.officer_id) or acts.exists()):
         yield "Debe aprobarlo una persona distinta de quienes lo han preparado."
 
 
@@ -109,6 +110,6 @@ def next_step(case: Case) -> Transition | None:
 def check(transition: Transition, case: Case, user: User) -> None:
     if case.state not in transition.sources:
         state = case.get_state_display().lower()
-        raise UserError(f"No se puede «{transition.label.lower()}»: el expediente está ahora en «{state}».")
+        raise UserError(f"«{transition.label}» no procede: el expediente está ahora en «{state}».")
     if blockers := transition.blockers(case, user):
         raise UserError(" ".join(blockers))

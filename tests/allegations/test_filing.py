@@ -112,6 +112,7 @@ def test_every_point_must_be_answered_even_one_that_arrives_at_the_last_moment(d
     point = desk.allege(case, desk.ree)
     with pytest.raises(UserError, match="1 punto de alegaciones sin contestar"):
         transitions.start_approval(desk.approver, case)
+    assert "devolverlo" in desk.client(desk.officer).get("/").text
     transitions.move(desk.approver, case, "devolver", "Hay una alegación nueva")
     assessing.answer_point(desk.officer, point, "desestimada", "Motivo interno todavía")
     with pytest.raises(UserError, match="instructor ha contestado"):

@@ -50,5 +50,6 @@ def test_ten_days_unopened_is_a_refusal_from_which_the_term_runs(desk, today, re
     upload = desk.send_inventory("REE", INVENTORIES["REE"])
     assert notifications.reply_to(desk.ree, request_sent, "Adjunto", [stored("acta")], upload).is_late
     assert inbox.tasks_for(desk.ree) == []
+    assert any("respuesta recibida" in task.title for task in inbox.tasks_for(desk.officer))
     with pytest.raises(UserError, match="no espera respuesta"):
         notifications.reply_to(desk.ree, request_sent, "Otra vez", [], None)

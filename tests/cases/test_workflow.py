@@ -8,7 +8,7 @@ from django.db import transaction
 from baremo.cases.models import Case, State
 from baremo.cases.services import calculations, opening, transitions
 from baremo.core.errors import UserError
-from baremo.core.models import AuditEntry, FrozenError, Holiday, Role
+from baremo.core.models import AuditEntry, FrozenError, Holiday, Party, Role
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from tests.desk import INVENTORIES
 from tests.support import at_once
@@ -92,7 +92,7 @@ def test_the_real_hearing_and_its_extension(desk, today):
     Holiday.objects.create(day=date(2023, 7, 11), name="Sintético")
     transitions.extend_hearing(desk.officer, case, 5, "Lo piden")
     assert case.hearing_ends_on == date(2023, 7, 18)
-    with pytest.raises(UserError, match=r"mitad del plazo.*25/07/2023"):
+    with pytest.raises(UserError, match=r"mitad del plazo.*caben 5 días"):
         transitions.extend_hearing(desk.officer, case, 6, "Lo piden")
     today(2023, 7, 18, 23, 59)
     with pytest.raises(UserError, match="falta la respuesta de"):
@@ -206,3 +206,30 @@ def test_a_form_sent_twice_has_its_effect_once(desk):
     form = {"procedure": "transmission", "year": 2020, "once": "6f1c1a52-0000-4000-8000-000000000001"}
     first, second = (client.post("/expedientes/nuevo/", form) for _ in range(2))
     assert first.url == second.url == Case.objects.get().get_absolute_url()
+
+
+def test_a_holiday_added_during_the_hearing_moves_its_end(desk, today):
+    today(2023, 6, 12)
+    case = desk.case_in(State.HEARING)
+    Holiday.objects.create(day=date(2023, 6, 29), name="Sintético")
+    today(2023, 7, 11)
+    assert (case.hearing_ends_on, desk.allege(case, desk.ree).allegation.is_late) == (date(2023, 7, 11), False)
+
+
+def test_a_party_that_joins_the_hearing_is_notified_and_waited_for(desk):
+    case = desk.case_in(State.HEARING)
+    desk.declare_none_for_the_silent(case)
+    newcomer = Party.objects.create(key="NUEVA", name="Asociación sintética")
+    opening.assign(desk.officer, case, desk.officer, [*case.parties.all(), newcomer])
+    assert [document.visibility for document in newcomer.notifications.get().documents.all()] == ["publico"]
+    with pytest.raises(UserError, match="respuesta de Asociación sintética"):
+        transitions.move(desk.officer, case, "cerrar-audiencia")
+
+
+@pytest.mark.parametrize("typed", ["999.999.999,99", "12 €", "3 millones", "7 %", "999999999"])
+def test_a_figure_cannot_be_typed_into_a_passage_except_as_a_quotation(typed):
+    with pytest.raises(UserError, match="no se teclean"):
+        opening.check_wording(TRANSMISSION, f"Asciende a {typed}.")
+    opening.check_wording(TRANSMISSION, f"El art. 7.1 de la Ley 3/2013 (BOE-A-2013-5940) y la orden dicen «{typed}».")
+    for passage in TRANSMISSION.passages.values():
+        opening.check_wording(TRANSMISSION, passage.default)

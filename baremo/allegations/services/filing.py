@@ -7,8 +7,8 @@ from baremo.allegations.documents import content_of, receipt_pdf
 from baremo.allegations.models import Allegation, Claim, Receipt
 from baremo.allegations.services.drafting import begin_drafting, require_filings_open, vet_claims
 from baremo.cases.models import Document, Visibility
-from baremo.cases.services.acts import log
-from baremo.cases.services.documents import file_document, verification_code
+from baremo.cases.services.acts import file_document, log
+from baremo.cases.services.documents import verification_code
 from baremo.core import files, jobs
 from baremo.core.audit import subject_of
 from baremo.core.db import next_registry_number, writes

@@ -54,7 +54,8 @@ class Case(Frozen):
     proposal = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
     hearing_opened_on = models.DateField(null=True)
     hearing_days = models.PositiveSmallIntegerField(null=True)
-    hearing_ends_on = models.DateField(null=True)
+    hearing_extension = models.PositiveSmallIntegerField(default=0)
+    hearing_notified_end = models.DateField(null=True)
 
     prepared_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     approved = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
@@ -98,6 +99,14 @@ class Case(Frozen):
     @property
     def takes_filings(self) -> bool:
         return self.state in TAKING_FILINGS
+
+    @property
+    def hearing_ends_on(self) -> date | None:
+        """A holiday added since the notice lengthens the term, and one removed never shortens it."""
+        if not (self.hearing_opened_on and self.hearing_days and self.hearing_notified_end):
+            return None
+        days = self.hearing_days + self.hearing_extension
+        return max(self.hearing_notified_end, Holiday.calendar().add_business_days(self.hearing_opened_on, days))
 
     @property
     def effective_on(self) -> date | None:

@@ -1,15 +1,16 @@
-"""What every service that touches an expediente starts and ends with."""
+"""What every service that touches an expediente is made of."""
 
 from typing import Any
 
 from django.db.models import F
 
-from baremo.cases.models import Case
+from baremo.cases.models import Case, Document
 from baremo.cases.selectors import EVERY_PARTY
-from baremo.core import audit
+from baremo.core import audit, files
 from baremo.core.access import require
+from baremo.core.db import next_number
 from baremo.core.errors import UserError
-from baremo.core.models import Party, User
+from baremo.core.models import Party, StoredFile, User
 
 
 def begin_editing(user: User, case: Case) -> None:
@@ -38,3 +39,12 @@ def log(
         case.refresh_from_db(fields=["revision"])
         data["prepares"] = user.is_officer
     audit.record(user, action, case, summary, **data)
+
+
+def file_document(user: User, case: Case, kind: str, title: str, file: StoredFile, **fields: Any) -> Document:
+    """Give a file its number in the expediente. For use inside a service, which logs the act."""
+    number = next_number(f"document:{case.pk}")
+    fields = {"revision": case.revision} | fields
+    return Document.objects.create(
+        case=case, number=number, kind=kind, title=title, file=files.saved(file), added_by=user, **fields
+    )

@@ -3,6 +3,7 @@ from collections.abc import Iterator
 from baremo.cases.models import Calculation, Case
 from baremo.cases.procedures import Progress, procedure_of
 from baremo.cases.services.acts import begin_editing, log
+from baremo.cases.services.notifications import call_to_hearing
 from baremo.core import jobs
 from baremo.core.db import next_number, writes
 from baremo.core.digests import digest_of
@@ -48,6 +49,7 @@ def calculate(run: jobs.Run) -> None:
         )
         outcome.store(calculation)
         case.parties.add(*outcome.parties)
+        call_to_hearing(user, case)
         summary = f"Cálculo {calculation.number}: {euros(outcome.total)}"
         log(user, case, "case.calculated", summary, sha256=outcome.sha256, record=_record_digest(calculation))
         return calculation.get_absolute_url()

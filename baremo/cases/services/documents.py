@@ -3,18 +3,17 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 from django.urls import reverse
 
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Edition, Stage
 from baremo.cases.models import Calculation, Case, Document, Visibility
 from baremo.cases.procedures import Progress, procedure_of
-from baremo.cases.services.acts import begin_editing, log
+from baremo.cases.services.acts import begin_editing, file_document, log
 from baremo.cases.services.calculations import reporting, seal_faults
 from baremo.core import files, jobs
 from baremo.core.access import require
-from baremo.core.db import next_number, writes
+from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import Job, Party, StoredFile, User
 
@@ -29,15 +28,6 @@ class Prepared:
     title: str
     file: StoredFile
     code: str
-
-
-def file_document(user: User, case: Case, kind: str, title: str, file: StoredFile, **fields: Any) -> Document:
-    """Give a file its number in the expediente. For use inside a service, which logs the act."""
-    number = next_number(f"document:{case.pk}")
-    fields = {"revision": case.revision} | fields
-    return Document.objects.create(
-        case=case, number=number, kind=kind, title=title, file=files.saved(file), added_by=user, **fields
-    )
 
 
 @writes

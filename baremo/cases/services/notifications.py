@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from baremo.cases.models import Case, Document, Notification, Reply, Visibility
 from baremo.cases.models.documents import DAYS_TO_OPEN
-from baremo.cases.services.acts import begin_editing, log
-from baremo.cases.services.documents import file_document
+from baremo.cases.services.acts import begin_editing, file_document, log
 from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
+from baremo.core.formatting import long_date
 from baremo.core.models import Holiday, Party, StoredFile, Upload, User
 
 logger = logging.getLogger(__name__)
@@ -42,6 +42,30 @@ def notify(
     addresses = list(party.users.filter(is_active=True, role="").exclude(email="").values_list("email", flat=True))
     transaction.on_commit(lambda: _send_notice(addresses))
     return notification
+
+
+def edition_for(case: Case, kind: str, party: Party) -> list[Document]:
+    """The party's own edition, or the public one if it has none."""
+    issued = case.documents.filter(kind=kind)
+    return list(issued.filter(party=party) or issued.filter(visibility=Visibility.PUBLIC))
+
+
+def called_to_hearing(case: Case) -> list[Party]:
+    return list(dict.fromkeys([*case.parties.all(), *Party.objects.filter(in_advisory_council=True)]))
+
+
+def call_to_hearing(user: User, case: Case) -> None:
+    """Notify whoever has not been yet: everyone when it opens, and later any party that joins."""
+    if not (case.takes_filings and (ends_on := case.hearing_ends_on)):
+        return
+    title, kind = "Audiencia sobre la propuesta de resolución", Notification.Kind.HEARING
+    body = (
+        f"Se somete a audiencia la propuesta del expediente {case}. El plazo para alegar acaba el {long_date(ends_on)}."
+    )
+    notified = set(case.notifications.filter(kind=kind).values_list("party", flat=True))
+    for party in called_to_hearing(case):
+        if party.pk not in notified:
+            notify(user, case, party, kind, title, body, edition_for(case, Document.Kind.PROPOSAL, party))
 
 
 def _send_notice(addresses: Sequence[str]) -> None:

@@ -12,6 +12,7 @@ from baremo.cases.models.cases import APPROVED
 from baremo.cases.procedures import Procedure, procedure_of
 from baremo.cases.selectors import EVERY_PARTY
 from baremo.cases.services.acts import begin_editing, log
+from baremo.cases.services.notifications import call_to_hearing
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -19,6 +20,12 @@ from baremo.core.formatting import listing
 from baremo.core.models import Party, User
 
 _REFERENCE = re.compile(r"[A-Z]{2,5}(/[A-Z]{2,6})+/\d{3,4}/\d{2}")
+
+
+_QUOTATION = re.compile("«[^«»]*»")
+_FIGURE = re.compile(
+    r"\d[\d.,]*\s*(€|%|[kM]€|euros?\b|mill[oó]n|mil(es)?\b|por ciento)|\d{1,3}(\.\d{3})+\b|\d+,\d+|\d{6,}"
+)
 
 
 def next_reference(procedure: Procedure) -> str:
@@ -87,6 +94,7 @@ def assign(user: User, case: Case, officer: User, parties: Iterable[Party]) -> N
     case.parties.set(parties)
     keys = sorted(party.key for party in parties)
     log(user, case, "case.assigned", f"Instruye {officer}. Interesados: {listing(keys) or 'ninguno'}", parties=keys)
+    call_to_hearing(user, case)
 
 
 def check_wording(procedure: Procedure, text: str) -> None:
@@ -94,6 +102,11 @@ def check_wording(procedure: Procedure, text: str) -> None:
     if unknown := sorted(set(PLACEHOLDER.findall(text)) - set(procedure.placeholders)):
         known = listing(f"{{{name}}}" for name in procedure.placeholders)
         raise UserError(f"No existe la cifra {{{unknown[0]}}}. Puede usar {known}.")
+    if typed := _FIGURE.search(_QUOTATION.sub("", text)):
+        raise UserError(
+            f"Las cifras no se teclean ({typed[0].strip()}): cítelas entre llaves, y las pondrá el cálculo. "
+            "Si es una cita de otro documento, póngala entre «comillas angulares»."
+        )
 
 
 @writes

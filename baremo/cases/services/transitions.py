@@ -8,19 +8,19 @@ from django.utils import timezone
 
 from baremo.cases import workflow
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Stage
-from baremo.cases.models import Calculation, Case, Document, Notification, State, Visibility
+from baremo.cases.models import Calculation, Case, Document, Notification, State
 from baremo.cases.selectors import EVERY_PARTY
 from baremo.cases.services.acts import begin_editing, log
 from baremo.cases.services.calculations import reporting
 from baremo.cases.services.documents import file_prepared, prepare
-from baremo.cases.services.notifications import notify
+from baremo.cases.services.notifications import call_to_hearing, called_to_hearing, edition_for, notify
 from baremo.cases.workflow import TRANSITIONS, Transition
 from baremo.core import jobs
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, long_date, short_date
-from baremo.core.models import Holiday, Job, Party, User
+from baremo.core.models import Holiday, Job, User
 
 OPEN_HEARING, APPROVE, PUBLISH = (TRANSITIONS[key] for key in ("abrir-audiencia", "aprobar", "publicar"))
 LONGEST_HEARING = 120
@@ -86,7 +86,7 @@ def _issue(
     transition: Transition,
     stage: Stage,
     enter: Callable[[Case, Calculation, date], str],
-    announce: Callable[[Case, Callable[[Party], list[Document]]], None],
+    announce: Callable[[User, Case], None],
 ) -> None:
     """Render every edition, then take the step, file them and notify, all in one transaction.
 
@@ -111,39 +111,22 @@ def _issue(
         documents = file_prepared(user, case, prepared, case.revision)
         hashes = {str(document.number): document.file.sha256 for document in documents}
         _arrive(user, case, transition, detail, calculation=calculation.sha256, documents=hashes)
-        public = [document for document in documents if document.visibility == Visibility.PUBLIC]
-        announce(case, lambda party: [document for document in documents if document.party == party] or public)
+        announce(user, case)
         return case.get_absolute_url()
 
     run.finish(store)
 
 
-def _called_to_the_hearing(case: Case) -> list[Party]:
-    return list(dict.fromkeys([*case.parties.all(), *Party.objects.filter(in_advisory_council=True)]))
-
-
 @jobs.handler("hearing")
 def open_hearing(run: jobs.Run) -> None:
     days = run.job.arguments["days"]
-    ends_on = Holiday.calendar().add_business_days(timezone.localdate(), days)
-    term = f"{counted(days, 'día hábil', 'días hábiles')}, hasta el {long_date(ends_on)}"
 
     def enter(case: Case, calculation: Calculation, today: date) -> str:
-        case.proposal, case.hearing_opened_on, case.hearing_days, case.hearing_ends_on = (
-            calculation,
-            today,
-            days,
-            ends_on,
-        )
-        return term
+        case.proposal, case.hearing_opened_on, case.hearing_days = calculation, today, days
+        case.hearing_notified_end = Holiday.calendar().add_business_days(today, days)
+        return f"{counted(days, 'día hábil', 'días hábiles')}, hasta el {long_date(case.hearing_notified_end)}"
 
-    def announce(case: Case, documents_of: Callable[[Party], list[Document]]) -> None:
-        body = f"Se somete a audiencia la propuesta de resolución del expediente {case}. Puede alegar durante {term}."
-        for party in _called_to_the_hearing(case):
-            title = "Audiencia sobre la propuesta de resolución"
-            notify(run.job.requested_by, case, party, Notification.Kind.HEARING, title, body, documents_of(party))
-
-    _issue(run, OPEN_HEARING, Stage.PROPOSAL, enter, announce)
+    _issue(run, OPEN_HEARING, Stage.PROPOSAL, enter, call_to_hearing)
 
 
 @jobs.handler("approval")
@@ -154,10 +137,11 @@ def approve(run: jobs.Run) -> None:
         case.approved, case.approved_by, case.approved_on = calculation, user, today
         return ""
 
-    def announce(case: Case, documents_of: Callable[[Party], list[Document]]) -> None:
+    def announce(user: User, case: Case) -> None:
         body = f"Se ha aprobado la resolución del expediente {case}, que será eficaz tras su publicación en el BOE."
         for party in case.parties.all():
-            notify(user, case, party, Notification.Kind.NOTICE, "Resolución aprobada", body, documents_of(party))
+            documents = edition_for(case, Document.Kind.RESOLUTION, party)
+            notify(user, case, party, Notification.Kind.NOTICE, "Resolución aprobada", body, documents)
 
     _issue(run, APPROVE, Stage.RESOLUTION, enter, announce)
 
@@ -166,21 +150,21 @@ def approve(run: jobs.Run) -> None:
 def extend_hearing(user: User, case: Case, days: int, reason: str) -> None:
     """Ley 39/2015 art. 32: by at most half the term, and never once it has run out."""
     begin_editing(user, case)
-    opened, ends, original = case.hearing_opened_on, case.hearing_ends_on, case.hearing_days
-    if case.state != State.HEARING or not (opened and ends and original) or timezone.localdate() > ends:
+    ends, original = case.hearing_ends_on, case.hearing_days
+    if case.state != State.HEARING or not (ends and original) or timezone.localdate() > ends:
         raise UserError("Solo se puede ampliar un plazo de audiencia que no ha vencido (art. 32.3 de la Ley 39/2015).")
-    calendar, half = Holiday.calendar(), original // 2
-    extended, latest = calendar.add_business_days(ends, days), calendar.add_business_days(opened, original + half)
-    if days < 1 or extended > latest:
+    left = original // 2 - case.hearing_extension
+    if not 1 <= days <= left:
         raise UserError(
             "Las ampliaciones no pueden exceder de la mitad del plazo (art. 32.1 de la Ley 39/2015): "
-            f"como mucho, hasta el {short_date(latest)}."
+            f"caben {left} días hábiles más."
         )
-    case.hearing_ends_on = extended
+    case.hearing_extension += days
+    case.hearing_notified_end = extended = Holiday.calendar().add_business_days(ends, days)
     case.save()
     body = f"El plazo de audiencia se amplía hasta el {long_date(extended)}. Motivo: {reason}"
     log(user, case, "case.extended", body, shown_to=EVERY_PARTY)
-    for party in _called_to_the_hearing(case):
+    for party in called_to_hearing(case):
         notify(user, case, party, Notification.Kind.NOTICE, "Ampliación del plazo de audiencia", body)
 
 

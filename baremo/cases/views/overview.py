@@ -95,7 +95,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
                 other for other in workflow.available(case) if other is not step and other.is_open_to(user)
             ],
             "needs_calculation": case.is_editable and (not found or staleness(found[0])),
-            "calculation_blockers": list(procedure.calculation_blockers(case)),
+            "calculation_blockers": list(procedure.calculation_blockers(case)) if case.is_editable else [],
             "jobs": active_jobs(case.subject),
             "failed_job": last_job if last_job and last_job.state == Job.State.FAILED else None,
             "drafts": drafts.filter(revision=newest_draft.revision) if newest_draft and not case.approved_id else [],

@@ -19,9 +19,11 @@ from baremo.remuneration.transmission.documents import wording
 from baremo.remuneration.transmission.documents.annexes import annex_workbook
 from baremo.remuneration.transmission.documents.installation_tables import OPTIONAL_TABLES
 from baremo.remuneration.transmission.documents.resolution import resolution_pdf
+from baremo.remuneration.transmission.models import CorrectionEntry
 from baremo.remuneration.transmission.models.sealing import Sealed, stored_digest
 from baremo.remuneration.transmission.rules import RULES_VERSION
 from baremo.remuneration.transmission.rules.calculation import Result, calculate
+from baremo.remuneration.transmission.rules.faults import Source
 from baremo.remuneration.transmission.rules.parameters import (
     LEFT_OUT_OF_PROJECTIONS,
     PROJECTED_YEARS,
@@ -90,6 +92,10 @@ class Transmission(Procedure):
     def calculation_blockers(self, case: Case) -> Iterator[str]:
         if not inputs.inventories_of(case):
             yield f"Ninguna empresa ha enviado aún su inventario de {case.year}."
+        corrected = CorrectionEntry.objects.filter(amendment__in=inputs.amendments_in_force(case))
+        faults = inputs.corrected_now(case, corrected.values_list("code", flat=True)).faults
+        if orphans := sorted({fault.code for fault in faults if fault.source is Source.CORRECTIONS}):
+            yield f"Hay correcciones ajenas al inventario actual, que deben retirarse: {', '.join(orphans[:20])}."
 
     def calculate(self, year: int, versions: Versions, parameters: Tables, progress: Progress) -> Outcome:
         result = calculate(inputs.load_inputs(versions), Parameters(parameters, year), progress)

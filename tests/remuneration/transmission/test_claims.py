@@ -118,6 +118,8 @@ def test_regrouping_keeps_the_total_of_bays_and_is_withdrawn_whole(desk, case):
         ("TI-090P", 4),
         "reagrupada",
     )
+    # ROM falls by (47,339 − 30,417) · 1.1 = 18,614.20, and its bonus from 6,726.57 to 6,261.22.
+    assert assessment.worth_granted(case, claim.decisions.all()) == D("-19079.55")
     regrouping = case.amendments.get()
     (later,) = desk.correct(case, ("R-2", "unidades", "6"))
     with pytest.raises(UserError, match="Retírela antes"):
@@ -172,3 +174,11 @@ def test_a_corrections_effect_is_shown_without_storing_it(desk):
     assert "el total de REE cambiaría en +213.498,89 €" in page
     assert "el total de UFD cambiaría en +122.840,00 €" in page
     assert not case.amendments.exists()
+
+
+def test_a_correction_that_a_new_inventory_orphans_is_named(desk):
+    case = desk.open()
+    desk.correct(case, ("U-2", "unidades", "2"))
+    desk.send_inventory("UFD", "codigo,tipologia,fecha_aps,unidades\nU-1,TI-097P,1990,1")
+    with pytest.raises(UserError, match="deben retirarse: U-2"):
+        desk.calculate(case)

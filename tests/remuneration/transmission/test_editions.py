@@ -6,10 +6,13 @@ import openpyxl
 from pypdf import PdfReader
 
 from baremo.allegations.services import assessing
-from baremo.cases.editions import PUBLIC, Audience
+from baremo.cases.editions import PUBLIC, Audience, Edition, Stage
 from baremo.cases.models import State
 from baremo.cases.services import documents, opening
 from baremo.core.models import IssuingBody
+from baremo.remuneration.transmission.documents.installation_tables import OPTIONAL_TABLES
+from baremo.remuneration.transmission.documents.resolution import resolution_pdf
+from baremo.remuneration.transmission.selectors.results import result_of
 from baremo.remuneration.transmission.services import decisions
 from tests.desk import finished
 from tests.support import pdf_text
@@ -137,3 +140,14 @@ def test_the_contents_page_and_the_bookmarks_point_at_their_pages(desk):
     for number, page in enumerate(pages, 1):
         assert f"Página {number} de {len(pages)}" in page
         assert "BORRADOR" in page
+
+
+def test_what_a_confidential_point_changed_stays_out_of_a_public_table(desk, no_pdfs):
+    case = desk.case_in(State.HEARING)
+    point = desk.allege(case, desk.ree, ("R-3", "vi_reconocido", "1234567.89"), is_confidential=True)
+    decisions.decide(desk.officer, case, list(point.claims.all()), decisions.Action.ACCEPT, "Oculta")
+    desk.correct(case, ("U-1", "unidades", "2"))
+    opening.choose_public_tables(desk.officer, case, OPTIONAL_TABLES)
+    calculation = desk.calculate(case)
+    text = pdf_text(resolution_pdf(result_of(calculation, None), Edition.of(case, calculation, Stage.DRAFT, PUBLIC)))
+    assert present(text, ["U-1", "R-3", "1.234.567,89", "Oculta"]) == ["U-1"]

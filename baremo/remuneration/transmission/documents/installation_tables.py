@@ -12,7 +12,7 @@ from baremo.remuneration.transmission.documents.differences import changed_lines
 from baremo.remuneration.transmission.intake.corrections import CORRECTABLE, shown_value
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.comparison import Comparison
-from baremo.remuneration.transmission.rules.corrections import printed
+from baremo.remuneration.transmission.rules.corrections import Change, printed
 from baremo.remuneration.transmission.rules.groups import Line
 from baremo.remuneration.transmission.rules.investment import BASIS_TEXTS, Basis, deviates
 from baremo.remuneration.transmission.rules.parameters import Term
@@ -51,11 +51,17 @@ class InstallationTables:
     edition: Edition
     place: Placer
 
-    def _restricted(self, key: str, table: Table) -> Placed | None:
-        """The first cell of each row is its company."""
+    def _restricted(self, key: str, table: Table, earlier: Iterable[Change] = ()) -> Placed | None:
+        """Each row starts with its company and its code. What a confidential point changed is never public."""
         if not table.rows:
             return None
-        shown = [row for row in table.rows if self.edition.shows(key, str(row[0]))]
+        reserved = {change.code for change in (*self.result.changes, *earlier) if change.is_confidential}
+        shown = [
+            row
+            for row in table.rows
+            if self.edition.audience.sees(str(row[0]))
+            or (self.edition.shows(key, str(row[0])) and row[1] not in reserved)
+        ]
         return self.place(
             _without_repeats(Table(table.title, table.headings, shown)), withheld=len(shown) < len(table.rows)
         )
@@ -194,4 +200,4 @@ class InstallationTables:
         return self.place(_without_repeats(Table(title, [*headings, Heading("Resultado", 2), _REASON], rows)))
 
     def differences(self, comparison: Comparison) -> Placed | None:
-        return self._restricted("diferencias", changed_lines_table(comparison.lines))
+        return self._restricted("diferencias", changed_lines_table(comparison.lines), comparison.before.changes)

@@ -17,6 +17,8 @@ class Amendment(Frozen):
     case = models.ForeignKey(Case, models.PROTECT, related_name="amendments")
     origin = models.CharField(max_length=20, choices=Origin)
     is_regrouping = models.BooleanField(default=False)
+    is_confidential = models.BooleanField(default=False)
+    """It stems from a confidential point, so no public table may name its installations."""
     decisions = models.ManyToManyField(Decision, related_name="amendments")
     cited_file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     cited_as = models.CharField(max_length=500, blank=True)

@@ -29,6 +29,7 @@ class Change:
     origin: Origin
     reason: str
     on_addition: bool = False
+    is_confidential: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +71,7 @@ def _refusals(original: Installation | None, by_attribute: dict[str, Correction]
 
     addition = by_attribute.get(ADDITION)
     if original is None and addition is None:
-        message = "El código no está en el inventario. Revíselo, o añada antes una corrección de «alta»."
+        message = "El código no está en el inventario. Revíselo, retire la corrección o añada antes un «alta»."
         return [fault(correction, "codigo", message) for correction in by_attribute.values()]
     if addition and addition.value is not None:
         if original is not None:
@@ -109,6 +110,7 @@ def _change(original: Installation | None, corrected: Installation, correction: 
         correction.origin,
         correction.reason,
         on_addition=original is None,
+        is_confidential=correction.is_confidential,
     )
 
 

@@ -121,6 +121,7 @@ class Correction:
     origin: Origin = Origin.EX_OFFICIO
     reason: str = ""
     row: int | None = None
+    is_confidential: bool = False
 
 
 @dataclass(frozen=True, slots=True)

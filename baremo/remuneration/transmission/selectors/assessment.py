@@ -1,7 +1,8 @@
 """Claims and the inventory set beside SICORE, for the officer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
 
 from baremo.allegations.models import Claim, Decision
@@ -11,12 +12,13 @@ from baremo.core.models import Attachment, StoredFile, Upload
 from baremo.core.text import fold, identity
 from baremo.core.uploads.kinds import KINDS
 from baremo.remuneration.transmission.intake.corrections import stored_correction
+from baremo.remuneration.transmission.models import CorrectionEntry
 from baremo.remuneration.transmission.rules.parameters import BAYS, Parameters
 from baremo.remuneration.transmission.rules.records import Installation
 from baremo.remuneration.transmission.rules.reference import Reference, Suggestion, ex_officio, on_claim
 from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
-from baremo.remuneration.transmission.selectors.results import figures_in
+from baremo.remuneration.transmission.selectors.results import Estimator, figures_in
 
 
 class Citation(NamedTuple):
@@ -52,6 +54,15 @@ def contrast_claims(case: Case, claims: Sequence[Claim]) -> list[Contrast]:
         suggestion = on_claim(installation, claim.field, claimed, reference, is_bay=is_bay(installation, parameters))
         contrasts.append(Contrast(claim.target, installation, reference, suggestion))
     return contrasts
+
+
+def worth_granted(case: Case, decisions: Iterable[Decision]) -> Decimal | None:
+    """What the corrections that these decisions caused add to the proposal."""
+    entries = CorrectionEntry.objects.filter(
+        amendment__in=inputs.amendments_in_force(case).filter(decisions__in=decisions)
+    )
+    granted = inputs.corrections_of(entries)
+    return Estimator(case.proposal, None, {c.code for c in granted}).worth(granted) if case.proposal else None
 
 
 def cross_check(case: Case) -> list[Contrast]:

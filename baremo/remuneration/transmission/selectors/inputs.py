@@ -48,8 +48,7 @@ def inventories_of(case: Case) -> dict[str, int]:
 
 def file_in_force(case: Case, kind: str) -> int | None:
     own = versions(kind, case.year, case.subject).values_list("pk", flat=True).first()
-    original = case.rectifies.approved if case.rectifies else None
-    return own or (original.inputs.get(kind) if original else None)
+    return own or (file_in_force(case.rectifies, kind) if case.rectifies else None)
 
 
 def amendments_in_force(case: Case) -> QuerySet[Amendment]:
@@ -70,8 +69,8 @@ def uploads_read(read: Versions) -> set[int]:
 
 
 def corrections_of(entries: QuerySet[CorrectionEntry]) -> list[Correction]:
-    rows = entries.values_list("code", "column", "value", "amendment__origin", "reason")
-    return [stored_correction(*row) for row in rows]
+    rows = entries.values_list("code", "column", "value", "amendment__origin", "reason", "amendment__is_confidential")
+    return [replace(stored_correction(*row[:-1]), is_confidential=row[-1]) for row in rows]
 
 
 def load_inputs(read: Versions) -> Inputs:

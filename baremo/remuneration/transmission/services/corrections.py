@@ -59,6 +59,7 @@ def store_amendment(
         case=case,
         origin=corrections[0].origin,
         is_regrouping=is_regrouping,
+        is_confidential=corrections[0].is_confidential or any(d.claim.point.is_confidential for d in decisions),
         cited_file=cited.file if cited else None,
         cited_as=cited.label[:500] if cited else "",
         made_by=user,

@@ -95,6 +95,7 @@ def assess(request: Request, pk: int) -> HttpResponse:
         case=case,
         standing=standing,
         worth=point_worth,
+        granted=assessment.worth_granted(case, list(standing.decisions.values())),
         sicore=sicore,
         may_edit=request.user.is_officer and case.is_editable and allegation.filed_at,
         page=page,
