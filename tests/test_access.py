@@ -10,8 +10,9 @@ from baremo.allegations.services import drafting, filing
 from baremo.cases.models import State
 from baremo.core.middleware import AccessMiddleware
 from baremo.core.uploads import services as uploads
+from baremo.remuneration.transmission.models import Study
 from baremo.remuneration.transmission.selectors.assessment import citable
-from baremo.remuneration.transmission.services import decisions
+from baremo.remuneration.transmission.services import decisions, studies
 from tests.desk import INVENTORIES, stored
 from tests.support import body
 
@@ -35,6 +36,7 @@ def expectations(desk):
     decisions.decide(
         desk.officer, case, list(point.claims.all()), decisions.Action.ACCEPT, "secreto", cited=citable(case)[0]
     )
+    studies.start_study(desk.officer, case.proposal, Study.Kind.PROJECTION)
     c, k, u, a, p = case.pk, case.proposal_id, upload.pk, point.allegation_id, point.pk
     amendment, notification = case.amendments.get(), case.notifications.get(party__key="REE").pk
     filer = {"officer", "ree"}
@@ -55,6 +57,9 @@ def expectations(desk):
         **each("cases", "public verify", [], EVERYONE),
         **each("cases", "public_case", [c], EVERYONE),
         **each("cases", "home search", [], USERS),
+        **each("cases", "parameter_draft parameter_preview", [], STAFF),
+        **each("cases", "parameter_publish", [], {"approver", "admin"}),
+        **each("cases", "parameter_discard", [], {"admin"}),
         **each("cases", "list mailbox", [], PARTIES),
         **each("cases", "open", [], OFFICER),
         **each("cases", "case timeline documents notifications", [c], PARTIES),
@@ -87,7 +92,13 @@ def expectations(desk):
         **each("transmission", "withdraw", [c, amendment.pk], OFFICER),
         **each("transmission", "cited", [c, amendment.pk], STAFF),
         **each("transmission", "regroup", [c, "R-1"], OFFICER),
-        **each("transmission", "calculation installations cautions compare", [k], PARTIES),
+        **each("transmission", "calculation installations cautions compare plans", [k], PARTIES),
+        **each("transmission", "inventory_changes", [2020], PARTIES),
+        **each("transmission", "factors", [c], STAFF),
+        **each("transmission", "adopt", [c, "theta"], OFFICER),
+        **each("transmission", "studies", [k], STAFF),
+        **each("transmission", "start_study", [k, Study.Kind.LATER_YEARS], STAFF),
+        **each("transmission", "study", [Study.objects.get().pk], STAFF),
         **each("transmission", "installation", [k, "R-1"], OWNER),
         **each("transmission", "company", [k, "REE"], OWNER),
         **each("transmission", "pick_claims", [p], filer),

@@ -6,7 +6,7 @@ class CasesConfig(AppConfig):
     verbose_name = "Expedientes"
 
     def ready(self) -> None:
-        from baremo.cases.services import transitions  # noqa: F401  (registers the jobs)
+        from baremo.cases.services import parameters, transitions  # noqa: F401  (registers the jobs)
         from baremo.core import navigation
 
         navigation.add(10, "Inicio", "cases:home", lambda user: True)

@@ -12,6 +12,7 @@ from baremo.cases.models.cases import EDITABLE
 from baremo.cases.procedures import Finding, Task, contributors
 from baremo.cases.selectors import cases_for, notifications_for, public_cases
 from baremo.core.models import AuditEntry, Party, User
+from baremo.core.parameters.drafts import open_draft
 from baremo.core.text import fold
 
 _ENDED = (State.PUBLISHED, State.ARCHIVED)
@@ -22,6 +23,7 @@ def tasks_for(user: User) -> list[Task]:
         *_steps(user),
         *_notifications(user),
         *_replies(user),
+        *_parameters(user),
         *(task for source in contributors() for task in source.tasks(user)),
     ]
     return sorted(tasks, key=lambda task: task.due or date.max)
@@ -56,6 +58,11 @@ def _replies(user: User) -> Iterator[Task]:
         if not since.exists():
             title = f"{notification.case}: respuesta recibida a un requerimiento"
             yield Task(title, f"{notification.party}: {notification.title}", notification.get_absolute_url())
+
+
+def _parameters(user: User) -> Iterator[Task]:
+    if (user.is_approver or user.is_administrator) and (draft := open_draft()):
+        yield Task("Borrador de parámetros sin publicar", draft.name, reverse("cases:parameter_draft"))
 
 
 def _describe(user: User, notification: Notification) -> tuple[str, str]:

@@ -22,9 +22,9 @@ Versions = dict[str, Any]
 class Outcome:
     """A result not stored yet. `store` writes its figures inside the transaction that seals it."""
 
-    total: Decimal
+    totals: Mapping[str, Decimal]
+    """By party key."""
     sha256: str
-    parties: Sequence[Party]
     store: Callable[[Calculation], None]
 
 
@@ -134,6 +134,10 @@ class Procedure(Contributor, ABC):
     @abstractmethod
     def source_files(self, case: Case) -> Iterable[tuple[str, StoredFile]]:
         """The uploaded files that the expediente rests on, each with a description."""
+
+    def parameter_faults(self, tables: Tables) -> Iterable[str]:
+        """What a parameter set lacks for the years that this procedure covers."""
+        return ()
 
     def inherit(self, user: User, case: Case, original: Calculation) -> None:
         """Carry over what a rectification keeps of the approved calculation."""

@@ -71,3 +71,10 @@ def staleness(calculation: Calculation) -> str:
     if calculation.parameter_set_id != current_set().pk:
         return "han cambiado los parámetros"
     return "" if calculation.rules_version == procedure.rules_version else "han cambiado las reglas de cálculo"
+
+
+def last_approved_before(procedure: str, year: int) -> Calculation | None:
+    """The calculation that a year starts from: the latest earlier year's, as last rectified."""
+    earlier = Case.objects.filter(procedure=procedure, year__lt=year, approved__isnull=False)
+    case = earlier.order_by("-year", "-pk").first()
+    return case.approved if case else None

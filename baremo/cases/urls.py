@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.cases.views import documents, home, notifications, overview, public, steps
+from baremo.cases.views import documents, home, notifications, overview, parameters, public, steps
 
 app_name = "cases"
 urlpatterns = [
@@ -28,6 +28,10 @@ urlpatterns = [
     path("notificaciones/", notifications.mailbox, name="mailbox"),
     path("notificaciones/<int:pk>/", notifications.notification, name="notification"),
     path("notificaciones/<int:pk>/abrir/", notifications.open_notification, name="open_notification"),
+    path("parametros/borrador/", parameters.draft_page, name="parameter_draft"),
+    path("parametros/borrador/efecto/", parameters.preview, name="parameter_preview"),
+    path("parametros/borrador/publicar/", parameters.publish, name="parameter_publish"),
+    path("parametros/borrador/descartar/", parameters.discard, name="parameter_discard"),
     path("publico/", public.index, name="public"),
     path("publico/<int:pk>/", public.case_page, name="public_case"),
     path("publico/verificar/", public.verify, name="verify"),

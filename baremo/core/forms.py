@@ -88,7 +88,7 @@ def as_typed(field: Field, stored: str) -> str:
     """A stored value as it goes into a form."""
     if isinstance(field, Number):
         return stored.replace(".", ",")
-    return field.display(field.load(stored)) if isinstance(field, Date) else stored
+    return field.display(field.load(stored)) if stored and isinstance(field, Date) else stored
 
 
 class CellField(forms.CharField):

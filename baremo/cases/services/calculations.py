@@ -9,8 +9,8 @@ from baremo.core.db import next_number, writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros
-from baremo.core.models import AuditEntry, Job, User
-from baremo.core.money import to_cents
+from baremo.core.models import AuditEntry, Job, Party, User
+from baremo.core.money import to_cents, total
 from baremo.core.parameters.store import current_set, is_intact, tables_of
 
 
@@ -33,6 +33,7 @@ def calculate(run: jobs.Run) -> None:
     run.report(5, "Leyendo los datos")
     versions, parameter_set = writes(lambda: (procedure.versions(case), current_set()))()
     outcome = procedure.calculate(case.year, versions, tables_of(parameter_set), reporting(run, "Calculando", 25, 75))
+    amount = total(outcome.totals.values())
     run.report(85, "Guardando y sellando")
 
     def seal() -> str:
@@ -43,14 +44,14 @@ def calculate(run: jobs.Run) -> None:
             parameter_set=parameter_set,
             rules_version=procedure.rules_version,
             inputs=versions,
-            total_cents=to_cents(outcome.total),
+            total_cents=to_cents(amount),
             sha256=outcome.sha256,
             created_by=user,
         )
         outcome.store(calculation)
-        case.parties.add(*outcome.parties)
+        case.parties.add(*Party.objects.filter(key__in=outcome.totals))
         call_to_hearing(user, case)
-        summary = f"Cálculo {calculation.number}: {euros(outcome.total)}"
+        summary = f"Cálculo {calculation.number}: {euros(amount)}"
         log(user, case, "case.calculated", summary, sha256=outcome.sha256, record=_record_digest(calculation))
         return calculation.get_absolute_url()
 

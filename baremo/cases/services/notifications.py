@@ -39,7 +39,9 @@ def notify(
     notification.documents.set(documents)
     summary = f"Notificación a {party}: {notification.get_kind_display().lower()}"
     log(user, case, "case.notified", summary, shown_to=party, revises=False, notification=notification.pk, body=body)
-    addresses = list(party.users.filter(is_active=True, role="").exclude(email="").values_list("email", flat=True))
+    addresses = sorted(
+        {party.email, *party.users.filter(is_active=True, role="").values_list("email", flat=True)} - {""}
+    )
     transaction.on_commit(lambda: _send_notice(addresses))
     return notification
 

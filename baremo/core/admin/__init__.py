@@ -1,1 +1,1 @@
-from baremo.core.admin import organisation  # noqa: F401
+from baremo.core.admin import organisation, parameters  # noqa: F401

@@ -29,13 +29,21 @@ class AuditedAdmin(admin.ModelAdmin):
             self._record(request, obj, "deleted", "Baja")
         return super().log_deletions(request, queryset)
 
-    @staticmethod
-    def _record(request: Any, obj: Model, action: str, verb: str) -> None:
+    def audit_subject(self, obj: Model | None = None) -> Any:
+        return obj or self.model._meta.label_lower
+
+    def _record(self, request: Any, obj: Model, action: str, verb: str) -> None:
         values: dict[str, str | Sequence[str]] = {
             field.name: field.value_to_string(obj) for field in obj._meta.fields if field.name != "password"
         }
         values |= {field.name: [str(item) for item in field.value_from_object(obj)] for field in obj._meta.many_to_many}
-        audit.record(request.user, f"admin.{action}", obj, f"{verb} de {obj._meta.verbose_name}: {obj}", values=values)
+        audit.record(
+            request.user,
+            f"admin.{action}",
+            self.audit_subject(obj),
+            f"{verb} de {obj._meta.verbose_name}: {obj}",
+            values=values,
+        )
 
 
 class KeptAdmin(AuditedAdmin):

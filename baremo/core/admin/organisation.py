@@ -1,19 +1,26 @@
 """Parties, users, holidays and the issuing body."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from allauth.account import admin as account_admin  # noqa: F401  (registers what is withdrawn below)
 from allauth.account.models import EmailAddress
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
 from django.contrib.auth.models import Group
 from django.core.exceptions import ValidationError
-from django.forms import ModelForm
+from django.db import transaction
+from django.forms import ChoiceField, ModelForm, RadioSelect
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from baremo.core.admin.base import AuditedAdmin, KeptAdmin
+from baremo.core.accounts import invite
+from baremo.core.admin.base import KeptAdmin
+from baremo.core.admin.transfer import TableAdmin
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.intake import Column, Date, Schema, Text
 from baremo.core.models import Holiday, IssuingBody, Party, User
 
 admin.site.unregister([Group, EmailAddress])
@@ -49,7 +56,18 @@ class PersonForm(ModelForm):
 
 
 class NewPersonForm(PersonForm, AdminUserCreationForm):
-    pass
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [("false", "Invitar por correo a que la elija"), ("true", "Ponerla ahora")]
+        self.fields["usable_password"] = ChoiceField(
+            label="Contraseña", choices=choices, initial="false", widget=RadioSelect({"class": "radiolist inline"})
+        )
+
+    def clean(self) -> dict[str, Any]:
+        values = super().clean()
+        if not values.get("set_usable_password") and not values.get("email"):
+            self.add_error("email", "Hace falta para enviar la invitación.")
+        return values
 
 
 class ChangePersonForm(PersonForm, UserChangeForm):
@@ -65,11 +83,48 @@ class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
     list_display = ["username", "first_name", "last_name", "email", "role", "is_active"]
     list_filter = ["role", "is_active", "parties"]
     filter_horizontal = ["parties"]
+    actions = ["send_invitations", "deactivate"]
+
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if not change and not obj.has_usable_password():
+            transaction.on_commit(lambda: self.send_invitations(request, [obj]))
+
+    @admin.action(description="Enviar una invitación para elegir contraseña")
+    def send_invitations(self, request: Any, users: Iterable[User]) -> None:
+        for user in users:
+            try:
+                invite(request, user)
+                self.message_user(request, f"Invitación enviada a {user.email}.")
+            except UserError as error:
+                self.message_user(request, str(error), messages.ERROR)
+
+    @admin.action(description="Desactivar")
+    @writes
+    def deactivate(self, request: Any, users: Iterable[User]) -> None:
+        for user in users:
+            if user == request.user:
+                self.message_user(request, "No puede desactivar su propia cuenta.", messages.ERROR)
+            else:
+                user.is_active = False
+                user.save()
+                self.log_change(request, user, "Desactivado")
 
 
 @admin.register(Holiday)
-class HolidayAdmin(AuditedAdmin):
+class HolidayAdmin(TableAdmin):
+    """Outside the parameter sets: a holiday decides no amount, and must count from the day it is declared."""
+
     list_display = ["day", "name", "source"]
+    schema = Schema(
+        "dias_inhabiles",
+        (
+            Column("dia", Date(), "Día", aliases=("fecha",), required=True, attribute="day"),
+            Column("motivo", Text(200), "Motivo", aliases=("nombre", "festivo"), required=True, attribute="name"),
+            Column("fuente", Text(300), "Referencia legal", attribute="source"),
+        ),
+        unique=("dia",),
+    )
 
 
 @admin.register(IssuingBody)

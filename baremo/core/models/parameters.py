@@ -46,6 +46,12 @@ class ParameterRow(Frozen):
     class Meta:
         abstract = True
 
+    def __str__(self) -> str:
+        shown = (
+            field for field in self._meta.fields if field.name in ("key", "code", "concept", "catalogue", "period")
+        )
+        return " · ".join(getattr(self, field.name) for field in shown)
+
     def save(self, *args: Any, **kwargs: Any) -> None:
         if self.is_frozen():
             raise FrozenError("A published parameter set takes no rows")

@@ -30,6 +30,10 @@ class Party(models.Model):
     kind = models.CharField("tipo", max_length=20, choices=Kind, default=Kind.COMPANY)
     nif = models.CharField("NIF", max_length=20, blank=True, validators=[validate_nif])
     group = models.CharField("grupo empresarial", max_length=200, blank=True)
+    contact = models.CharField("persona o unidad de contacto", max_length=200, blank=True)
+    email = models.EmailField("correo de avisos", blank=True, help_text="Recibe también el aviso de cada notificación.")
+    phone = models.CharField("teléfono", max_length=30, blank=True)
+    address = models.CharField("domicilio", max_length=300, blank=True)
     is_transmission_owner = models.BooleanField("titular de transporte", default=False)
     is_distributor = models.BooleanField("distribuidora", default=False)
     is_system_operator = models.BooleanField("operador del sistema", default=False)
@@ -47,6 +51,13 @@ class Party(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        from stdnum.es import nif
+
+        self.nif = nif.compact(self.nif)
+        if self.nif and Party.objects.filter(nif=self.nif).exclude(pk=self.pk).exists():
+            raise ValidationError({"nif": "Ya hay otro sujeto con ese NIF."})
 
 
 class Role(models.TextChoices):

@@ -69,6 +69,8 @@ def create_set(name: str, tables: Tables, author: User | None) -> ParameterSet:
 
 @writes
 def seal_set(draft: ParameterSet, publisher: User | None) -> None:
+    if ParameterSet.objects.filter(number__gt=draft.number).exists():  # an upgrade published one meanwhile
+        draft.number = next_number("parameters")
     draft.sha256 = digest_of(stored_rows(draft.pk))
     draft.published_at, draft.published_by = timezone.now(), publisher
     draft.save()

@@ -89,6 +89,12 @@ class ParameterTable:
             if second.first <= first.last:
                 yield Problem(f"Los periodos {first} y {second} de {series} se solapan.", later.number)
 
+    def gaps(self, rows: list[Row]) -> Iterator[Problem]:
+        for series, earlier, later in self.consecutive(rows):
+            missing = Period(earlier.values[PERIOD.name].last + 1, later.values[PERIOD.name].first - 1)
+            if missing.first <= missing.last:
+                yield Problem(f"{series} no tiene valor en {missing}.", later.number)
+
 
 TABLES: dict[str, ParameterTable] = {}
 

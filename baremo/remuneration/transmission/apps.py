@@ -14,6 +14,7 @@ class TransmissionConfig(AppConfig):
         from baremo.remuneration.transmission.claims import InstallationClaims
         from baremo.remuneration.transmission.intake.parameter_tables import PARAMETER_TABLES
         from baremo.remuneration.transmission.procedure import TRANSMISSION
+        from baremo.remuneration.transmission.services import studies  # noqa: F401  (registers its job)
         from baremo.remuneration.transmission.services.uploads import CASE_FILES, INVENTORY_KIND
 
         for table in PARAMETER_TABLES:

@@ -8,16 +8,17 @@ from django import forms
 
 from baremo.allegations.models import Claim, Point
 from baremo.cases.forms import CaseForm, MarkedProse
-from baremo.core.forms import AttachmentsForm, CellField, Form, RowForm, TableForm, as_typed, parse_typed
-from baremo.core.intake import Key, Schema
-from baremo.core.models import Party, User
+from baremo.cases.models import Calculation
+from baremo.core.forms import AttachmentsForm, CellField, FileField, Form, RowForm, TableForm, as_typed, parse_typed
+from baremo.core.intake import Column, Key, Number, Schema, read_table
+from baremo.core.models import ParameterSet, Party, User
 from baremo.remuneration.transmission.intake import corrections as files
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, inventory_schema
-from baremo.remuneration.transmission.rules.parameters import BAYS, PROJECTED_YEARS, YEARS
+from baremo.remuneration.transmission.rules.parameters import BAYS, PROJECTED_YEARS, YEARS, Term
 from baremo.remuneration.transmission.rules.records import LAG, Correction, Installation
 from baremo.remuneration.transmission.selectors import assessment, inputs
 from baremo.remuneration.transmission.selectors.assessment import Citation
-from baremo.remuneration.transmission.selectors.parameters import current_parameters
+from baremo.remuneration.transmission.selectors.parameters import current_parameters, parameters_of
 from baremo.remuneration.transmission.services.decisions import Action, Bays
 from baremo.remuneration.transmission.services.uploads import owner_field
 
@@ -206,3 +207,49 @@ class PickForm(Form):
     def clean(self) -> None:
         if column := self.cleaned_data.get("column"):
             self.cleaned_data["value"] = _stored(self, column, self.schema)
+
+
+class _SetChoice(forms.ModelChoiceField):
+    def label_from_instance(self, found: Any) -> str:
+        return str(found) if found.is_published else f"{found}, en borrador"
+
+
+class WhatIfForm(Form):
+    parameter_set = _SetChoice(ParameterSet.objects.all(), label="Parámetros", empty_label=None)
+    changed_term = forms.ChoiceField(label="Cambiar además un parámetro", required=False)
+    term_value = CellField(Column("valor", Number(), "Su valor", "En su misma unidad: 6,5 para un 6,5 %."))
+    code = forms.CharField(label="Corregir la instalación", max_length=64, required=False)
+    column = _field_choice("alta")
+    value = forms.CharField(label="Nuevo valor", required=False, help_text=_VALUE_HELP)
+    file = FileField(
+        label="Fichero de correcciones", required=False, help_text="Con las columnas codigo, campo y valor."
+    )
+
+    def __init__(self, *args: Any, calculation: Calculation, **kwargs: Any) -> None:
+        super().__init__(*args, initial={"parameter_set": calculation.parameter_set_id}, **kwargs)
+        self.parameters = parameters_of(calculation)
+        choices = [(term.value, f"{found.label}: {found.shown}") for term, found in self.parameters.terms.items()]
+        self.fields["changed_term"] = forms.ChoiceField(
+            label="Cambiar además un parámetro", required=False, choices=[("", "Ninguno"), *choices]
+        )
+        self.term: tuple[Term, str] | None = None
+        self.corrections: list[Sequence[str]] = []
+
+    def clean(self) -> None:
+        values, schema = self.cleaned_data, files.corrections_schema(self.parameters, owner_field())
+        if self.errors:
+            return
+        if bool(values["changed_term"]) != bool(values["term_value"]):
+            self.add_error("term_value", "Indique a la vez el parámetro y su valor.")
+        elif values["changed_term"]:
+            self.term = (Term(values["changed_term"]), values["term_value"])
+        if values["file"]:
+            reading = read_table(values["file"].path.read_bytes(), schema)
+            for problem in reading.sorted_problems()[:200]:
+                self.add_error("file", str(problem))
+            stored = (schema.dump(row.values) for row in reading.rows)
+            self.corrections += [(row["codigo"], row["campo"], row.get("valor", "")) for row in stored]
+        if values["code"]:
+            self.corrections.append((values["code"], values["column"], _stored(self, values["column"], schema)))
+        elif values["value"]:
+            self.add_error("code", "Indique el código de la instalación.")

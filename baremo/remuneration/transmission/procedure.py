@@ -10,6 +10,7 @@ from baremo.cases.editions import PUBLIC, Edition, Stage
 from baremo.cases.models import Calculation, Case, State
 from baremo.cases.models.cases import EDITABLE
 from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions
+from baremo.cases.selectors import last_approved_before
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros
 from baremo.core.models import Party, StoredFile, User
@@ -29,6 +30,7 @@ from baremo.remuneration.transmission.rules.parameters import (
     PROJECTED_YEARS,
     YEARS,
     Parameters,
+    missing_values,
 )
 from baremo.remuneration.transmission.selectors import assessment, inputs, overview, results
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
@@ -43,7 +45,7 @@ _TITLES = {
 
 
 class Transmission(Procedure):
-    key = "transmission"
+    key = inputs.PROCEDURE_KEY
     label = "Retribución del transporte de energía eléctrica"
     reference_prefix = "RAP/DE"
     years = YEARS
@@ -62,6 +64,7 @@ class Transmission(Procedure):
     def panel_context(self, case: Case, user: User) -> dict[str, Any]:
         files = [kind for kind in CASE_FILES.values() if kind.key != "correcciones"] if user.is_regulator else []
         return {
+            "previous": last_approved_before(self.key, case.year) if case.is_editable else None,
             "inventories": overview.inventory_status(case, user),
             "files": [(kind, overview.upload_in_force(case, kind.key)) for kind in files],
         }
@@ -100,8 +103,7 @@ class Transmission(Procedure):
     def calculate(self, year: int, versions: Versions, parameters: Tables, progress: Progress) -> Outcome:
         result = calculate(inputs.load_inputs(versions), Parameters(parameters, year), progress)
         sealed = Sealed.of(result)
-        parties = list(Party.objects.filter(key__in=[company.company.key for company in result.companies]))
-        return Outcome(result.total, sealed.digest, parties, sealed.store)
+        return Outcome({c.company.key: c.total for c in result.companies}, sealed.digest, sealed.store)
 
     def stored_digest(self, calculation: Calculation) -> str:
         return stored_digest(calculation)
@@ -147,6 +149,9 @@ class Transmission(Procedure):
 
     def source_files(self, case: Case) -> Iterable[tuple[str, StoredFile]]:
         return assessment.source_files(case)
+
+    def parameter_faults(self, tables: Tables) -> Iterable[str]:
+        return missing_values(tables)
 
     def inherit(self, user: User, case: Case, original: Calculation) -> None:
         copy_amendments(case, original)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.remuneration.transmission.views import claims, corrections, inputs, results, traces
+from baremo.remuneration.transmission.views import claims, corrections, inputs, results, traces, years
 
 app_name = "transmission"
 urlpatterns = [
@@ -24,6 +24,13 @@ urlpatterns = [
     path("calculos/<int:pk>/empresas/<str:key>/", traces.company, name="company"),
     path("calculos/<int:pk>/avisos/", results.cautions, name="cautions"),
     path("calculos/<int:pk>/comparar/", results.compare, name="compare"),
+    path("inventarios/<int:year>/cambios/", years.inventory_changes, name="inventory_changes"),
+    path("expedientes/<int:pk>/factores/", years.factors, name="factors"),
+    path("expedientes/<int:pk>/factores/<slug:factor>/", years.adopt, name="adopt"),
+    path("calculos/<int:pk>/planes/", years.plans, name="plans"),
+    path("calculos/<int:pk>/simular/", years.study_list, name="studies"),
+    path("calculos/<int:pk>/simular/<slug:kind>/", years.start_study, name="start_study"),
+    path("estudios/<int:pk>/", years.study, name="study"),
     path("puntos/<int:pk>/elegir/", claims.pick, name="pick_claims"),
     path("puntos/<int:pk>/pretensiones/", claims.assess, name="assess_claims"),
     path("puntos/<int:pk>/decisiones/<int:decision_pk>/deshacer/", claims.undo, name="undo"),

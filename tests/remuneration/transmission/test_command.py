@@ -51,7 +51,7 @@ def test_the_json(run):
     assert (status, output["ejercicio"]) == (0, 2020)
     assert output["empresas"] == [
         {"empresa": "T", "rom": "94678.00", "total": "94678.00", "disponibilidad": None, "disponibilidad_minima": None}
-        | dict.fromkeys(("ri", "ri_pre1998", "revu", "incentivo", "ajuste", "penalizacion"), "0.00")
+        | dict.fromkeys(("ri", "ri_pre1998", "revu", "incentivo", "ajuste", "ajuste_plan", "penalizacion"), "0.00")
     ]
     active, future, _ = output["instalaciones"]
     assert (active["activo"], active["motivo"], active["vi"], active["vi_unitario"]) == (True, None, None, None)

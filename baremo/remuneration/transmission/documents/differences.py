@@ -10,6 +10,8 @@ from baremo.remuneration.transmission.intake.corrections import CORRECTABLE
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.comparison import Comparison, LineChange
 from baremo.remuneration.transmission.rules.corrections import printed
+from baremo.remuneration.transmission.rules.inventory_changes import InventoryChange, Movement
+from baremo.remuneration.transmission.rules.records import Installation
 
 
 def causes_table(comparison: Comparison, before: str, after: str) -> Table:
@@ -43,13 +45,36 @@ def causes_chart(comparison: Comparison) -> Chart:
 def _what_changed(change: LineChange) -> str:
     if change.before is None or change.after is None:
         return "Se añade" if change.before is None else "Desaparece"
-    before, after = change.before.installation, change.after.installation
+    return _differing(change.before.installation, change.after.installation) or "Solo los importes"
+
+
+def _differing(before: Installation, after: Installation) -> str:
     changed = [
         f"{column.label}: {printed(old) or '—'} → {printed(new) or '—'}"
         for column in CORRECTABLE.values()
         if (old := getattr(before, column.attribute)) != (new := getattr(after, column.attribute))
     ]
-    return "; ".join(changed) or "Solo los importes"
+    return "; ".join(changed)
+
+
+def inventory_changes_table(changes: Iterable[InventoryChange]) -> Table:
+    def detail(change: InventoryChange) -> str:
+        if change.movement is Movement.UNADOPTED:
+            wanted = _differing(change.before, change.installation) if change.before else "el alta"
+            return f"Se sigue aplicando: {wanted}"
+        return _differing(change.before, change.installation) if change.before else ""
+
+    headings = [
+        Heading("Movimiento", 1.8),
+        code("Empresa"),
+        code("Código", 1.2),
+        Heading("Denominación", 3),
+        Heading("Detalle", 5),
+    ]
+    rows = [
+        (str(c.movement), c.installation.company, c.installation.code, c.installation.name, detail(c)) for c in changes
+    ]
+    return Table("Movimientos", headings, rows)
 
 
 def changed_lines_table(changes: Iterable[LineChange]) -> Table:

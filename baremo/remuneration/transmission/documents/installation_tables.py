@@ -9,6 +9,7 @@ from baremo.cases.editions import Edition
 from baremo.core.output.placing import Placed, Placer
 from baremo.core.output.tables import Heading, Table, Value, amount, code, figure
 from baremo.remuneration.transmission.documents.differences import changed_lines_table
+from baremo.remuneration.transmission.documents.oversight import betas_table
 from baremo.remuneration.transmission.intake.corrections import CORRECTABLE, shown_value
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.comparison import Comparison
@@ -142,7 +143,10 @@ class InstallationTables:
     def corrections(self, origin: Origin) -> Placed | None:
         rows = [
             (c.company, c.code, c.name, CORRECTABLE[c.column].label, c.before or None, c.after or None)
-            + (self.edition.audience.text(c.reason, c.company),)
+            + (
+                ("De un ejercicio anterior. " if c.is_carried else "")
+                + self.edition.audience.text(c.reason, c.company),
+            )
             for c in self.result.changes
             if c.origin is origin and not c.on_addition
         ]
@@ -166,6 +170,9 @@ class InstallationTables:
             (amount("RI (€)"), lambda line: line.ri),
             (amount("ROM (€)"), lambda line: line.rom),
         )
+
+    def betas(self) -> Placed | None:
+        return self._restricted("singulares", betas_table(self.result.betas))
 
     def control_centres(self) -> Placed | None:
         return self._of_lines(

@@ -42,6 +42,7 @@ def _company(result: CompanyResult) -> dict[str, Any]:
         "incentivo": _amount(result.incentive.amount),
         "ajuste": _amount(result.adjustment),
         "penalizacion": _amount(result.penalty),
+        "ajuste_plan": _amount(result.plan_adjustment),
         "total": _amount(result.total),
     }
 

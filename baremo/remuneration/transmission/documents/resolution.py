@@ -11,7 +11,7 @@ from baremo.core.output.parts import Annex
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.placing import Placed, Placer
 from baremo.core.output.tables import Heading, Table, amount, code, figure
-from baremo.remuneration.transmission.documents import summary_tables, wording
+from baremo.remuneration.transmission.documents import oversight, summary_tables, wording
 from baremo.remuneration.transmission.documents.annexes import annex_three, annex_two
 from baremo.remuneration.transmission.documents.differences import causes_chart, causes_table
 from baremo.remuneration.transmission.documents.installation_tables import InstallationTables
@@ -31,6 +31,7 @@ _SECTIONS = {
     "desde2018": "Instalaciones no singulares desde 2018",
     "limites": "Límites de valoración aplicados",
     "singulares": "Instalaciones singulares y despachos",
+    "planes": "Ejecución de los planes de inversión",
     "bajas": "Bajas",
     "exclusiones": "Exclusiones",
     "correcciones": "Correcciones de oficio",
@@ -139,6 +140,7 @@ def _memoria(result: Result, edition: Edition, rectified: Comparison | None, pla
     tables = {
         "by_allegations": named.corrections(Origin.ALLEGATION),
         "parameters": summary(_parameters_table(result)),
+        "theta_derivation": summary(oversight.thetas_table(result.thetas)) if result.thetas else None,
         "theta": summary(summary_tables.theta_table(result)),
         "pool": summary(summary_tables.pool_table(result)),
         "until_2017": summary(
@@ -152,16 +154,20 @@ def _memoria(result: Result, edition: Edition, rectified: Comparison | None, pla
         "costly": named.costly(),
         "cheap": named.cheap(),
         "singular": named.singular(),
+        "betas": named.betas(),
         "control_centres": named.control_centres(),
         "singular_groups": summary(
             summary_tables.group_table(result, "Retribución de las singulares desde 1998", singular_groups)
         ),
+        "plans": summary(oversight.plans_table(result.plans)) if result.plans else None,
         "retirements": named.retirements(),
         "exclusions": named.exclusions(),
         "ex_officio": named.corrections(Origin.EX_OFFICIO),
         "groups": summary(summary_tables.groups_table(result)),
         "other_income": _other_income(result, edition, place),
         "indices": indices(),
+        "first_incentive": summary(summary_tables.first_incentive_table(result)) if result.first_reported else None,
+        "corrected_indices": summary(summary_tables.corrected_indices_table(result)) if result.first_reported else None,
         "incentive": summary(summary_tables.incentive_table(result)),
         "totals": summary(summary_tables.totals_table(result)),
         "changed": named.differences(rectified) if rectified else None,
@@ -173,13 +179,21 @@ def _memoria(result: Result, edition: Edition, rectified: Comparison | None, pla
         "silent": list(dict.fromkeys(shown.sender for shown, points in allegations if not points)),
         "allegations": allegations,
         "tables": tables,
+        "plan_charts": oversight.plan_charts(result.plans),
+        "plan_reductions": [
+            (c.company.label, -c.plan_adjustment, audience.text(c.company.plan_reason, c.company.key))
+            for c in result.companies
+            if c.plan_adjustment
+        ],
         "chart": summary_tables.composition_chart(result),
         "differences_chart": causes_chart(rectified) if rectified else None,
     }
 
 
 def _parameters_table(result: Result) -> Table:
-    shown = [result.terms[term] for term in Term if term in result.terms and term not in (Term.ALPHA, Term.BETA_SHARE)]
+    shown = [
+        result.terms[term] for term in Term if term in result.terms and not term.startswith(("plan_", "primer_anio"))
+    ]
     headings = [Heading("Parámetro", 3), figure("Valor"), Heading("Referencia", 3)]
     return Table(f"Parámetros de {result.year}", headings, [(term.label, term.shown, term.source) for term in shown])
 

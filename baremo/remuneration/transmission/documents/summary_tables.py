@@ -1,8 +1,10 @@
 """Tables with one row or one column per company. Pages and the resolution share them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
+from baremo.core.formatting import approximate
 from baremo.core.money import total
 from baremo.core.output.charts import Chart, stacked_bars
 from baremo.core.output.tables import Caption, Heading, Subtotal, Table, Total, Value, amount, figure
@@ -10,6 +12,7 @@ from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.families import FAMILIES
 from baremo.remuneration.transmission.rules.groups import STANDARD_GROUPS, Group
+from baremo.remuneration.transmission.rules.impact import reported_indices
 from baremo.remuneration.transmission.rules.parameters import Term
 
 Figure = Callable[[CompanyResult], Decimal]
@@ -21,10 +24,6 @@ _CONTROL_CENTRES = (Group.EARLIER_CONTROL_CENTRES, Group.NEW_CONTROL_CENTRES)
 
 def _label(result: CompanyResult) -> str:
     return result.company.label
-
-
-def _key(result: CompanyResult) -> str:
-    return result.company.key
 
 
 def _by_row(title: str, result: Result, figures: Mapping[str, Figure], name: Naming = _label) -> Table:
@@ -44,6 +43,8 @@ def _deductions(result: Result) -> dict[str, Figure]:
     figures: dict[str, Figure] = {"Ajuste": lambda c: c.adjustment}
     if any(company.penalty for company in result.companies):
         figures["Penalización"] = lambda c: c.penalty
+    if any(company.plan_adjustment for company in result.companies):
+        figures["Exceso de inversión"] = lambda c: c.plan_adjustment
     return figures
 
 
@@ -140,7 +141,8 @@ def pool_table(result: Result) -> Table:
 def theta_table(result: Result) -> Table:
     headings = [Heading("Empresa"), figure("θ"), amount("ROM no singular (€)"), amount("Efecto de θ (€)")]
     rows = [
-        (_label(c), c.company.theta or 0, c.sums.of("rom", STANDARD_GROUPS), c.theta_effect) for c in result.companies
+        (_label(c), approximate(c.company.theta or Decimal(0)), c.sums.of("rom", STANDARD_GROUPS), c.theta_effect)
+        for c in result.companies
     ]
     return Table("Factor de eficiencia de cada empresa", headings, rows)
 
@@ -171,15 +173,33 @@ def indices_table(company: CompanyResult, *, with_weights: bool) -> Table | None
     return Table(f"Índices de indisponibilidad de {company.company.label} (%)", headings, rows)
 
 
-def composition_chart(result: Result) -> Chart:
-    def parts(c: CompanyResult) -> dict[str, Decimal]:
-        return {
-            "RI anterior a 1998": c.pool_ri,
-            "RI no singulares": c.sums.of("ri", STANDARD_GROUPS),
-            "RI singulares y despachos": c.sums.of("ri", [Group.SINGULAR, *_CONTROL_CENTRES]),
-            "O&M": c.rom,
-            "Extensión de vida útil": c.revu,
-        }
+def components_of(company: CompanyResult) -> dict[str, Decimal]:
+    return {
+        "RI anterior a 1998": company.pool_ri,
+        "RI no singulares": company.sums.of("ri", STANDARD_GROUPS),
+        "RI singulares y despachos": company.sums.of("ri", [Group.SINGULAR, *_CONTROL_CENTRES]),
+        "O&M": company.rom,
+        "Extensión de vida útil": company.revu,
+    }
 
-    rows = {_key(company): parts(company) for company in result.companies}
+
+def composition_chart(result: Result) -> Chart:
+    rows = {company.company.key: components_of(company) for company in result.companies}
     return stacked_bars("Composición de la retribución de cada empresa, sin incentivo", rows, as_shares=True)
+
+
+def first_incentive_table(result: Result) -> Table:
+    table = incentive_table(replace(result, companies=result.first_reported))
+    return replace(table, title="Incentivo que resultaba de los índices comunicados al principio")
+
+
+def corrected_indices_table(result: Result) -> Table:
+    now = {(e.company, e.family, e.year): e.index for company in result.companies for e in reported_indices(company)}
+    rows = [
+        (e.company, FAMILIES[e.family], str(e.year), e.index, now[e.company, e.family, e.year])
+        for company in result.first_reported
+        for e in sorted(reported_indices(company), key=lambda entry: (entry.family, entry.year))
+        if now[e.company, e.family, e.year] != e.index
+    ]
+    headings = [Heading("Empresa"), Heading("Familia"), Heading("Año"), figure("Comunicado", 2), figure("Corregido", 2)]
+    return Table("Índices de indisponibilidad corregidos (%)", headings, rows)

@@ -7,6 +7,7 @@ from baremo.core.formatting import approximate, euros, number
 from baremo.core.money import ZERO
 from baremo.core.parameters.values import Parameter
 from baremo.core.trace import Explanation, Step
+from baremo.remuneration.transmission.explanations.factors import theta_step
 from baremo.remuneration.transmission.rules.availability import AvailabilityYear
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.companies import CompanyResult
@@ -22,7 +23,11 @@ _ARTICLE_15 = "Circular 5/2019, art. 15"
 def explain_company(company: CompanyResult, result: Result) -> list[Explanation]:
     return [
         Explanation("ri", "Retribución a la inversión", tuple(_investment(company, result))),
-        Explanation("rom", "Operación y mantenimiento", tuple(_maintenance(company))),
+        Explanation(
+            "rom",
+            "Operación y mantenimiento",
+            (*(theta_step(t) for t in result.thetas if t.company == company.company.key), *_maintenance(company)),
+        ),
         Explanation("incentivo", "Incentivo de disponibilidad", tuple(_availability(company, result.terms))),
         Explanation("total", "Total", tuple(_total(company, result.terms))),
     ]
@@ -73,7 +78,7 @@ def _maintenance(result: CompanyResult) -> Iterator[Step]:
         efficient,
         "Circular 5/2019, art. 8.2",
         "suma de las no singulares · (1 + θ)",
-        f"{euros(standard)} · (1 + {number(theta or 0)})",
+        f"{euros(standard)} · (1 + {approximate(theta or ZERO, 12)})",
         "No consta θ, y se toma 0." if theta is None else "θ se fija para todo el periodo regulatorio.",
         columns=("theta",),
     )
@@ -87,6 +92,8 @@ def _yearly(year: AvailabilityYear, weights: Mapping[str, Decimal]) -> Step:
         note = "Ninguna de las familias con índice pesa." if year.indices else "No hay índices de ese año."
         return Step(title, "Sin datos", article, note=note)
     result = f"{approximate(year.availability)} %"
+    if year.was_given:
+        return Step(title, result, article, note="Es la que tomó la resolución de su ejercicio.")
     if len(year.indices) == 1:
         ((family, index),) = year.indices.items()
         return Step(
@@ -179,5 +186,10 @@ def _total(result: CompanyResult, terms: Terms) -> Iterator[Step]:
         (rate, threshold),
         ("igr",),
     )
-    values = " + ".join(map(euros, (result.remuneration, result.adjustment, result.penalty)))
-    yield Step("Total", euros(result.total), "Circular 5/2019, art. 5.3", "R + ajuste + penalización", values)
+    parts = {"R": result.remuneration, "ajuste": result.adjustment, "penalización": result.penalty}
+    if result.plan_adjustment:
+        parts["minoración"] = result.plan_adjustment
+        title = "Minoración por exceso de inversión"
+        yield Step(title, euros(result.plan_adjustment), "Circular 5/2019, art. 12.3", note=company.plan_reason)
+    values = " + ".join(map(euros, parts.values()))
+    yield Step("Total", euros(result.total), "Circular 5/2019, art. 5.3", " + ".join(parts), values)

@@ -98,6 +98,9 @@ def unavailability_from(values: Mapping[str, Any]) -> Unavailability:
     return Unavailability(**UNAVAILABILITY.attributes(values))
 
 
+def split_codes(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, _BETWEEN_CODES.split(text)))
+
+
 def ruling_from(values: Mapping[str, Any]) -> Ruling:
-    codes = tuple(filter(None, _BETWEEN_CODES.split(values["codigos"])))
-    return Ruling(values["referencia"], values["fecha"], values["importe"], codes)
+    return Ruling(values["referencia"], values["fecha"], values["importe"], split_codes(values["codigos"]))

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from baremo.core.intake import Choice, Column, Depends, Field, Key, Schema, Text
-from baremo.remuneration.transmission.intake.inventory import CODE, CORRECTED, typology_field
+from baremo.remuneration.transmission.intake.inventory import CODE, CORRECTED, INHERITS, typology_field
 from baremo.remuneration.transmission.rules.parameters import Parameters
 from baremo.remuneration.transmission.rules.records import Correction, Origin
 
-CORRECTABLE = {column.name: column for column in CORRECTED.columns if column is not CODE}
+CORRECTABLE = {column.name: column for column in CORRECTED.columns if column not in (CODE, INHERITS)}
 COMPANY_VALUED = ("empresa", "alta")
 _FIELD = Column(
     "campo",

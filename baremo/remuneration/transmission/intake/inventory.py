@@ -92,7 +92,10 @@ INVENTORY = Schema(
 )
 # fmt: on
 EXCLUDED = Column("excluida", Flag(), "Excluida", attribute="excluded")
-CORRECTED = Schema("instalacion", (*INVENTORY.columns, EXCLUDED, Column("alta", Flag(), "Alta", attribute="added")))
+INHERITS = Column("hereda", Flag(), "Hereda del ejercicio anterior", attribute="inherits")
+CORRECTED = Schema(
+    "instalacion", (*INVENTORY.columns, EXCLUDED, Column("alta", Flag(), "Alta", attribute="added"), INHERITS)
+)
 """An installation as a calculation stores it."""
 _DEFAULTS = {field.name: field.default for field in fields(Installation)}
 

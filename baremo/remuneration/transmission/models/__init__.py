@@ -11,17 +11,20 @@ from baremo.remuneration.transmission.models.results import (
     StoredCaution,
     YearFigures,
 )
+from baremo.remuneration.transmission.models.studies import Derivation, Study
 
 __all__ = [
     "AdmittedInventory",
     "Amendment",
     "CompanyFigures",
     "CorrectionEntry",
+    "Derivation",
     "InstallationFigures",
     "InvestmentCoefficient",
     "InvestmentValue",
     "MaintenanceValue",
     "StoredCaution",
+    "Study",
     "TypologyRow",
     "YearFigures",
 ]

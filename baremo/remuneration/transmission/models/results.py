@@ -12,6 +12,10 @@ class YearFigures(Frozen):
     terms = models.JSONField()
     changes = models.JSONField()
     rulings = models.JSONField()
+    plans = models.JSONField()
+    thetas = models.JSONField()
+    betas = models.JSONField()
+    first_reported = models.JSONField()
 
 
 class CompanyFigures(Frozen):

@@ -29,7 +29,7 @@ from baremo.remuneration.transmission.rules.service import Inactivity
 _AMOUNTS = ("real", "unit_value", "vi", "ri", "rom", "revu")
 LINE_FIELDS = ("cells", "group", "days", "inactivity", "basis", "family", "weight", *(f"{a}_cents" for a in _AMOUNTS))
 _SEALED: dict[type[Model], tuple[str, ...]] = {
-    YearFigures: ("terms", "changes", "rulings"),
+    YearFigures: ("terms", "changes", "rulings", "plans", "thetas", "betas", "first_reported"),
     CompanyFigures: ("company", "total_cents", "detail"),
     InstallationFigures: (
         *("position", "key", "company", "code", "name", "folded_name", "typology", "year", "is_corrected"),
@@ -49,7 +49,7 @@ class Sealed:
         corrected = {change.code for change in result.changes}
         return cls(
             {
-                YearFigures: [to_builtins((result.terms, result.changes, result.rulings))],
+                YearFigures: [[to_builtins(getattr(result, name)) for name in _SEALED[YearFigures]]],
                 CompanyFigures: [(c.company.key, to_cents(c.total), to_builtins(c)) for c in result.companies],
                 InstallationFigures: [_line_row(*numbered, corrected) for numbered in enumerate(result.lines)],
                 StoredCaution: [

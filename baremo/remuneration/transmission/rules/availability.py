@@ -14,6 +14,7 @@ class AvailabilityYear:
     year: int
     indices: dict[str, Decimal]
     availability: Decimal | None
+    was_given: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +51,9 @@ def availability(
     for back in range(int(parameters[Term.REFERENCE_YEARS]) + 1):
         year = parameters.service_year - back
         indices = {entry.family: entry.index for entry in reported if entry.year == year}
-        years.append(AvailabilityYear(year, indices, weighted_availability(indices, weights)))
+        given = dict(company.past_availability).get(year)
+        value = weighted_availability(indices, weights) if given is None else given
+        years.append(AvailabilityYear(year, indices, value, given is not None))
     earlier = [year.availability for year in years[1:] if year.availability is not None]
     mean = total(earlier) / len(earlier) if earlier and len(earlier) == len(years) - 1 else None
     return Availability(

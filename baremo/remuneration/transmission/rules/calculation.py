@@ -9,7 +9,12 @@ from baremo.core.money import total
 from baremo.core.parameters.values import Parameter
 from baremo.core.text import identity
 from baremo.remuneration.transmission.rules.assessment import assess, cautions
-from baremo.remuneration.transmission.rules.companies import CompanyResult, company_cautions, company_result
+from baremo.remuneration.transmission.rules.companies import (
+    CompanyResult,
+    as_first_reported,
+    company_cautions,
+    company_result,
+)
 from baremo.remuneration.transmission.rules.corrections import Change, apply_corrections
 from baremo.remuneration.transmission.rules.faults import BadData, Caution, Concern, Fault, Uncalculable
 from baremo.remuneration.transmission.rules.groups import Line, Sums
@@ -18,7 +23,8 @@ from baremo.remuneration.transmission.rules.parameters import (
     PROJECTED_YEARS,
     Parameters,
 )
-from baremo.remuneration.transmission.rules.records import LAG, Company, Inputs
+from baremo.remuneration.transmission.rules.plans import PlanYear, follow_plans, plan_cautions
+from baremo.remuneration.transmission.rules.records import LAG, Company, DerivedBeta, DerivedTheta, Inputs
 from baremo.remuneration.transmission.rules.rulings import (
     RulingLimit,
     ruling_cautions,
@@ -41,6 +47,10 @@ class Result:
     changes: Sequence[Change] = ()
     rulings: Sequence[RulingLimit] = ()
     cautions: Sequence[Caution] = ()
+    plans: Sequence[PlanYear] = ()
+    thetas: Sequence[DerivedTheta] = ()
+    betas: Sequence[DerivedBeta] = ()
+    first_reported: Sequence[CompanyResult] = ()
 
     @property
     def service_year(self) -> int:
@@ -64,7 +74,7 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
     companies |= {company.key: company for company in inputs.companies}
 
     lines: dict[str, Line] = {}
-    faults, warnings = list(corrected.faults), list(slips(installations, parameters.typologies))
+    faults, warnings = list(corrected.faults), [*inputs.cautions, *slips(installations, parameters.typologies)]
     for index, installation in enumerate(installations):
         if index % 5000 == 0:
             progress(index / len(installations))
@@ -95,6 +105,8 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
         for key, company in sorted(companies.items())
     ]
     warnings += (caution for result in results for caution in company_cautions(result))
+    plans = follow_plans(inputs.plans, lines.values(), parameters)
+    warnings += plan_cautions(plans, parameters.service_year)
     if parameters.year in PROJECTED_YEARS:
         text = f"El ejercicio {parameters.year} es una proyección: no incluye {LEFT_OUT_OF_PROJECTIONS}."
         warnings.append(Caution(Concern.PROJECTION, text))
@@ -106,6 +118,10 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
         sorted(corrected.changes, key=lambda change: (change.company, change.code, change.column)),
         limits,
         sorted(warnings, key=lambda caution: (caution.code is not None, caution.company or "", caution.code or "")),
+        plans,
+        inputs.thetas,
+        inputs.betas,
+        as_first_reported(results, inputs.unavailability, inputs.first_reported, parameters),
     )
 
 

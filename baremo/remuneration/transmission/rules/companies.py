@@ -1,11 +1,11 @@
 """A company's remuneration from the sums of its lines (art. 5)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from baremo.core.formatting import listing
-from baremo.core.money import ZERO
+from baremo.core.money import ZERO, cents
 from baremo.remuneration.transmission.rules.availability import (
     Availability,
     Incentive,
@@ -37,6 +37,7 @@ class CompanyResult:
     remuneration: Decimal
     adjustment: Decimal
     penalty: Decimal
+    plan_adjustment: Decimal
     total: Decimal
 
 
@@ -55,6 +56,7 @@ def company_result(
     remuneration = ri + rom + revu + earned.amount
     adjustment = other_activities_adjustment(company.other_income, parameters)
     penalty = prudence_penalty(remuneration, company.ratio_index, parameters)
+    plan_adjustment = cents(-(company.plan_reduction or ZERO))
     return CompanyResult(
         company=company,
         sums=sums,
@@ -69,8 +71,23 @@ def company_result(
         remuneration=remuneration,
         adjustment=adjustment,
         penalty=penalty,
-        total=remuneration + adjustment + penalty,
+        plan_adjustment=plan_adjustment,
+        total=remuneration + adjustment + penalty + plan_adjustment,
     )
+
+
+def as_first_reported(
+    results: Iterable[CompanyResult],
+    reported: Iterable[Unavailability],
+    first: Sequence[Unavailability],
+    parameters: Parameters,
+) -> list[CompanyResult]:
+    """The companies whose indices were corrected, as they stood before the correction."""
+    indices = {(entry.company, entry.family, entry.year): entry for entry in (*reported, *first)}
+    corrected = {entry.company for entry in first}
+    return [
+        company_result(r.company, r.sums, indices.values(), parameters) for r in results if r.company.key in corrected
+    ]
 
 
 def company_cautions(result: CompanyResult) -> Iterator[Caution]:

@@ -1,7 +1,7 @@
 """The difference between two results, split by cause so that the parts add up to it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
 
@@ -10,6 +10,7 @@ from baremo.core.money import ZERO, total
 from baremo.core.text import identity
 from baremo.remuneration.transmission.rules.assessment import assess
 from baremo.remuneration.transmission.rules.calculation import Result
+from baremo.remuneration.transmission.rules.carry import INHERITED
 from baremo.remuneration.transmission.rules.companies import CompanyResult, company_result
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.groups import Line, Sums
@@ -22,6 +23,7 @@ class Cause(StrEnum):
     """In the order in which they are applied. Each is valued with the earlier ones already in place."""
 
     INVENTORY = "Inventario declarado"
+    PREVIOUS_YEAR = "Valores del ejercicio anterior"
     EX_OFFICIO = "Correcciones de oficio"
     ALLEGATIONS = "Alegaciones"
     RULINGS = "Resoluciones de singularidad"
@@ -68,7 +70,7 @@ def compare(before: Result, after: Result, parameters: Parameters, *, same_param
     for key in sorted({*old, *new}):
         was, now = old.get(key), new.get(key)
         if was is None or now is None or was.installation != now.installation:
-            cause = causes.get(key, Cause.INVENTORY)
+            cause = causes.get(key, Cause.PREVIOUS_YEAR if _only_inherits(was, now) else Cause.INVENTORY)
         elif was == now:
             continue
         elif not same_parameters:
@@ -85,6 +87,13 @@ def compare(before: Result, after: Result, parameters: Parameters, *, same_param
         key: _steps(key, earlier, later, changes, parameters, same_parameters) for key in sorted({*earlier, *later})
     }
     return Comparison(before, after, by_company, changes)
+
+
+def _only_inherits(was: Line | None, now: Line | None) -> bool:
+    if was is None or now is None or not (was.installation.inherits or now.installation.inherits):
+        return False
+    inherited = {name: getattr(now.installation, name) for name in (*INHERITED, "inherits")}
+    return replace(was.installation, **inherited) == now.installation
 
 
 def _ruled_only_in(result: Result, other: Result) -> Iterable[str]:

@@ -24,12 +24,14 @@ class Change:
     code: str
     name: str
     column: str
+    attribute: str
     before: str
     after: str
     origin: Origin
     reason: str
     on_addition: bool = False
     is_confidential: bool = False
+    is_carried: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,12 +107,14 @@ def _change(original: Installation | None, corrected: Installation, correction: 
         corrected.code,
         corrected.name,
         correction.column,
+        correction.attribute,
         printed(getattr(original, correction.attribute)) if original else "",
         printed(getattr(corrected, correction.attribute)),
         correction.origin,
         correction.reason,
         on_addition=original is None,
         is_confidential=correction.is_confidential,
+        is_carried=correction.is_carried,
     )
 
 

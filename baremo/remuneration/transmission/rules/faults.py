@@ -53,6 +53,9 @@ class Concern(StrEnum):
     TERRITORY = "territorio"
     RETIREMENT = "baja"
     DATE = "fecha"
+    UNADOPTED = "no_adoptada"
+    VANISHED = "desaparecida"
+    PLAN = "plan"
 
 
 CONCERN_LABELS = {
@@ -67,6 +70,9 @@ CONCERN_LABELS = {
     Concern.TERRITORY: "Territorio dudoso",
     Concern.RETIREMENT: "Baja dudosa",
     Concern.DATE: "Fecha dudosa",
+    Concern.UNADOPTED: "Corrección no adoptada",
+    Concern.VANISHED: "Desaparecidas sin baja",
+    Concern.PLAN: "Plan de inversión",
 }
 
 

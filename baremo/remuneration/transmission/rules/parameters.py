@@ -1,6 +1,7 @@
 """A parameter set, seen from one remuneration year."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -8,8 +9,8 @@ from typing import Any
 
 from baremo.core.errors import UserError
 from baremo.core.formatting import number
-from baremo.core.parameters.values import SCALARS, MissingParameter, Parameter, Scalars, Tables
-from baremo.remuneration.transmission.rules.records import LAG
+from baremo.core.parameters.values import SCALARS, MissingParameter, Parameter, Period, Scalars, Tables
+from baremo.remuneration.transmission.rules.records import LAG, POOL_ENDS
 
 COVERED_YEARS = range(2020, 2026)
 PROJECTED_YEARS = range(2026, 2032)
@@ -57,6 +58,11 @@ class Term(StrEnum):
     OTHER_INCOME_SHARE = "ajuste_otras_actividades"
     PRUDENCE_RATE = "prudencia_tasa"
     PRUDENCE_THRESHOLD = "prudencia_umbral"
+    PLAN_MIDDLE_FROM = "plan_umbral_medio"
+    PLAN_HIGH_FROM = "plan_umbral_alto"
+    PLAN_LOW_CUT = "plan_minoracion_baja"
+    PLAN_MIDDLE_CUT = "plan_minoracion_media"
+    PLAN_HIGH_CUT = "plan_minoracion_alta"
 
 
 _WHOLE_RANGES = {
@@ -178,6 +184,12 @@ class Parameters:
     def rate_in(self, year: int) -> Parameter:
         return checked(Term.RATE, self._scalars.get(_PREFIX + Term.RATE, year))
 
+    def priced_in(self, year: int, rate_year: int) -> "Parameters":
+        """The same rules with another year's unit O&M values and rate, as deriving θ needs."""
+        other = copy(self)
+        other.year, other.terms = year, self.terms | {Term.RATE: self.rate_in(rate_year)}
+        return other
+
     def has_unit_value(self, typology: Typology) -> bool:
         return typology.equipment in _VALUED or typology.code in self._prices
 
@@ -213,6 +225,28 @@ class Parameters:
                 if row.get("tension_kv") == voltage:
                     return _parameter(row, f"Coeficiente de {concept.replace('_', ' ')}", "valor")
         raise MissingParameter(f"coeficiente de {concept} de {typology.code}", year)
+
+
+def with_term(tables: Tables, term: Term, year: int, value: Decimal) -> Tables:
+    """The tables with one value replaced for one year. Of two rows for a year, the first counts."""
+    row = next(row for row in tables[SCALARS] if row["clave"] == _PREFIX + term)
+    return {**tables, SCALARS: [{**row, "periodo": Period(year, year), "valor": value}, *tables[SCALARS]]}
+
+
+def missing_values(tables: Tables) -> Iterator[str]:
+    """What some calculation of some covered year would find lacking."""
+    for year in YEARS:
+        try:
+            parameters = Parameters(tables, year)
+            for earlier in range(POOL_ENDS, year):
+                parameters.rate_in(earlier)
+            for typology in parameters.typologies.values():
+                if typology.equipment in _VALUED:
+                    parameters.price(typology, year)
+                    parameters.maintenance_value(typology, year)
+                    parameters.maintenance_value(typology, parameters.service_year)
+        except UserError as error:
+            yield str(error)
 
 
 def _by_code(pairs: Iterable[tuple[str, Any]]) -> dict[str, list[Any]]:

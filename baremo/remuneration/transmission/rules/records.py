@@ -6,6 +6,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
+from baremo.remuneration.transmission.rules.faults import Caution
+
 POOL_ENDS = 1998
 """Assets commissioned before this year are valued as one. The files' `vi_pre1998` is named after it."""
 POOL_REFERENCE_YEAR = 2020
@@ -68,6 +70,8 @@ class Installation:
     remarks: str = ""
     excluded: bool = False
     added: bool = False
+    inherits: bool = False
+    """Its recognised VI or its β come from the previous year's resolution."""
 
     @property
     def year(self) -> int:
@@ -96,6 +100,10 @@ class Company:
     ratio_index: Decimal | None = None
     availability: Decimal | None = None
     minimum_availability: Decimal | None = None
+    past_availability: tuple[tuple[int, Decimal], ...] = ()
+    """(year, D) where an earlier resolution took D as given."""
+    plan_reduction: Decimal | None = None
+    plan_reason: str = ""
 
     @property
     def label(self) -> str:
@@ -122,6 +130,7 @@ class Correction:
     reason: str = ""
     row: int | None = None
     is_confidential: bool = False
+    is_carried: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,9 +144,56 @@ class Ruling:
 
 
 @dataclass(frozen=True, slots=True)
+class Plan:
+    company: str
+    year: int
+    volume: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class DeclaredCost:
+    codes: tuple[str, ...]
+    year: int
+    mode: str
+    amount: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class DerivedTheta:
+    company: str
+    year: int
+    old: Decimal
+    new: Decimal
+    alpha: Decimal
+    theta: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class DerivedBeta:
+    company: str
+    code: str
+    name: str
+    costs: tuple[Decimal, ...]
+    base: Decimal
+    initial: Decimal
+    share: Decimal
+    beta: Decimal
+
+    @property
+    def mean_cost(self) -> Decimal:
+        return self.initial * self.base
+
+
+@dataclass(frozen=True, slots=True)
 class Inputs:
     installations: tuple[Installation, ...] = ()
     companies: tuple[Company, ...] = ()
     unavailability: tuple[Unavailability, ...] = ()
     corrections: tuple[Correction, ...] = ()
     rulings: tuple[Ruling, ...] = ()
+    plans: tuple[Plan, ...] = ()
+    thetas: tuple[DerivedTheta, ...] = ()
+    betas: tuple[DerivedBeta, ...] = ()
+    first_reported: tuple[Unavailability, ...] = ()
+    """The indices that a later report corrected, as they were first given."""
+    cautions: tuple[Caution, ...] = ()

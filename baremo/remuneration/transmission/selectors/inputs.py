@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from django.db.models import QuerySet
+from msgspec import convert
 
 from baremo.cases.models import Calculation, Case
 from baremo.cases.procedures import Versions
+from baremo.cases.selectors import last_approved_before
 from baremo.core.intake import Schema
 from baremo.core.models import Party, Upload, UploadRow
 from baremo.core.text import identity
@@ -15,13 +17,29 @@ from baremo.core.uploads.selectors import stored_rows, versions
 from baremo.remuneration.transmission.intake import companies as company_files
 from baremo.remuneration.transmission.intake.corrections import COMPANY_VALUED, stored_correction
 from baremo.remuneration.transmission.intake.inventory import INVENTORY, installation_from
+from baremo.remuneration.transmission.intake.oversight import PLANS, REDUCTIONS
 from baremo.remuneration.transmission.intake.reference import SICORE
-from baremo.remuneration.transmission.models import AdmittedInventory, Amendment, CorrectionEntry
+from baremo.remuneration.transmission.models import AdmittedInventory, Amendment, CorrectionEntry, Derivation
+from baremo.remuneration.transmission.rules.calculation import Result
+from baremo.remuneration.transmission.rules.carry import carry_over
 from baremo.remuneration.transmission.rules.corrections import Corrected, apply_corrections
-from baremo.remuneration.transmission.rules.records import Company, Correction, Inputs, Installation
+from baremo.remuneration.transmission.rules.derivation import with_derived_betas
+from baremo.remuneration.transmission.rules.records import (
+    Company,
+    Correction,
+    DerivedBeta,
+    DerivedTheta,
+    Inputs,
+    Installation,
+    Plan,
+    Unavailability,
+)
 from baremo.remuneration.transmission.rules.reference import Reference, ReferenceRow
+from baremo.remuneration.transmission.selectors.results import figures_in, lines_of, result_of, summary_of
 
-CALCULATED_FILES = (company_files.COMPANIES.name, company_files.UNAVAILABILITY.name, company_files.RULINGS.name)
+PROCEDURE_KEY = "transmission"
+_CALCULATED = (company_files.COMPANIES, company_files.UNAVAILABILITY, company_files.RULINGS, PLANS, REDUCTIONS)
+CALCULATED_FILES = tuple(schema.name for schema in _CALCULATED)
 _KEYS_IN_A_QUERY = 5000
 
 
@@ -55,11 +73,26 @@ def amendments_in_force(case: Case) -> QuerySet[Amendment]:
     return case.amendments.filter(withdrawn_at=None)
 
 
+def derivation_in_force(case: Case, factor: str) -> int | None:
+    own = Derivation.objects.filter(case=case, factor=factor).values_list("pk", flat=True).last()
+    return own or (derivation_in_force(case.rectifies, factor) if case.rectifies else None)
+
+
+def _reports(case: Case) -> list[int]:
+    """Every version of the unavailability indices, oldest first."""
+    own = versions(company_files.UNAVAILABILITY.name, case.year, case.subject).order_by("pk")
+    return [*(_reports(case.rectifies) if case.rectifies else ()), *own.values_list("pk", flat=True)]
+
+
 def current_versions(case: Case) -> Versions:
+    previous = last_approved_before(case.procedure, case.year)
     return {
+        "previous": previous and previous.pk,
         "inventories": inventories_of(case),
         "names": dict(transmission_owners().values_list("key", "name")),
         "amendments": list(amendments_in_force(case).values_list("pk", flat=True)),
+        "earlier_reports": _reports(case)[:-1],
+        **{factor: derivation_in_force(case, factor) for factor in Derivation.Factor.values},
         **{kind: file_in_force(case, kind) for kind in CALCULATED_FILES},
     }
 
@@ -73,28 +106,70 @@ def corrections_of(entries: QuerySet[CorrectionEntry]) -> list[Correction]:
     return [replace(stored_correction(*row[:-1]), is_confidential=row[-1]) for row in rows]
 
 
-def load_inputs(read: Versions) -> Inputs:
-    installations = tuple(
+def declared_installations(inventories: dict[str, int]) -> tuple[Installation, ...]:
+    return tuple(
         installation_from(row.values | {"empresa": key})
-        for key, upload in sorted(read["inventories"].items())
+        for key, upload in sorted(inventories.items())
         for row in stored_rows(upload, INVENTORY)
     )
 
-    def rows(schema: Schema) -> list[dict[str, Any]]:
-        return [row.values for row in stored_rows(read[schema.name], schema)]
 
-    unavailability = tuple(map(company_files.unavailability_from, rows(company_files.UNAVAILABILITY)))
-    corrections = tuple(corrections_of(CorrectionEntry.objects.filter(amendment__in=read["amendments"])))
-    named = {*read["inventories"], *(entry.company for entry in unavailability)}
-    named |= {c.value for c in corrections if c.column in COMPANY_VALUED and c.value}
-    companies = {key: Company(key) for key in named}
-    companies |= {company.key: company for company in map(company_files.company_from, rows(company_files.COMPANIES))}
-    return Inputs(
-        installations,
-        tuple(replace(c, name=c.name or read["names"].get(key, "")) for key, c in sorted(companies.items())),
+def _values(upload: int | None, schema: Schema) -> list[dict[str, Any]]:
+    return [row.values for row in stored_rows(upload, schema)]
+
+
+def _indices(upload: int | None) -> tuple[Unavailability, ...]:
+    return tuple(map(company_files.unavailability_from, _values(upload, company_files.UNAVAILABILITY)))
+
+
+def _first_reported(read: Versions, now: Sequence[Unavailability]) -> tuple[Unavailability, ...]:
+    first = {(e.company, e.family, e.year): e for upload in reversed(read["earlier_reports"]) for e in _indices(upload)}
+    return tuple(was for e in now if (was := first.get((e.company, e.family, e.year), e)) != e)
+
+
+def _derived(read: Versions, factor: str, kind: Any) -> tuple[Any, ...]:
+    found = Derivation.objects.filter(pk=read[factor]).first()
+    return tuple(convert(value, kind) for value in found.values) if found else ()
+
+
+def load_inputs(read: Versions, previous: Result | None = None) -> Inputs:
+    """`previous` stands in for the earlier year's sealed result, to see what rectifying it would do."""
+    plans = tuple(Plan(**PLANS.attributes(values)) for values in _values(read[PLANS.name], PLANS))
+    unavailability = _indices(read[company_files.UNAVAILABILITY.name])
+    loaded = Inputs(
+        declared_installations(read["inventories"]),
+        tuple(map(company_files.company_from, _values(read[company_files.COMPANIES.name], company_files.COMPANIES))),
         unavailability,
-        corrections,
-        tuple(map(company_files.ruling_from, rows(company_files.RULINGS))),
+        tuple(corrections_of(CorrectionEntry.objects.filter(amendment__in=read["amendments"]))),
+        tuple(map(company_files.ruling_from, _values(read[company_files.RULINGS.name], company_files.RULINGS))),
+        plans,
+        _derived(read, "theta", DerivedTheta),
+        _derived(read, "beta", DerivedBeta),
+        _first_reported(read, unavailability),
+    )
+    if previous is None and read["previous"]:
+        previous = result_of(Calculation.objects.get(pk=read["previous"]), None)
+    loaded = with_derived_betas(carry_over(loaded, previous) if previous else loaded)
+    return replace(loaded, companies=_companies(read, loaded))
+
+
+def _companies(read: Versions, loaded: Inputs) -> tuple[Company, ...]:
+    """Everyone named in any file, each with its name, its derived θ and its reduction."""
+    reductions = {values["empresa"]: values for values in _values(read[REDUCTIONS.name], REDUCTIONS)}
+    thetas = {derived.company: derived.theta for derived in loaded.thetas}
+    named = {*read["inventories"], *reductions, *(entry.company for entry in loaded.unavailability)}
+    named |= {plan.company for plan in loaded.plans}
+    named |= {c.value for c in loaded.corrections if c.column in COMPANY_VALUED and c.value}
+    companies = {key: Company(key) for key in named} | {company.key: company for company in loaded.companies}
+    return tuple(
+        replace(
+            company,
+            name=company.name or read["names"].get(key, ""),
+            theta=thetas.get(key, company.theta),
+            plan_reduction=reductions.get(key, {}).get("importe"),
+            plan_reason=reductions.get(key, {}).get("motivo", ""),
+        )
+        for key, company in sorted(companies.items())
     )
 
 
@@ -121,7 +196,13 @@ def corrected_now(
     if len(keys) <= _KEYS_IN_A_QUERY:
         entries = entries.filter(key__in=keys)
     held = [correction for correction in corrections_of(entries) if identity(correction.code) in keys]
-    return apply_corrections(declared, [*held, *extra])
+    current = Inputs(tuple(declared), corrections=(*held, *extra))
+    if keys and (previous := last_approved_before(case.procedure, case.year)):
+        figures = figures_in(previous, None)
+        lines = lines_of(figures.filter(key__in=keys) if len(keys) <= _KEYS_IN_A_QUERY else figures)
+        lines = [line for line in lines if identity(line.installation.code) in keys]
+        current = carry_over(current, replace(summary_of(previous, None), lines=lines))
+    return apply_corrections(current.installations, current.corrections)
 
 
 def installations_now(case: Case, codes: Iterable[str]) -> dict[str, Installation]:

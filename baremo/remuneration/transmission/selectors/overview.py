@@ -53,7 +53,7 @@ def matching(query: str) -> Q:
 
 def find_installations(user: User, query: str) -> Iterator[Finding]:
     """In the last calculation of each expediente that the user may see, or else in the uploaded inventories."""
-    visible = calculations_for(user).filter(case__procedure="transmission")
+    visible = calculations_for(user).filter(case__procedure=inputs.PROCEDURE_KEY)
     found = False
     for calculation in visible.filter(pk__in=visible.order_by().values("case").annotate(last=Max("pk")).values("last")):
         for line in figures_in(calculation, scope_of(user)).filter(matching(query)).defer("cells")[:_FINDINGS]:

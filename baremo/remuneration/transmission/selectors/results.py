@@ -21,7 +21,8 @@ from baremo.remuneration.transmission.rules.corrections import Change
 from baremo.remuneration.transmission.rules.faults import Uncalculable
 from baremo.remuneration.transmission.rules.groups import Line
 from baremo.remuneration.transmission.rules.impact import affected, corrected_companies
-from baremo.remuneration.transmission.rules.records import Correction
+from baremo.remuneration.transmission.rules.plans import PlanYear
+from baremo.remuneration.transmission.rules.records import Correction, DerivedBeta, DerivedTheta
 from baremo.remuneration.transmission.rules.rulings import RulingLimit
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 
@@ -60,6 +61,10 @@ def summary_of(calculation: Calculation, companies: Scope) -> Result:
         [convert(company.detail, CompanyResult) for company in figures if shown(company.company)],
         changes=[change for change in convert(year.changes, list[Change]) if shown(change.company)],
         rulings=[limit for limit in convert(year.rulings, list[RulingLimit]) if shown(limit.company)],
+        plans=[plan for plan in convert(year.plans, list[PlanYear]) if shown(plan.company)],
+        thetas=[theta for theta in convert(year.thetas, list[DerivedTheta]) if shown(theta.company)],
+        betas=[beta for beta in convert(year.betas, list[DerivedBeta]) if shown(beta.company)],
+        first_reported=[c for c in convert(year.first_reported, list[CompanyResult]) if shown(c.company.key)],
     )
 
 

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from baremo.cases.confidential import check_marks
 from baremo.cases.models import Case
+from baremo.cases.selectors import last_approved_before
 from baremo.cases.services.acts import begin_editing
 from baremo.core.audit import subject_of
 from baremo.core.db import writes
@@ -19,14 +20,15 @@ from baremo.core.models import Party, StoredFile, Upload, UploadRow, User
 from baremo.core.text import identity
 from baremo.core.uploads import services as uploads
 from baremo.core.uploads.kinds import Review, UploadKind
-from baremo.remuneration.transmission.intake import companies
+from baremo.remuneration.transmission.intake import companies, oversight
 from baremo.remuneration.transmission.intake.corrections import CORRECTIONS, correction_from, corrections_schema
 from baremo.remuneration.transmission.intake.files import fault_problem
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, installation_from, inventory_schema
 from baremo.remuneration.transmission.intake.reference import SICORE, sicore_schema
 from baremo.remuneration.transmission.rules.calculation import calculate
+from baremo.remuneration.transmission.rules.carry import carry_over
 from baremo.remuneration.transmission.rules.families import FAMILIES
-from baremo.remuneration.transmission.rules.faults import Uncalculable
+from baremo.remuneration.transmission.rules.faults import Concern, Uncalculable
 from baremo.remuneration.transmission.rules.groups import Group
 from baremo.remuneration.transmission.rules.parameters import TERRITORIES, Typology, check_year
 from baremo.remuneration.transmission.rules.records import Correction, Inputs
@@ -34,6 +36,7 @@ from baremo.remuneration.transmission.rules.rulings import ruling_faults
 from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.assessment import Citation
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
+from baremo.remuneration.transmission.selectors.results import result_of
 from baremo.remuneration.transmission.services import corrections
 
 
@@ -69,12 +72,20 @@ class Inventory(UploadKind):
         parameters, owner = current_parameters(upload.year), upload.party.key if upload.party else ""
         rows = {row.values["codigo"]: row for row in reading.rows}
         installations = tuple(installation_from(row.values | {"empresa": owner}) for row in reading.rows)
+        declared = Inputs(installations)
+        if previous := last_approved_before(inputs.PROCEDURE_KEY, upload.year):
+            # It inherits its recognised VIs. Whether the regulator's corrections still fit is the officer's affair.
+            declared = replace(carry_over(declared, result_of(previous, [owner])), corrections=(), rulings=())
         try:
-            result = calculate(Inputs(installations), parameters)
+            result = calculate(declared, parameters)
         except Uncalculable as error:
             reading.problems += [fault_problem(fault, *rows[fault.code]) for fault in error.faults]
             return Review()
-        warnings = [Problem(c.text, rows[c.code].number, value=c.code) for c in result.cautions if c.code]
+        warnings = [
+            Problem(caution.text, rows[caution.code].number if caution.code in rows else None, value=caution.code or "")
+            for caution in result.cautions
+            if caution.code or (caution.concern is Concern.VANISHED and not reading.problems)
+        ]
         year, groups = parameters.service_year, Counter(line.group for line in result.lines)
         counts = {
             "Instalaciones": len(result.lines),
@@ -160,11 +171,15 @@ def _correction_problems(case: Case, rows: Sequence[Row]) -> Iterable[Problem]:
     last_rows = {identity(correction.code): correction.row for correction in found}
     for fault in corrections.faults_after(case, last_rows, found):
         yield Problem(fault.message, fault.row or last_rows[identity(fault.code)], fault.column, fault.code)
-    for correction in found:
+    yield from _mark_problems(rows)
+
+
+def _mark_problems(rows: Sequence[Row]) -> Iterable[Problem]:
+    for row, values in rows:
         try:
-            check_marks(correction.reason)
+            check_marks(values["motivo"])
         except UserError as error:
-            yield Problem(str(error), correction.row, "motivo")
+            yield Problem(str(error), row, "motivo")
 
 
 def _ruling_problems(case: Case, rows: Sequence[Row]) -> Iterable[Problem]:
@@ -198,6 +213,27 @@ CASE_FILES = {
             "Fijan el máximo conjunto del VI de las instalaciones que amparan.",
             lambda year: companies.RULINGS,
             _ruling_problems,
+        ),
+        CaseFile(
+            oversight.PLANS,
+            "Planes de inversión",
+            "El volumen aprobado a cada empresa para cada año, que se compara con lo puesto en servicio.",
+            _with_owners(oversight.PLANS),
+        ),
+        CaseFile(
+            oversight.REDUCTIONS,
+            "Minoraciones por exceso de inversión",
+            "Las que decide el instructor conforme al artículo 12.3. Cada una sale como una línea del total.",
+            _with_owners(oversight.REDUCTIONS),
+            lambda case, rows: _mark_problems(rows),
+        ),
+        CaseFile(
+            oversight.COSTS,
+            "Costes declarados de las singulares",
+            "Con ellos se calcula β: hasta tres años, en los dos modos contables.",
+            lambda year: oversight.COSTS,
+            lambda case, rows: oversight.cost_problems(rows),
+            is_editable=False,
         ),
         CaseFile(
             SICORE,

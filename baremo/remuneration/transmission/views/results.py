@@ -39,9 +39,17 @@ def calculation_crumbs(calculation: Calculation, *more: Crumb) -> list[Crumb]:
     return case_crumbs(calculation.case, Crumb(f"Cálculo {calculation.number}", calculation.get_absolute_url()), *more)
 
 
-def _frame(request: Request, calculation: Calculation) -> dict[str, Any]:
+def calculation_frame(request: Request, calculation: Calculation) -> dict[str, Any]:
     case = calculation.case
-    pages = {"Resultados": "calculation", "Instalaciones": "installations", "Avisos": "cautions", "Comparar": "compare"}
+    pages = {
+        "Resultados": "calculation",
+        "Instalaciones": "installations",
+        "Avisos": "cautions",
+        "Planes de inversión": "plans",
+        "Comparar": "compare",
+    }
+    if request.user.is_regulator:
+        pages["Simular"] = "studies"
     is_working = request.user.is_regulator and case.is_editable
     return {
         "calculation": calculation,
@@ -61,7 +69,7 @@ def calculation_page(request: Request, pk: int) -> HttpResponse:
     def linked(company: CompanyResult) -> Link:
         return Link(company.company.label, reverse("transmission:company", args=[pk, company.company.key]))
 
-    context = _frame(request, calculation) | {
+    context = calculation_frame(request, calculation) | {
         "summary": summary,
         "totals": summary_tables.totals_table(summary, linked),
         "groups": summary_tables.groups_table(summary),
@@ -92,7 +100,7 @@ def installations(request: Request, pk: int) -> HttpResponse:
         "listing": listing,
         "sums": {name: from_cents(int(value)) for name, value in sums.items()},
     }
-    return render(request, "transmission/installations.html", _frame(request, calculation) | context)
+    return render(request, "transmission/installations.html", calculation_frame(request, calculation) | context)
 
 
 @for_staff_and_parties
@@ -107,7 +115,7 @@ def cautions(request: Request, pk: int) -> HttpResponse:
         "page": page,
         "rows": [(caution, CONCERN_LABELS[Concern(caution.concern)]) for caution in page],
     }
-    return render(request, "transmission/cautions.html", _frame(request, calculation) | context)
+    return render(request, "transmission/cautions.html", calculation_frame(request, calculation) | context)
 
 
 @for_staff_and_parties
@@ -121,7 +129,7 @@ def compare(request: Request, pk: int) -> HttpResponse:
     else:
         related = (other for other in others if other.case_id in (after.case_id, after.case.rectifies_id))
         before = next((other for other in related if other.pk < pk), None)
-    context = _frame(request, after) | {"others": others, "before": before}
+    context = calculation_frame(request, after) | {"others": others, "before": before}
     if before:
         comparison = results.comparison_of(before, after, results.scope_of(request.user))
         if download := exported(request, "diferencias", lambda: differences.changed_lines_table(comparison.lines)):

@@ -16,6 +16,7 @@ from baremo.core.text import identity, tidy
 from baremo.core.trace import Explanation
 from baremo.remuneration.transmission.documents import summary_tables
 from baremo.remuneration.transmission.explanations.company import explain_company
+from baremo.remuneration.transmission.explanations.factors import beta_step
 from baremo.remuneration.transmission.explanations.installation import explain_installation
 from baremo.remuneration.transmission.intake.companies import COMPANIES
 from baremo.remuneration.transmission.intake.corrections import CORRECTABLE, shown_value
@@ -39,6 +40,10 @@ def _cells(schema: Schema, declared: dict[str, str], used: dict[str, str]) -> li
     ]
 
 
+def _previous(calculation: Calculation) -> Calculation | None:
+    return Calculation.objects.filter(pk=calculation.inputs["previous"]).select_related("case").first()
+
+
 @for_staff_and_parties
 def company(request: Request, pk: int, key: str) -> HttpResponse:
     calculation, scope = calculation_or_404(request, pk), results.scope_of(request.user)
@@ -58,6 +63,7 @@ def company(request: Request, pk: int, key: str) -> HttpResponse:
             if group in found.sums.groups
         ],
         "indices": summary_tables.indices_table(found, with_weights=True),
+        "previous": _previous(calculation),
         "indices_upload": calculation.inputs["indisponibilidad"],
         "row": row,
         "cells": cells,
@@ -92,8 +98,12 @@ def installation(request: Request, pk: int, code: str) -> HttpResponse:
     readable = {c: upload for c, upload in calculation.inputs["inventories"].items() if scope is None or c in scope}
     row = next((found for _, found in inputs.declared_rows(readable, {key})), None)
     entries = CorrectionEntry.objects.filter(key=key, amendment__in=calculation.inputs["amendments"])
-    declared, corrected = row.cells if row else {}, set(entries.values_list("column", flat=True))
+    declared, changes = row.cells if row else {}, [c for c in summary.changes if c.code == line.installation.code]
+    corrected = {change.column for change in changes}
     used = {name: text for name, text in stored_cells(line.installation).items() if name in INVENTORY.by_name}
+    corrected |= {name for name in ("vi_reconocido", "beta") if declared.get(name) != used.get(name)}
+    if derived := tuple(beta_step(beta) for beta in summary.betas if beta.code == line.installation.code):
+        explanations.append(Explanation("beta", "Cálculo de β", derived))
     cells = _cells(INVENTORY, declared, {n: t for n, t in declared.items() if n not in corrected} | used)
     context = {
         "calculation": calculation,
@@ -105,6 +115,8 @@ def installation(request: Request, pk: int, code: str) -> HttpResponse:
         "row": row,
         "cells": cells,
         "corrected": corrected,
+        "carried": [change for change in changes if change.is_carried],
+        "previous": _previous(calculation),
         "present": {cell["name"] for cell in cells},
         "corrections": [
             (entry, CORRECTABLE[entry.column].label, shown_value(entry.column, entry.value))

@@ -1,0 +1,105 @@
+"""The parameter tables. They show the draft when there is one, and otherwise the set in force, read-only."""
+
+from typing import Any
+
+from django import forms
+from django.apps import apps
+from django.contrib import admin
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest, HttpResponse
+
+from baremo.core.admin.transfer import TableAdmin
+from baremo.core.db import writes
+from baremo.core.forms import CellField, as_typed
+from baremo.core.intake import Column, DecimalMark, Number, Reading
+from baremo.core.parameters.drafts import open_draft
+from baremo.core.parameters.store import current_set
+from baremo.core.parameters.tables import TABLES, ParameterTable
+from baremo.core.parameters.values import SCALARS
+
+_FILTERED = ("periodo", "catalogo", "clase", "territorio", "concepto")
+
+
+class _RowForm(forms.ModelForm):
+    table: ParameterTable
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for column in self.table.schema.columns:
+            if column.attribute in self.fields:
+                self.fields[column.attribute] = CellField(column)
+                self.initial[column.attribute] = as_typed(column.field, getattr(self.instance, column.attribute))
+
+    def clean(self) -> None:
+        schema = self.table.schema
+        if self.errors:
+            return
+        stored = {column.name: self.cleaned_data[column.attribute] for column in schema.columns}
+        for name, message in self.table.check_row(schema.load({name: text for name, text in stored.items() if text})):
+            self.add_error(schema.by_name[name].attribute, message)
+        key = schema.attributes({name: stored[name] for name in schema.unique})
+        others = type(self.instance)._default_manager.filter(parameter_set=open_draft(), **key)
+        if others.exclude(pk=self.instance.pk).exists():
+            self.add_error(None, "El borrador ya tiene una fila con esa clave y ese periodo.")
+
+
+def _displayed(column: Column) -> Any:
+    @admin.display(description=column.label, ordering=None if isinstance(column.field, Number) else column.attribute)
+    def shown(row: Model) -> str | None:
+        text = getattr(row, column.attribute)
+        return column.field.display(column.field.load(text)) if text else None
+
+    shown.__name__ = column.name
+    return shown
+
+
+class ParameterAdmin(TableAdmin):
+    table: ParameterTable
+    change_list_template = "admin/parameter_list.html"
+    actions = None
+    ordering = ["pk"]
+
+    def read(self, content: bytes, mark: DecimalMark | None) -> Reading:
+        return self.table.read(content, "", mark)
+
+    def scope(self) -> dict[str, Any]:
+        return {"parameter_set": open_draft() or current_set()}
+
+    def audit_subject(self, obj: Model | None = None) -> Any:
+        """The draft, so that whoever edits it is known and cannot be the one to publish it."""
+        return open_draft()
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return super().get_queryset(request).filter(**self.scope())
+
+    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return open_draft() is not None
+
+    has_add_permission = has_delete_permission = has_import_permission = has_change_permission
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        obj.parameter_set = open_draft()
+        obj.save()
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return writes(super().delete_view)(request, *args, **kwargs)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, self.scope() | {"title": self.table.label})
+
+
+def register_table(table: ParameterTable) -> None:
+    columns = table.schema.columns
+    options = {
+        "table": table,
+        "schema": table.schema,
+        "form": type("RowForm", (_RowForm,), {"table": table}),
+        "fields": [column.attribute for column in columns],
+        "list_display": [_displayed(column) for column in columns],
+        "list_filter": [column.attribute for column in columns if column.name in _FILTERED],
+        "search_fields": [column.attribute for column in columns],
+    }
+    admin.site.register(apps.get_model(table.model), type("TableAdmin", (ParameterAdmin,), options))
+
+
+register_table(TABLES[SCALARS])

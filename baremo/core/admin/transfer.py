@@ -1,0 +1,159 @@
+"""Import and export in the admin: django-import-export's flow and preview, with our reader and our workbooks."""
+
+from collections.abc import Callable
+from typing import Any
+
+import tablib
+from django.http import HttpRequest, HttpResponse
+from django.utils.html import format_html
+from import_export import fields, resources, widgets
+from import_export.admin import ImportExportMixin
+from import_export.formats.base_formats import Format
+
+from baremo.core import audit
+from baremo.core.admin.base import AuditedAdmin
+from baremo.core.db import writes
+from baremo.core.files import CONTENT_TYPES
+from baremo.core.intake import Date, DecimalMark, IntakeError, Number, Reading, Schema, read_table
+from baremo.core.output.tables import Heading, Table
+from baremo.core.output.workbook import tables_workbook
+
+_PROBLEMS_SHOWN = 200
+_FORMATS = {
+    "CSV, Excel, ODS o XML": None,
+    "El mismo, con coma decimal": DecimalMark.COMMA,
+    "El mismo, con punto decimal": DecimalMark.POINT,
+}
+
+
+class _WholeCells(resources.Diff):
+    """The library marks single characters, with inline styles that our policy forbids."""
+
+    def as_html(self) -> list[str]:
+        return [
+            format_html("{}", new) if self.new or old == new else format_html("<del>{}</del> <ins>{}</ins>", old, new)
+            for old, new in zip(self.left, self.right, strict=True)
+        ]
+
+
+class _Workbook(Format):
+    schema: Schema
+
+    def get_title(self) -> str:
+        return "xlsx"
+
+    get_extension = get_title
+
+    def get_content_type(self) -> str:
+        return CONTENT_TYPES[".xlsx"]
+
+    def can_export(self) -> bool:
+        return True
+
+    def export_data(self, dataset: tablib.Dataset, **kwargs: Any) -> bytes:
+        kinds = [column.field for column in self.schema.columns]
+        rows = [
+            [
+                kind.load(str(text)) if text and isinstance(kind, Number | Date) else text
+                for kind, text in zip(kinds, row, strict=True)
+            ]
+            for row in dataset
+        ]
+        headings = [Heading(name, 1.6) for name in self.schema.by_name]
+        return tables_workbook({self.schema.name: Table(self.schema.name, headings, rows)})
+
+
+class _AnyTable(Format):
+    schema: Schema
+    title: str
+    read: Callable[[bytes, DecimalMark | None], Reading]
+
+    def get_title(self) -> str:
+        return self.title
+
+    def can_import(self) -> bool:
+        return True
+
+    def create_dataset(self, content: bytes) -> tablib.Dataset:
+        reading = self.read(content, _FORMATS[self.title]).checked()
+        stored = (self.schema.dump(row.values) for row in reading.rows)
+        dataset = tablib.Dataset(
+            *([row.get(n, "") for n in self.schema.by_name] for row in stored), headers=list(self.schema.by_name)
+        )
+        dataset.notices = reading.notices
+        return dataset
+
+
+class TableAdmin(ImportExportMixin, AuditedAdmin):
+    """For a model whose fields are the `attribute`s of `schema`'s columns."""
+
+    schema: Schema
+    model: Any
+    skip_export_form = True
+    skip_admin_log = True
+    import_template_name = "admin/import_table.html"
+
+    def read(self, content: bytes, mark: DecimalMark | None) -> Reading:
+        return read_table(content, self.schema, mark)
+
+    def scope(self) -> dict[str, Any]:
+        """What imported rows have in common, and are looked up within."""
+        return {}
+
+    def get_import_formats(self) -> list[type[Format]]:
+        shared = {"schema": self.schema, "read": staticmethod(self.read)}
+        return [type("AnyTable", (_AnyTable,), shared | {"title": title}) for title in _FORMATS]
+
+    def get_export_formats(self) -> list[type[Format]]:
+        return [type("Workbook", (_Workbook,), {"schema": self.schema})]
+
+    def get_import_form_initial(self, request: HttpRequest) -> dict[str, Any]:
+        return {"format": "0"}
+
+    def get_resource_classes(self, request: HttpRequest) -> list[type[resources.ModelResource]]:
+        admin = self
+
+        class Rows(resources.ModelResource):
+            class Meta:
+                model = admin.model
+                fields = tuple(admin.schema.by_name)
+                import_id_fields = admin.schema.unique
+                skip_unchanged, report_skipped = True, False
+
+            @classmethod
+            def get_diff_class(cls) -> type[resources.Diff]:
+                return _WholeCells
+
+            def get_queryset(self) -> Any:
+                return admin.model._default_manager.filter(**admin.scope())
+
+            def init_instance(self, row: Any = None) -> Any:
+                return admin.model(**admin.scope())
+
+            def after_import(self, dataset: tablib.Dataset, result: Any, **kwargs: Any) -> None:
+                result.notices = dataset.notices
+
+        Rows.fields = {
+            column.name: fields.Field(
+                column.attribute,
+                column.name,
+                widgets.DateWidget("%Y-%m-%d") if isinstance(column.field, Date) else widgets.CharWidget(),
+            )
+            for column in self.schema.columns
+        }
+        return [Rows]
+
+    def add_data_read_fail_error_to_form(self, form: Any, error: Exception) -> None:
+        if not isinstance(error, IntakeError):
+            raise error
+        for _, problem in error.problems[:_PROBLEMS_SHOWN]:
+            form.add_error("import_file", str(problem))
+
+    def process_import(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        return writes(super().process_import)(request, **kwargs)
+
+    def process_result(self, result: Any, request: Any) -> HttpResponse:
+        imported = [[str(getattr(row.instance, c.attribute)) for c in self.schema.columns] for row in result.rows]
+        summary = f"Importación de {self.model._meta.verbose_name_plural}"
+        audit.record(request.user, "admin.imported", self.audit_subject(), summary, rows=imported)
+        return super().process_result(result, request)

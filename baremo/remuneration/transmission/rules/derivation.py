@@ -1,0 +1,87 @@
+"""θ and β worked out from the inventory and the declared costs, with what their trace needs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from baremo.core.errors import UserError
+from baremo.core.money import ZERO, total
+from baremo.core.text import identity
+from baremo.remuneration.transmission.rules.corrections import ADDITION
+from baremo.remuneration.transmission.rules.efficiency import derive_beta, derive_theta, initial_beta
+from baremo.remuneration.transmission.rules.faults import BadData
+from baremo.remuneration.transmission.rules.maintenance import maintenance
+from baremo.remuneration.transmission.rules.parameters import COVERED_YEARS, PROJECTED_YEARS, Parameters, Term
+from baremo.remuneration.transmission.rules.records import (
+    LAG,
+    AssetClass,
+    Correction,
+    DeclaredCost,
+    DerivedBeta,
+    DerivedTheta,
+    Inputs,
+    Installation,
+)
+from baremo.remuneration.transmission.rules.service import service
+
+
+def derive_thetas(installations: Iterable[Installation], parameters: Parameters) -> list[DerivedTheta]:
+    """The standard ROM of the year before the period, at the unit values of that year and of the next."""
+    first = (PROJECTED_YEARS if parameters.year in PROJECTED_YEARS else COVERED_YEARS).start
+    priced = [parameters.priced_in(year, rate_year=first - 1) for year in (first - 1, first)]
+    amounts: dict[str, tuple[list[Decimal], list[Decimal]]] = defaultdict(lambda: ([], []))
+    for installation in installations:
+        in_service = service(installation, first - 1 - LAG)
+        if installation.is_standard and not in_service.inactivity:
+            typology = parameters.typologies[installation.typology or ""]
+            try:
+                for found, prices in zip(amounts[installation.company], priced, strict=True):
+                    found.append(maintenance(installation, typology, in_service, prices).amount)
+            except BadData as bad:
+                raise UserError(f"No se puede calcular θ. {installation.code}: {bad}") from bad
+    alpha = parameters[Term.ALPHA]
+    sums = {company: (total(old), total(new)) for company, (old, new) in sorted(amounts.items())}
+    return [
+        DerivedTheta(company, first - 1, old, new, alpha, derive_theta(old, new, alpha))
+        for company, (old, new) in sums.items()
+        if new
+    ]
+
+
+def derive_betas(
+    costs: Sequence[DeclaredCost], inventory: Mapping[str, Installation], parameters: Parameters
+) -> Iterator[DerivedBeta]:
+    """Installations whose costs are booked together share one β, over the sum of their bases."""
+    declared: dict[frozenset[str], list[Decimal]] = defaultdict(list)
+    for cost in costs:
+        declared[frozenset(map(identity, cost.codes))].append(cost.amount)
+    share = parameters[Term.BETA_SHARE]
+    for keys, amounts in declared.items():
+        members = [inventory.get(key) for key in sorted(keys)]
+        singular = [m for m in members if m and m.asset_class is AssetClass.SINGULAR and m.base_maintenance]
+        if len(singular) < len(members) or len({member.company for member in singular}) > 1:
+            raise UserError(f"{', '.join(sorted(keys))}: deben ser singulares de una misma empresa, con su rom_base.")
+        base = total(member.base_maintenance or ZERO for member in singular)
+        initial = initial_beta(amounts, base)
+        for member in singular:
+            yield DerivedBeta(
+                member.company,
+                member.code,
+                member.name,
+                tuple(amounts),
+                base,
+                initial,
+                share,
+                derive_beta(initial, share),
+            )
+
+
+def with_derived_betas(inputs: Inputs) -> Inputs:
+    """A derived β overrides the declared and the inherited one. Only this year's own correction overrides it."""
+    present = {identity(item.code) for item in inputs.installations}
+    present |= {identity(c.code) for c in inputs.corrections if c.attribute == ADDITION and c.value}
+    betas = tuple(derived for derived in inputs.betas if identity(derived.code) in present)
+    applied = [Correction(d.code, "beta", "beta", d.beta, reason="Calculado con los costes declarados") for d in betas]
+    carried, own = ([c for c in inputs.corrections if c.is_carried is flag] for flag in (True, False))
+    return replace(inputs, betas=betas, corrections=(*carried, *applied, *own))

@@ -1,0 +1,91 @@
+"""Approved investment plans against what was commissioned (art. 12.3)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from baremo.core.formatting import euros, number, percent
+from baremo.core.money import ZERO, cents, total
+from baremo.remuneration.transmission.rules.faults import Caution, Concern
+from baremo.remuneration.transmission.rules.groups import Line
+from baremo.remuneration.transmission.rules.parameters import BAYS, LINES, Parameters, Term
+from baremo.remuneration.transmission.rules.records import AssetClass, Plan
+
+KINDS = ("Líneas", "Posiciones", "Máquinas y otros equipos", "Singulares", "Despachos")
+
+
+@dataclass(frozen=True, slots=True)
+class PlanYear:
+    """`reduction` is the band's share. `guide` applies it to the excess's part of those installations' pay."""
+
+    company: str
+    year: int
+    approved: Decimal
+    by_kind: dict[str, Decimal]
+    reduction: Decimal = ZERO
+    guide: Decimal | None = None
+
+    @property
+    def commissioned(self) -> Decimal:
+        return total(self.by_kind.values())
+
+    @property
+    def excess(self) -> Decimal:
+        """Per euro approved."""
+        return max(ZERO, self.commissioned - self.approved) / self.approved
+
+
+def band_reduction(excess: Decimal, exceeded_the_year_before: bool, parameters: Parameters) -> Decimal:
+    """The article leaves exactly 25 % in neither band: it goes in the milder (reading)."""
+    if excess > parameters.share(Term.PLAN_HIGH_FROM):
+        return parameters.share(Term.PLAN_HIGH_CUT)
+    if excess >= parameters.share(Term.PLAN_MIDDLE_FROM):
+        return parameters.share(Term.PLAN_MIDDLE_CUT)
+    return parameters.share(Term.PLAN_LOW_CUT) if excess and exceeded_the_year_before else ZERO
+
+
+def _kind(line: Line, parameters: Parameters) -> str:
+    installation = line.installation
+    if not installation.is_standard:
+        return KINDS[3] if installation.asset_class is AssetClass.SINGULAR else KINDS[4]
+    equipment = parameters.typologies[installation.typology or ""].equipment
+    return KINDS[0] if equipment in LINES else KINDS[1] if equipment in BAYS else KINDS[2]
+
+
+def follow_plans(plans: Iterable[Plan], lines: Iterable[Line], parameters: Parameters) -> list[PlanYear]:
+    due = sorted((plan for plan in plans if plan.year <= parameters.service_year), key=lambda p: (p.company, p.year))
+    commissioned: dict[tuple[str, int], list[Line]] = defaultdict(list)
+    for line in lines if due else ():
+        if line.vi:
+            commissioned[line.installation.company, line.installation.year].append(line)
+    followed: dict[tuple[str, int], PlanYear] = {}
+    for plan in due:
+        own = commissioned[plan.company, plan.year]
+        by_kind = {kind: total(line.vi or ZERO for line in own if _kind(line, parameters) == kind) for kind in KINDS}
+        year, before = (
+            PlanYear(plan.company, plan.year, plan.volume, by_kind),
+            followed.get((plan.company, plan.year - 1)),
+        )
+        reduction, guide = band_reduction(year.excess, bool(before and before.excess), parameters), None
+        if reduction and plan.year == parameters.service_year:
+            guide = cents(
+                reduction * total(line.total for line in own) * (year.commissioned - plan.volume) / year.commissioned
+            )
+        followed[plan.company, plan.year] = PlanYear(plan.company, plan.year, plan.volume, by_kind, reduction, guide)
+    return list(followed.values())
+
+
+def plan_cautions(years: Iterable[PlanYear], service_year: int) -> Iterator[Caution]:
+    for plan in years:
+        if plan.year == service_year and plan.excess:
+            text = (
+                f"{plan.company}: lo puesto en servicio en {plan.year} excede su plan en "
+                f"un {number(plan.excess * 100, 2)} %. "
+            )
+            if plan.reduction:
+                text += f"El art. 12.3 minora un {percent(plan.reduction)} la retribución del exceso: "
+                text += f"unos {euros(plan.guide)}."
+            else:
+                text += "El art. 12.3 solo lo minora si ocurre dos años seguidos."
+            yield Caution(Concern.PLAN, text, plan.company)

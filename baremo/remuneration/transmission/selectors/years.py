@@ -1,0 +1,70 @@
+"""One year beside the others."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from baremo.cases.models import Calculation, Case, State
+from baremo.cases.selectors import last_approved_before
+from baremo.core.models import Upload
+from baremo.core.text import identity
+from baremo.remuneration.transmission.intake.inventory import INVENTORY
+from baremo.remuneration.transmission.rules.calculation import Result, calculate
+from baremo.remuneration.transmission.rules.carry import unadopted_corrections
+from baremo.remuneration.transmission.rules.corrections import ADDITION
+from baremo.remuneration.transmission.rules.inventory_changes import InventoryChange, Movement, inventory_changes
+from baremo.remuneration.transmission.rules.records import Installation
+from baremo.remuneration.transmission.selectors import inputs
+from baremo.remuneration.transmission.selectors.parameters import parameters_of
+from baremo.remuneration.transmission.selectors.results import Scope, figures_in, lines_of, result_of, summary_of
+
+
+def _declared(inventories: dict[str, int], companies: Scope) -> dict[str, Installation]:
+    shown = {key: upload for key, upload in inventories.items() if companies is None or key in companies}
+    return {identity(installation.code): installation for installation in inputs.declared_installations(shown)}
+
+
+def changes_since_last_version(year: int, companies: Scope) -> list[InventoryChange]:
+    latest = inputs.latest_inventories(year)
+    accepted = Upload.objects.filter(kind=INVENTORY.name, year=year, state=Upload.State.ACCEPTED)
+    earlier = dict(accepted.exclude(pk__in=latest.values()).order_by("pk").values_list("party__key", "pk"))
+    return list(inventory_changes(_declared(earlier, companies), _declared({k: latest[k] for k in earlier}, companies)))
+
+
+def changes_since_last_year(year: int, companies: Scope) -> list[InventoryChange]:
+    """Against the inventories of the last approved year or, with none, those sent for the year before."""
+    previous, latest = last_approved_before(inputs.PROCEDURE_KEY, year), inputs.latest_inventories(year)
+    old = _declared(previous.inputs["inventories"] if previous else inputs.latest_inventories(year - 1), companies)
+    new = _declared(latest, companies)
+    found = [change for change in inventory_changes(old, new) if change.installation.company in latest] if old else []
+    if previous:
+        corrected = replace(
+            summary_of(previous, companies), lines=lines_of(figures_in(previous, companies).filter(is_corrected=True))
+        )
+        lines = {identity(line.installation.code): line.installation for line in corrected.lines}
+        for correction in unadopted_corrections(new, corrected):
+            key = identity(correction.code)
+            if key in new:
+                wanted = replace(new[key], **{correction.attribute: correction.value})
+                found.append(InventoryChange(Movement.UNADOPTED, wanted, new[key]))
+            elif correction.attribute == ADDITION and lines[key].company in latest:
+                found.append(InventoryChange(Movement.UNADOPTED, lines[key]))
+    return sorted(found, key=lambda change: (list(Movement).index(change.movement), change.installation.code))
+
+
+def later_calculations(case: Case) -> list[Calculation]:
+    """The calculation that stands for each later expediente: approved and not rectified since, or its latest."""
+    later = Case.objects.filter(procedure=case.procedure, year__gt=case.year).exclude(state=State.ARCHIVED)
+    standing = later.exclude(rectifications__approved__isnull=False).order_by("year", "pk")
+    return [found for other in standing if (found := other.approved or other.latest_calculation())]
+
+
+def knock_on(rectified: Calculation) -> Iterator[tuple[Calculation, Result]]:
+    """Each later year that started from this one's, calculated again from the rectified figures."""
+    revised = {rectified.case.year: result_of(rectified, None)}
+    for later in later_calculations(rectified.case):
+        source = Calculation.objects.filter(pk=later.inputs["previous"]).values_list("case__year", flat=True).first()
+        if source in revised:
+            result = calculate(inputs.load_inputs(later.inputs, revised[source]), parameters_of(later))
+            if later.case.approved_id:
+                revised[later.case.year] = result
+            yield later, result

@@ -1,0 +1,50 @@
+"""Adopting a derived θ or β. Once adopted it stays put, as it must for a regulatory period."""
+
+from collections.abc import Sequence
+
+from msgspec import to_builtins
+
+from baremo.cases.models import Case
+from baremo.cases.services.acts import begin_editing, log
+from baremo.core.db import writes
+from baremo.core.digests import digest_of
+from baremo.core.models import User
+from baremo.core.uploads.selectors import stored_rows
+from baremo.remuneration.transmission.intake.oversight import COSTS, cost_from
+from baremo.remuneration.transmission.models import Derivation
+from baremo.remuneration.transmission.rules.derivation import derive_betas, derive_thetas
+from baremo.remuneration.transmission.rules.records import DerivedBeta, DerivedTheta
+from baremo.remuneration.transmission.selectors import inputs
+from baremo.remuneration.transmission.selectors.parameters import current_parameters
+from baremo.remuneration.transmission.selectors.results import result_of
+
+Derived = Sequence[DerivedTheta] | Sequence[DerivedBeta]
+
+
+def derive(case: Case, factor: str) -> Derived:
+    """θ from the inventory of the last calculation; β from the declared costs."""
+    parameters = current_parameters(case.year)
+    if factor == Derivation.Factor.BETA:
+        costs = [cost_from(row.values) for row in stored_rows(inputs.file_in_force(case, COSTS.name), COSTS)]
+        now = inputs.installations_now(case, (code for cost in costs for code in cost.codes))
+        return list(derive_betas(costs, now, parameters))
+    calculation = case.latest_calculation()
+    return (
+        derive_thetas((line.installation for line in result_of(calculation, None).lines), parameters)
+        if calculation
+        else []
+    )
+
+
+def fingerprint(derived: Derived) -> str:
+    return digest_of(to_builtins(derived))
+
+
+@writes
+def adopt(user: User, case: Case, factor: Derivation.Factor, derived: Derived) -> None:
+    """With nothing, the values given in the files count again."""
+    begin_editing(user, case)
+    values = to_builtins(derived)
+    Derivation.objects.create(case=case, factor=factor, values=values)
+    summary = f"Se adopta el {factor.label} calculado" if derived else f"Se descarta el {factor.label} calculado"
+    log(user, case, "transmission.derived", summary, values=values)
