@@ -25,3 +25,19 @@ def test_staff_cannot_represent_a_party_and_one_administrator_must_remain(desk):
 
 def test_createsuperuser_makes_an_administrator(desk):
     assert User.objects.create_superuser("primera", password="x").is_administrator
+
+
+def test_an_invited_user_chooses_a_password_and_is_later_deactivated(desk, mailoutbox):
+    admin, guest = desk.client(desk.admin), desk.client()
+    person = {"username": "invitada", "usable_password": "false", "role": "instructor"}
+    assert "Hace falta para enviar" in admin.post("/admin/core/user/add/", person).text
+    admin.post("/admin/core/user/add/", person | {"email": "invitada@example.org"})
+    (invitation,) = mailoutbox
+    form = guest.get(invitation.body.split()[-1])["Location"]
+    guest.post(form, {"password1": "una-clave-larga-9", "password2": "una-clave-larga-9"})
+    guest.post("/accounts/login/", {"login": "invitada", "password": "una-clave-larga-9"})
+    assert guest.get("/expedientes/").status_code == 200
+
+    chosen = [User.objects.get(username="invitada").pk, desk.admin.pk]
+    admin.post("/admin/core/user/", {"action": "deactivate", "_selected_action": chosen})
+    assert (guest.get("/expedientes/").status_code, admin.get("/admin/").status_code) == (302, 200)

@@ -46,3 +46,10 @@ def test_the_shipped_tables_are_the_reference_ones():
     if not reference:
         pytest.skip("the reference data is not beside this checkout")
     assert [path.name for path in reference if path.read_bytes() != (OFFICIAL_FOLDER / path.name).read_bytes()] == []
+
+
+def test_a_column_that_a_set_ignores_is_reported(tmp_path):
+    (tmp_path / "valores_om.csv").write_text("periodo,codigo,unidad,valor,fuente,otra\n2020,TI-090P,posicion,1,x,y\n")
+    notices = []
+    read_set(tmp_path, notices)
+    assert notices[0].startswith("valores_om.csv: Se ha ignorado la columna desconocida «otra»")

@@ -68,6 +68,9 @@ class _AnyTable(Format):
     title: str
     read: Callable[[bytes, DecimalMark | None], Reading]
 
+    def __init__(self, encoding: str | None = None) -> None:
+        """The library offers an encoding, which our reader works out for itself."""
+
     def get_title(self) -> str:
         return self.title
 

@@ -125,7 +125,7 @@ register(
 
 @cache
 def official_tables() -> Tables:
-    return _read_files({path.name: path.read_bytes() for path in OFFICIAL_FOLDER.glob("*.csv")}, None)
+    return _read_files({path.name: path.read_bytes() for path in OFFICIAL_FOLDER.glob("*.csv")}, None, [])
 
 
 def read_set(path: Path, notices: list[str], mark: DecimalMark | None = None) -> Tables:
@@ -139,14 +139,14 @@ def read_set(path: Path, notices: list[str], mark: DecimalMark | None = None) ->
                 files = {PurePosixPath(entry).name: archive.read(entry) for entry in archive.namelist()}
     except (OSError, UnreadableFile) as error:
         raise UserError(f"{path}: no es una carpeta ni un ZIP de parámetros que se pueda leer.") from error
-    tables = _read_files(files, mark)
+    tables = _read_files(files, mark, notices)
     if not tables:
         raise UserError(f"{path}: no contiene ninguna tabla de parámetros ({', '.join(TABLES)}).")
     notices += [f"{path}: falta la tabla {name}; se usa la oficial." for name in TABLES if name not in tables]
     return {**official_tables(), **tables}
 
 
-def _read_files(files: Mapping[str, bytes], mark: DecimalMark | None) -> Tables:
+def _read_files(files: Mapping[str, bytes], mark: DecimalMark | None, notices: list[str]) -> Tables:
     readings: dict[str, Reading] = {}
     for name, content in sorted(files.items()):
         if (key := Path(name).stem.lower()) in readings:
@@ -155,6 +155,7 @@ def _read_files(files: Mapping[str, bytes], mark: DecimalMark | None) -> Tables:
             readings[key] = reading = table.read(content, name, mark)
             reading.problems += table.overlaps(reading.rows)
     raise_problems(readings.values())
+    notices += [f"{reading.name}: {notice}" for reading in readings.values() for notice in reading.notices]
     return {key: [row.values for row in reading.rows] for key, reading in readings.items()}
 
 

@@ -28,7 +28,9 @@ def plans_table(plans: Sequence[PlanYear]) -> Table:
 
 
 def plan_kinds_table(plans: Sequence[PlanYear]) -> Table:
-    rows = [(plan.company, str(plan.year), *(plan.by_kind[kind] for kind in KINDS)) for plan in plans]
+    rows: list[tuple[Value, ...]] = [
+        (plan.company, str(plan.year), *(plan.by_kind[kind] for kind in KINDS)) for plan in plans
+    ]
     return Table(
         "VI puesto en servicio, por clase de activo (€)", [code("Empresa"), code("Año"), *map(amount, KINDS)], rows
     )

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 
-from baremo.core.formatting import counted, euros, listing
+from baremo.core.formatting import counted, euros, listing, number
 from baremo.core.text import identity
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.companies import CompanyResult
@@ -139,6 +139,9 @@ def _cautions(
             vanished[before.company].append(before.code)
         elif now and fixed is not None and now.recognised_value not in (None, fixed):
             text = f"Declara un VI reconocido de {euros(now.recognised_value)}. Se usa el de {year}: {euros(fixed)}."
+            yield Caution(Concern.UNADOPTED, text, now.company, now.code)
+        if now and now.beta is not None and before.beta is not None and now.beta != before.beta:
+            text = f"Declara un β de {number(now.beta)}. El de {year} es {number(before.beta)}, y prevalece."
             yield Caution(Concern.UNADOPTED, text, now.company, now.code)
     for company, codes in vanished.items():
         named = listing([*codes[:_CODES_NAMED], *(["otras"] if len(codes) > _CODES_NAMED else [])])
