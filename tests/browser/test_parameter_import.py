@@ -21,8 +21,8 @@ def test_a_unit_value_changes_by_import(case, sign_in, tmp_path):
     follow(admin, "Valores unitarios de O&M", "Importar")
     admin.locator("[name=import_file]").set_input_files(table)
     press(admin, "Enviar")
-    sees(admin, "47339 48339")
-    admin.locator("[name=confirm]").click()
+    sees(admin, "47.339,00 € 48.339,00 €")
+    press(admin, "Confirmar importación")
     follow(admin, "revisar y publicar")
     press(admin, "Calcular el efecto")
     sees(admin, "5.637,50")  # REE's five bays, 1,000 dearer each, with θ = 0.1 and the 2.5 % bonus

@@ -50,7 +50,7 @@ def test_publishing_outdates_open_calculations_and_spares_approved_ones(desk, no
     calculation, first = desk.calculate(desk.open(2021)), current_set()
     held = stored_rows(first.pk)
     drafts.start_draft(desk.admin, "Corrección sintética")
-    assert "<del>24568</del>" in import_om(desk, "2020-2025;TI-097P;posicion;25.000,50;Corrección sintética")
+    assert "<ins>25.000,50" in import_om(desk, "2020-2025;TI-097P;posicion;25.000,50;Corrección sintética")
     assert "calcular antes su efecto" in " ".join(parameters.publication_blockers(desk.approver, drafts.open_draft()))
     with pytest.raises(UserError, match="otra persona"):
         publish(desk, desk.admin)

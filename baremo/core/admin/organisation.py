@@ -109,6 +109,7 @@ class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
                 user.is_active = False
                 user.save()
                 self.log_change(request, user, "Desactivado")
+                self.message_user(request, f"La cuenta {user.username} queda desactivada.")
 
 
 @admin.register(Holiday)

@@ -29,10 +29,19 @@ _FORMATS = {
 class _WholeCells(resources.Diff):
     """The library marks single characters, with inline styles that our policy forbids."""
 
+    schema: Schema
+
     def as_html(self) -> list[str]:
+        before, after = (
+            [
+                c.field.display(c.field.load(text)) if text else ""
+                for c, text in zip(self.schema.columns, row, strict=True)
+            ]
+            for row in (self.right if self.new else self.left, self.right)
+        )
         return [
-            format_html("{}", new) if self.new or old == new else format_html("<del>{}</del> <ins>{}</ins>", old, new)
-            for old, new in zip(self.left, self.right, strict=True)
+            format_html("{}", new) if old == new else format_html("<del>{}</del> <ins>{}</ins>", old, new)
+            for old, new in zip(before, after, strict=True)
         ]
 
 
@@ -113,6 +122,15 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
     def get_import_form_initial(self, request: HttpRequest) -> dict[str, Any]:
         return {"format": "0"}
 
+    def create_import_form(self, request: HttpRequest) -> Any:
+        form = super().create_import_form(request)
+        form.fields["import_file"].widget.attrs.pop("class")  # its script would reset the format by extension
+        return form
+
+    def add_success_message(self, result: Any, request: HttpRequest) -> None:
+        added, changed = result.totals["new"], result.totals["update"]
+        self.message_user(request, f"Importación terminada. Filas nuevas: {added}. Modificadas: {changed}.")
+
     def get_resource_classes(self, request: HttpRequest) -> list[type[resources.ModelResource]]:
         admin = self
 
@@ -125,7 +143,7 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
 
             @classmethod
             def get_diff_class(cls) -> type[resources.Diff]:
-                return _WholeCells
+                return type("Cells", (_WholeCells,), {"schema": admin.schema})
 
             def get_queryset(self) -> Any:
                 return admin.model._default_manager.filter(**admin.scope())

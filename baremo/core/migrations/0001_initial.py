@@ -188,7 +188,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='user',
             name='parties',
-            field=models.ManyToManyField(blank=True, related_name='users', to='core.party', verbose_name='representa a'),
+            field=models.ManyToManyField(blank=True, related_name='users', to='core.party', verbose_name='sujetos representados'),
         ),
         migrations.CreateModel(
             name='ScalarParameter',
@@ -203,7 +203,7 @@ class Migration(migrations.Migration):
                 ('parameter_set', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='core.parameterset', verbose_name='versión')),
             ],
             options={
-                'verbose_name': 'tasa o límite',
+                'verbose_name': 'parámetro',
                 'verbose_name_plural': 'tasas y límites',
             },
         ),

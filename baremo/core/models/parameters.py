@@ -76,6 +76,6 @@ class ScalarParameter(DatedParameterRow):
     description = models.CharField("descripción", max_length=300)
 
     class Meta:
-        verbose_name = "tasa o límite"
+        verbose_name = "parámetro"
         verbose_name_plural = "tasas y límites"
         constraints = [models.UniqueConstraint(fields=["parameter_set", "key", "period"], name="scalar_unique")]

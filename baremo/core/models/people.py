@@ -79,7 +79,7 @@ class User(AbstractUser):
     role = models.CharField(
         "función", max_length=20, choices=Role, blank=True, help_text="Solo para el personal del regulador."
     )
-    parties = models.ManyToManyField(Party, verbose_name="representa a", related_name="users", blank=True)
+    parties = models.ManyToManyField(Party, verbose_name="sujetos representados", related_name="users", blank=True)
 
     objects: ClassVar[People] = People()
 

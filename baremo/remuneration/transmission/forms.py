@@ -12,6 +12,7 @@ from baremo.cases.models import Calculation
 from baremo.core.forms import AttachmentsForm, CellField, FileField, Form, RowForm, TableForm, as_typed, parse_typed
 from baremo.core.intake import Column, Key, Number, Schema, read_table
 from baremo.core.models import ParameterSet, Party, User
+from baremo.core.text import identity
 from baremo.remuneration.transmission.intake import corrections as files
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, inventory_schema
 from baremo.remuneration.transmission.rules.parameters import BAYS, PROJECTED_YEARS, YEARS, Term
@@ -19,6 +20,7 @@ from baremo.remuneration.transmission.rules.records import LAG, Correction, Inst
 from baremo.remuneration.transmission.selectors import assessment, inputs
 from baremo.remuneration.transmission.selectors.assessment import Citation
 from baremo.remuneration.transmission.selectors.parameters import current_parameters, parameters_of
+from baremo.remuneration.transmission.selectors.results import figures_in
 from baremo.remuneration.transmission.services.decisions import Action, Bays
 from baremo.remuneration.transmission.services.uploads import owner_field
 
@@ -227,7 +229,7 @@ class WhatIfForm(Form):
 
     def __init__(self, *args: Any, calculation: Calculation, **kwargs: Any) -> None:
         super().__init__(*args, initial={"parameter_set": calculation.parameter_set_id}, **kwargs)
-        self.parameters = parameters_of(calculation)
+        self.calculation, self.parameters = calculation, parameters_of(calculation)
         choices = [(term.value, f"{found.label}: {found.shown}") for term, found in self.parameters.terms.items()]
         self.fields["changed_term"] = forms.ChoiceField(
             label="Cambiar además un parámetro", required=False, choices=[("", "Ninguno"), *choices]
@@ -251,5 +253,7 @@ class WhatIfForm(Form):
             self.corrections += [(row["codigo"], row["campo"], row.get("valor", "")) for row in stored]
         if values["code"]:
             self.corrections.append((values["code"], values["column"], _stored(self, values["column"], schema)))
+            if not figures_in(self.calculation, None).filter(key=identity(values["code"])).exists():
+                self.add_error("code", "Ese código no está en este cálculo.")
         elif values["value"]:
             self.add_error("code", "Indique el código de la instalación.")

@@ -7,12 +7,13 @@ import pytest
 from baremo.cases.editions import Audience
 from baremo.cases.models import State
 from baremo.cases.services import documents
+from baremo.core.errors import UserError
 from baremo.remuneration.transmission.rules.faults import Concern
 from baremo.remuneration.transmission.rules.records import Plan
 from baremo.remuneration.transmission.selectors.results import result_of as stored_result
 from baremo.remuneration.transmission.services import derivations
 from tests.desk import finished
-from tests.remuneration.transmission.builders import asset, result_of
+from tests.remuneration.transmission.builders import asset, owner, result_of
 from tests.support import pdf_text
 
 COSTS = "codigo,anio,modo,coste\nS,2017,general,70000\nS,2017,separacion,90000\nS,2018,MG,85000\nS,2018,SA,75000\n"
@@ -42,7 +43,9 @@ def test_theta_and_beta_are_derived_traced_and_tabled(desk):
     desk.calculate(case)
     # UFD's two bays: 2 · 32,757 in 2019 and 2 · 24,568 in 2020, so θ = 0.5 · 16,378 / 49,136.
     page = desk.client(desk.officer).get(f"/transporte/expedientes/{case.pk}/factores/").text
-    assert [figure for figure in ("65.514,00", "49.136,00", "85.000,00") if figure not in page] == []
+    assert [
+        figure for figure in ("65.514,00", "49.136,00", "85.000,00", "REE, <strong>0,1<") if figure not in page
+    ] == []
     adopt(desk, case, "theta")
     adopt(desk, case, "beta")
     calculation = desk.calculate(case)
@@ -120,3 +123,10 @@ def test_a_plans_reduction_is_a_line_of_its_own(desk):
     own, others = memoria(desk, calculation, "REE"), memoria(desk, calculation, "UFD")
     assert [text in own for text in ("4.321,09", "Exceso sin justificar", "312.500,00")] == [True] * 3
     assert ("secreto" in own, "secreto" in others) == (True, False)
+
+
+def test_a_reduction_beyond_the_plans_is_flagged_and_one_beyond_the_pay_refused():
+    result = result_of(asset(), company=owner(plan_reduction=47_339))
+    assert (result.companies[0].total, [c.concern for c in result.cautions].count(Concern.PLAN)) == (0, 1)
+    with pytest.raises(UserError, match="supera su retribución"):
+        result_of(asset(), company=owner(plan_reduction="47339.01"))

@@ -28,7 +28,7 @@ def test_a_what_if_leaves_the_expediente_alone(desk):
 
 def test_a_what_if_on_an_unknown_installation_says_so(desk):
     page = simulate(desk, desk.calculate(desk.open()), code="NADA", value="4")
-    assert ("NADA" in page, Study.objects.count()) == (True, 0)
+    assert ("Ese código no está en este cálculo" in page, Study.objects.count()) == (True, 0)
 
 
 def test_a_projection_ends_the_pool_in_2024_and_extends_its_life():

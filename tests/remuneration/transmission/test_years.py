@@ -11,9 +11,10 @@ from baremo.cases.services import opening
 from baremo.core.errors import UserError
 from baremo.remuneration.transmission.models import InstallationFigures, Study
 from baremo.remuneration.transmission.procedure import TRANSMISSION
+from baremo.remuneration.transmission.rules.comparison import Cause
 from baremo.remuneration.transmission.rules.faults import Concern
 from baremo.remuneration.transmission.selectors import years
-from baremo.remuneration.transmission.selectors.results import cautions_in, result_of
+from baremo.remuneration.transmission.selectors.results import cautions_in, comparison_of, result_of
 from baremo.remuneration.transmission.services import studies
 from tests.desk import INVENTORIES, finished
 from tests.support import tamper
@@ -88,6 +89,14 @@ def test_an_unadopted_correction_goes_on_and_yearly_data_do_not(desk):
     assert [line(result, code).rom for code in ("R-1", "R-2")] == [7 * 47_339, 4 * 47_339]
     assert [caution.code for caution in cautions_in(calculation, None).filter(concern=Concern.UNADOPTED)] == ["R-1"]
     assert (company(result).adjustment, company(result).company.past_availability) == (0, ((2018, 99),))
+    assert cautions_in(calculation, None).filter(text__startswith="REE: falta ingresos_otras_actividades").exists()
+
+
+def test_a_vi_that_is_only_inherited_is_not_blamed_for_a_years_difference(desk):
+    first, second = desk.case_in(State.RESOLVED).approved, desk.calculate(desk.open(2021))
+    assert [
+        (c.latest.installation.code, c.cause) for c in comparison_of(first, second, ["REE"]).lines if c.latest.vi
+    ] == [("R-3", Cause.PARAMETERS)]
 
 
 def test_beta_and_unavailability_indices_carry_over(desk):

@@ -23,7 +23,7 @@ from baremo.remuneration.transmission.rules.parameters import (
     PROJECTED_YEARS,
     Parameters,
 )
-from baremo.remuneration.transmission.rules.plans import PlanYear, follow_plans, plan_cautions
+from baremo.remuneration.transmission.rules.plans import PlanYear, follow_plans, plan_cautions, reduction_cautions
 from baremo.remuneration.transmission.rules.records import LAG, Company, DerivedBeta, DerivedTheta, Inputs
 from baremo.remuneration.transmission.rules.rulings import (
     RulingLimit,
@@ -107,6 +107,7 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
     warnings += (caution for result in results for caution in company_cautions(result))
     plans = follow_plans(inputs.plans, lines.values(), parameters)
     warnings += plan_cautions(plans, parameters.service_year)
+    warnings += reduction_cautions(results, plans)
     if parameters.year in PROJECTED_YEARS:
         text = f"El ejercicio {parameters.year} es una proyección: no incluye {LEFT_OUT_OF_PROJECTIONS}."
         warnings.append(Caution(Concern.PROJECTION, text))

@@ -73,7 +73,11 @@ def carry_over(inputs: Inputs, previous: Result) -> Inputs:
             *inputs.plans,
             *(Plan(p.company, p.year, p.approved) for p in previous.plans if (p.company, p.year) not in planned),
         ),
-        cautions=(*inputs.cautions, *_cautions(declared, earlier, carried, previous.year)),
+        cautions=(
+            *inputs.cautions,
+            *_cautions(declared, earlier, carried, previous.year),
+            *_lapsed(companies, previous),
+        ),
     )
 
 
@@ -120,6 +124,15 @@ def _company(now: Company, held: CompanyResult, reported: set[tuple[str, int]]) 
         pool_life=now.pool_life if has_pool or now.pool_life is not None else before.pool_life,
         past_availability=tuple(sorted(item for item in past.items() if (now.key, item[0]) not in reported)),
     )
+
+
+def _lapsed(companies: Mapping[str, Company], previous: Result) -> Iterator[Caution]:
+    """Yearly data that the company had, and that nobody has given for this year."""
+    for before in (held.company for held in previous.companies):
+        for attribute, column in (("other_income", "ingresos_otras_actividades"), ("ratio_index", "igr")):
+            if getattr(before, attribute) and getattr(companies[before.key], attribute) is None:
+                text = f"{before.key}: falta {column}, que constaba en {previous.year}. Sin ese dato no se resta nada."
+                yield Caution(Concern.COMPANY_DATA, text, before.key)
 
 
 def _cautions(

@@ -69,6 +69,8 @@ def compare(before: Result, after: Result, parameters: Parameters, *, same_param
     changes = []
     for key in sorted({*old, *new}):
         was, now = old.get(key), new.get(key)
+        if was and now and _inherits_the_same(was, now):
+            was = replace(was, installation=now.installation, basis=now.basis, real=now.real, unit_value=now.unit_value)
         if was is None or now is None or was.installation != now.installation:
             cause = causes.get(key, Cause.PREVIOUS_YEAR if _only_inherits(was, now) else Cause.INVENTORY)
         elif was == now:
@@ -94,6 +96,11 @@ def _only_inherits(was: Line | None, now: Line | None) -> bool:
         return False
     inherited = {name: getattr(now.installation, name) for name in (*INHERITED, "inherits")}
     return replace(was.installation, **inherited) == now.installation
+
+
+def _inherits_the_same(was: Line, now: Line) -> bool:
+    """A VI that goes from calculated to recognised, at the same amount, is no change."""
+    return _only_inherits(was, now) and (was.vi, was.installation.beta) == (now.vi, now.installation.beta)
 
 
 def _ruled_only_in(result: Result, other: Result) -> Iterable[str]:

@@ -1,12 +1,14 @@
 """Approved investment plans against what was commissioned (art. 12.3)."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from baremo.core.errors import UserError
 from baremo.core.formatting import euros, number, percent
 from baremo.core.money import ZERO, cents, total
+from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.faults import Caution, Concern
 from baremo.remuneration.transmission.rules.groups import Line
 from baremo.remuneration.transmission.rules.parameters import BAYS, LINES, Parameters, Term
@@ -89,3 +91,14 @@ def plan_cautions(years: Iterable[PlanYear], service_year: int) -> Iterator[Caut
             else:
                 text += "El art. 12.3 solo lo minora si ocurre dos años seguidos."
             yield Caution(Concern.PLAN, text, plan.company)
+
+
+def reduction_cautions(results: Iterable[CompanyResult], years: Sequence[PlanYear]) -> Iterator[Caution]:
+    """The amount is the officer's to reason, but it cannot be more than the company is paid."""
+    for result in results:
+        key, amount = result.company.key, -result.plan_adjustment
+        if amount and result.total < 0:
+            raise UserError(f"La minoración de {key} ({euros(amount)}) supera su retribución. Corríjala.")
+        if amount > (guide := total(plan.guide or ZERO for plan in years if plan.company == key)):
+            text = f"{key}: la minoración ({euros(amount)}) supera la que resulta de sus planes ({euros(guide)})."
+            yield Caution(Concern.PLAN, text, key)

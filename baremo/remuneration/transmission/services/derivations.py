@@ -8,7 +8,9 @@ from baremo.cases.models import Case
 from baremo.cases.services.acts import begin_editing, log
 from baremo.core.db import writes
 from baremo.core.digests import digest_of
+from baremo.core.formatting import approximate
 from baremo.core.models import User
+from baremo.core.text import identity
 from baremo.core.uploads.selectors import stored_rows
 from baremo.remuneration.transmission.intake.oversight import COSTS, cost_from
 from baremo.remuneration.transmission.models import Derivation
@@ -16,7 +18,7 @@ from baremo.remuneration.transmission.rules.derivation import derive_betas, deri
 from baremo.remuneration.transmission.rules.records import DerivedBeta, DerivedTheta
 from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
-from baremo.remuneration.transmission.selectors.results import result_of
+from baremo.remuneration.transmission.selectors.results import figures_in, lines_of, result_of, summary_of
 
 Derived = Sequence[DerivedTheta] | Sequence[DerivedBeta]
 
@@ -34,6 +36,18 @@ def derive(case: Case, factor: str) -> Derived:
         if calculation
         else []
     )
+
+
+def values_in_use(case: Case, derived: Derived) -> list[tuple[str, str]]:
+    """What the last calculation used for each company or installation that has a derived value."""
+    if (calculation := case.latest_calculation()) is None:
+        return []
+    companies = {found.company for found in derived if isinstance(found, DerivedTheta)}
+    keys = [identity(found.code) for found in derived if isinstance(found, DerivedBeta)]
+    owners = (result.company for result in summary_of(calculation, companies).companies)
+    singular = (line.installation for line in lines_of(figures_in(calculation, None).filter(key__in=keys)))
+    held = [*((owner.key, owner.theta) for owner in owners), *((item.code, item.beta) for item in singular)]
+    return [(name, "no consta" if value is None else approximate(value)) for name, value in held]
 
 
 def fingerprint(derived: Derived) -> str:

@@ -35,7 +35,7 @@ def _usual_year(request: Request) -> int:
     if (asked := request.GET.get("ejercicio", "")) in map(str, YEARS):
         return int(asked)
     cases = cases_for(request.user).filter(procedure=TRANSMISSION.key).order_by("-pk")
-    case = cases.filter(state=State.INQUIRY).first() or cases.first()
+    case = cases.filter(state=State.INQUIRY, rectifies=None).first() or cases.order_by("-year").first()
     return case.year if case else YEARS[0]
 
 

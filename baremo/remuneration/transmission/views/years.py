@@ -69,6 +69,7 @@ def factors(request: Request, pk: int) -> HttpResponse:
             "explanation": Explanation(
                 factor.value, f"{factor.label}, calculado ahora", tuple(map(_STEPS[factor], derived))
             ),
+            "in_use": derivations.values_in_use(case, derived),
             "seen": derivations.fingerprint(derived),
             "is_current": adopted is not None and digest_of(adopted.values) == derivations.fingerprint(derived),
         }
