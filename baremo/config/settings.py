@@ -28,6 +28,7 @@ INSTALLED_APPS = [
     "baremo.cases",
     "baremo.allegations",
     "baremo.remuneration.transmission",
+    "baremo.remuneration.losses",
     "baremo.demo",
     "baremo.core.apps.Administration",
     "django.contrib.auth",

@@ -11,6 +11,7 @@ from django.utils.decorators import method_decorator
 
 class Site(admin.AdminSite):
     site_header = site_title = "Administración de Baremo"
+    enable_nav_sidebar = False  # the parameter tables need the width
     index_title = "Tablas y usuarios"
 
     @method_decorator(login_not_required)

@@ -137,3 +137,9 @@ def test_a_value_is_typed_in_spanish(desk):
 def test_holidays_are_imported_without_a_draft(desk):
     import_file(desk, "/admin/core/holiday/", "Fecha;Motivo\n19/03/2040;Día sintético\n".encode())
     assert str(apps.get_model("core.Holiday").objects.get(name="Día sintético").day) == "2040-03-19"
+
+
+def test_a_year_is_shown_as_a_year(desk):
+    for url in ("/parametros/", admin_url("parametros")):
+        page = desk.client(desk.admin).get(url).text
+        assert (">2011<" in page, "2.011" in page, "10.000.000" in page) == (True, False, True)

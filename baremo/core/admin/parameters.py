@@ -43,11 +43,11 @@ class _RowForm(forms.ModelForm):
             self.add_error(None, "El borrador ya tiene una fila con esa clave y ese periodo.")
 
 
-def _displayed(column: Column) -> Any:
+def _displayed(table: ParameterTable, column: Column) -> Any:
     @admin.display(description=column.label, ordering=None if isinstance(column.field, Number) else column.attribute)
     def shown(row: Model) -> str | None:
-        text = getattr(row, column.attribute)
-        return column.field.display(column.field.load(text)) if text else None
+        stored = {c.name: text for c in table.schema.columns if (text := getattr(row, c.attribute))}
+        return table.display(stored).get(column.name)
 
     shown.__name__ = column.name
     return shown
@@ -95,7 +95,7 @@ def register_table(table: ParameterTable) -> None:
         "schema": table.schema,
         "form": type("RowForm", (_RowForm,), {"table": table}),
         "fields": [column.attribute for column in columns],
-        "list_display": [_displayed(column) for column in columns],
+        "list_display": [_displayed(table, column) for column in columns],
         "list_filter": [column.attribute for column in columns if column.name in _FILTERED],
         "search_fields": [column.attribute for column in columns],
     }

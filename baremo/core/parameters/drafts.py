@@ -59,10 +59,7 @@ def differences(draft: ParameterSet) -> Table:
     for name, table in TABLES.items():
         schema = table.schema
         before, after = (
-            {
-                " · ".join(row[c] for c in schema.unique if c in row): schema.display(row)
-                for row in version.get(name, ())
-            }
+            {" · ".join(row[c] for c in schema.unique if c in row): table.display(row) for row in version.get(name, ())}
             for version in (held, proposed)
         )
         for key in before | after:

@@ -53,7 +53,7 @@ SOURCE = Column("fuente", Text(300), "Referencia legal", required=True, attribut
 
 @dataclass(frozen=True)
 class ParameterTable:
-    """`schema.unique` is a row's key. With `periodo` in it, the rest of the key names a dated series."""
+    """`schema.unique` is a row's key. With `PERIOD` in it, the rest of the key names a dated series."""
 
     label: str
     schema: Schema
@@ -70,13 +70,18 @@ class ParameterTable:
         ]
         return reading
 
+    def display(self, stored: Mapping[str, str]) -> dict[str, str]:
+        """A value that is a year takes no thousands mark."""
+        is_year = stored.get("unidad") == "año"
+        return self.schema.display(stored) | ({"valor": stored["valor"]} if is_year else {})
+
     def series_of(self, values: Mapping[str, Any]) -> str:
         stored = self.schema.dump(values)
         return " ".join(stored[name] for name in self.schema.unique if name != PERIOD.name and name in stored)
 
     def consecutive(self, rows: list[Row]) -> Iterator[tuple[str, Row, Row]]:
         """Each two rows of a series whose periods follow one another."""
-        if PERIOD.name not in self.schema.unique:
+        if PERIOD not in self.schema.columns:
             return
         ordered = sorted((self.series_of(row.values), row.values[PERIOD.name].first, row) for row in rows)
         for (series, _, earlier), (other, _, later) in pairwise(ordered):

@@ -23,8 +23,9 @@ def parameters(request: Request, number: int | None = None) -> HttpResponse:
     name, query = request.GET.get("tabla", SCALARS), request.GET.get("q", "")
     if name not in TABLES:
         raise Http404
-    columns = TABLES[name].schema.columns
-    rows = [[c.field.display(row[c.name]) if c.name in row else "" for c in columns] for row in tables[name]]
+    table, columns = TABLES[name], TABLES[name].schema.columns
+    displayed = (table.display(table.schema.dump(row)) for row in tables[name])
+    rows = [[row.get(column.name, "") for column in columns] for row in displayed]
     page = paged(request, [row for row in rows if fold(query) in fold(" ".join(row))])
     headings = [
         Heading(c.label, is_figure=isinstance(c.field, Number | Integer), is_code=c.name in ("codigo", "periodo"))
@@ -37,6 +38,6 @@ def parameters(request: Request, number: int | None = None) -> HttpResponse:
         "name": name,
         "query": query,
         "page": page,
-        "table": Table(TABLES[name].label, headings, list(page)),
+        "table": Table(table.label, headings, list(page)),
     }
     return render(request, "core/parameters.html", context)

@@ -1,0 +1,1 @@
+"""The distribution loss incentive: only its coefficient tables, which administrators keep."""
