@@ -84,11 +84,15 @@ class Number(Field):
         elif sign and sign != self.unit.value.strip():
             raise BadValue(f"Esta columna no se expresa en {sign}. Escriba solo el número.")
         if value < self.minimum:
-            raise BadValue(f"Debe ser al menos {number(self.minimum)}." if self.minimum else "No puede ser negativo.")
+            least = self._limit(self.minimum)
+            raise BadValue(f"Debe ser al menos {least}." if self.minimum else "No puede ser negativo.")
         if value > self.maximum:
             hint = " Es una fracción: el 13 % se escribe 0,13." if self.unit is Unit.FRACTION else ""
-            raise BadValue(f"No puede pasar de {number(self.maximum)}.{hint}")
+            raise BadValue(f"No puede pasar de {self._limit(self.maximum)}.{hint}")
         return value or Decimal(0)
+
+    def _limit(self, value: int | Decimal) -> str:
+        return number(value)
 
     @staticmethod
     def _read(cell: Cell, mark: DecimalMark) -> tuple[Decimal, str]:
@@ -125,6 +129,9 @@ class Integer(Number):
         if value != int(value):
             raise BadValue("Debe ser un número entero.")
         return int(value)
+
+    def _limit(self, value: int | Decimal) -> str:
+        return self.display(value)
 
     def dump(self, value: Any) -> str:
         return str(value)

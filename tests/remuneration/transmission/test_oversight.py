@@ -8,6 +8,8 @@ from baremo.cases.editions import Audience
 from baremo.cases.models import State
 from baremo.cases.services import documents
 from baremo.core.errors import UserError
+from baremo.core.intake import read_table
+from baremo.remuneration.transmission.intake.oversight import PLANS
 from baremo.remuneration.transmission.rules.faults import Concern
 from baremo.remuneration.transmission.rules.records import Plan
 from baremo.remuneration.transmission.selectors.results import result_of as stored_result
@@ -130,3 +132,8 @@ def test_a_reduction_beyond_the_plans_is_flagged_and_one_beyond_the_pay_refused(
     assert (result.companies[0].total, [c.concern for c in result.cautions].count(Concern.PLAN)) == (0, 1)
     with pytest.raises(UserError, match="supera su retribución"):
         result_of(asset(), company=owner(plan_reduction="47339.01"))
+
+
+def test_the_limit_of_a_year_is_written_as_a_year():
+    (problem,) = read_table(b"empresa,anio,volumen\nREE,6053,1", PLANS).problems
+    assert problem.message == "No puede pasar de 2100."

@@ -11,12 +11,15 @@ from baremo.cases.services import opening
 from baremo.core.errors import UserError
 from baremo.remuneration.transmission.models import InstallationFigures, Study
 from baremo.remuneration.transmission.procedure import TRANSMISSION
+from baremo.remuneration.transmission.rules.carry import carry_over
 from baremo.remuneration.transmission.rules.comparison import Cause
 from baremo.remuneration.transmission.rules.faults import Concern
+from baremo.remuneration.transmission.rules.records import Correction, Inputs
 from baremo.remuneration.transmission.selectors import years
 from baremo.remuneration.transmission.selectors.results import cautions_in, comparison_of, result_of
 from baremo.remuneration.transmission.services import studies
 from tests.desk import INVENTORIES, finished
+from tests.remuneration.transmission import builders
 from tests.support import tamper
 
 pytestmark = pytest.mark.usefixtures("no_pdfs")
@@ -145,6 +148,14 @@ def test_a_new_inventory_against_the_last(desk):
     assert "Desaparece sin baja" in desk.client(desk.officer).get("/transporte/inventarios/2021/cambios/").text
     seen_by_ufd = desk.client(desk.ufd).get("/transporte/inventarios/2021/cambios/").text
     assert [code for code in ("SOLD", "LOST", "KEPT", "BUILT") if code in seen_by_ufd] == ["SOLD"]
+
+
+def test_a_transferred_installation_keeps_its_correction_but_not_the_sellers_words():
+    correction = Correction("A", "unidades", "units", D(2), reason="secreto")
+    previous = builders.result_of(builders.asset(company="SELLER"), corrections=[correction])
+    for company, reason in (("SELLER", "secreto"), ("BUYER", "Corrección de 2020, anterior a la transmisión.")):
+        (carried,) = carry_over(Inputs((builders.asset(company=company),)), previous).corrections
+        assert (carried.value, carried.reason) == (2, reason)
 
 
 def test_a_rectification_lists_the_later_years_that_it_changes(desk):

@@ -90,13 +90,15 @@ def unadopted_corrections(declared: Mapping[str, Installation], previous: Result
             continue
         line, now = earlier[key], declared.get(key)
         value = line.installation.company if attribute == ADDITION else getattr(line.installation, attribute)
+        # The reason may quote what the former owner filed in confidence.
+        changes_hands = now is not None and now.company != line.installation.company and attribute != "company"
         correction = Correction(
             change.code,
             change.column,
             attribute,
             value,
             change.origin,
-            change.reason,
+            f"Corrección de {previous.year}, anterior a la transmisión." if changes_hands else change.reason,
             None,
             change.is_confidential,
             True,
