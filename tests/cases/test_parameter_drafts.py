@@ -143,3 +143,6 @@ def test_a_year_is_shown_as_a_year(desk):
     for url in ("/parametros/", admin_url("parametros")):
         page = desk.client(desk.admin).get(url).text
         assert (">2011<" in page, "2.011" in page, "10.000.000" in page) == (True, False, True)
+    drafts.start_draft(desk.admin, "Borrador")
+    row = "clave,periodo,valor,unidad,descripcion,fuente\ntransporte.primer_anio_retardo,2020-2031,2012,año,x,y"
+    assert "<del>2011</del> <ins>2012</ins>" in import_file(desk, admin_url("parametros"), row.encode())

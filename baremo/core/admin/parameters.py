@@ -62,6 +62,9 @@ class ParameterAdmin(TableAdmin):
     def read(self, content: bytes, mark: DecimalMark | None) -> Reading:
         return self.table.read(content, "", mark)
 
+    def display(self, stored: dict[str, str]) -> dict[str, str]:
+        return self.table.display(stored)
+
     def scope(self) -> dict[str, Any]:
         return {"parameter_set": open_draft() or current_set()}
 

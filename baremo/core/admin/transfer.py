@@ -29,16 +29,16 @@ _FORMATS = {
 class _WholeCells(resources.Diff):
     """The library marks single characters, with inline styles that our policy forbids."""
 
-    schema: Schema
+    admin: "TableAdmin"
+
+    def _shown(self, cells: list[str]) -> list[str]:
+        names = self.admin.schema.by_name
+        displayed = self.admin.display({name: text for name, text in zip(names, cells, strict=True) if text})
+        return [displayed.get(name, "") for name in names]
 
     def as_html(self) -> list[str]:
-        before, after = (
-            [
-                c.field.display(c.field.load(text)) if text else ""
-                for c, text in zip(self.schema.columns, row, strict=True)
-            ]
-            for row in (self.right if self.new else self.left, self.right)
-        )
+        after = self._shown(self.right)
+        before = after if self.new else self._shown(self.left)
         return [
             format_html("{}", new) if old == new else format_html("<del>{}</del> <ins>{}</ins>", old, new)
             for old, new in zip(before, after, strict=True)
@@ -108,6 +108,9 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
     def read(self, content: bytes, mark: DecimalMark | None) -> Reading:
         return read_table(content, self.schema, mark)
 
+    def display(self, stored: dict[str, str]) -> dict[str, str]:
+        return self.schema.display(stored)
+
     def scope(self) -> dict[str, Any]:
         """What imported rows have in common, and are looked up within."""
         return {}
@@ -143,7 +146,7 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
 
             @classmethod
             def get_diff_class(cls) -> type[resources.Diff]:
-                return type("Cells", (_WholeCells,), {"schema": admin.schema})
+                return type("Cells", (_WholeCells,), {"admin": admin})
 
             def get_queryset(self) -> Any:
                 return admin.model._default_manager.filter(**admin.scope())
