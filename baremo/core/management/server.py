@@ -5,6 +5,7 @@ import signal
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
@@ -44,7 +45,9 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     except (OSError, ValueError, OverflowError) as error:
         raise UserError(f"No se puede escuchar en {host}:{port}. Elija otro puerto con PORT o --port.") from error
     embedded.repeat(jobs.sweep, settings.JOB_SWEEP_SECONDS)
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, signal.default_int_handler)
-    announce(f"http://{host}:{getattr(server, 'effective_port', port)}/")
-    server.run()  # waitress takes the interrupt, and lets requests in progress end
+    # waitress takes the interrupt and lets requests in progress end, but one may come before it runs.
+    with suppress(KeyboardInterrupt):
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, signal.default_int_handler)
+        announce(f"http://{host}:{getattr(server, 'effective_port', port)}/")
+        server.run()
