@@ -95,6 +95,8 @@ class Procedure(Contributor, ABC):
     passages: Mapping[str, PassageText]
     placeholders: Mapping[str, str]
     optional_tables: Mapping[str, str] = {}
+    one_per_year = True
+    """Whether only a rectification may follow a year's approved expediente."""
 
     @abstractmethod
     def title(self, year: int) -> str: ...

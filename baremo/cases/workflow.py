@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from baremo.cases.models import Case, Notification, State
 from baremo.cases.models.cases import APPROVED, EDITABLE
-from baremo.cases.procedures import contributors
+from baremo.cases.procedures import contributors, procedure_of
 from baremo.cases.selectors import staleness
 from baremo.core.errors import UserError
 from baremo.core.formatting import listing, short_date
@@ -42,6 +42,8 @@ def nothing_is_pending(case: Case, user: User) -> Iterable[str]:
 
 
 def year_is_unresolved(case: Case, user: User) -> Iterable[str]:
+    if not procedure_of(case).one_per_year:
+        return
     resolved = Case.objects.filter(procedure=case.procedure, year=case.year, state__in=APPROVED).exclude(pk=case.pk)
     if (in_force := resolved.order_by("-pk").first()) and in_force.pk != case.rectifies_id:
         yield f"El ejercicio {case.year} ya se resolvió en {in_force}. Solo puede cambiarlo una rectificación suya."

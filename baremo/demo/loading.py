@@ -9,24 +9,28 @@ from baremo.allegations.models import Allegation, Point
 from baremo.allegations.services import drafting, filing
 from baremo.cases.models import Case
 from baremo.cases.services import calculations, documents, opening, transitions
-from baremo.core import files, jobs
+from baremo.core import files
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.intake import read_table
-from baremo.core.models import AuditEntry, Instance, Job, Party, Role, StoredFile, Upload, User
+from baremo.core.models import AuditEntry, Instance, Party, Role, StoredFile, User
+from baremo.demo import deficit, losses, settlements, stranded
+from baremo.demo.playing import Interrupted, finish
 from baremo.remuneration.transmission.claims import InstallationClaims
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from baremo.remuneration.transmission.services import uploads
 
 DATA = Path(__file__).parent / "data"
 REFERENCE, YEAR, HEARING_DAYS = "RAP/DE/005/19", 2020, 20
-ACCOUNTS = {
+_PARTS = (deficit, losses, settlements, stranded)
+_ACCOUNTS = {
     "instructor": "instruye el expediente",
     "revisor": "aprueba la resolución",
     "admin": "administra sujetos, usuarios y parámetros",
     "ree": "representa a Red Eléctrica de España",
     "ufd": "representa a UFD",
 }
+ACCOUNTS = _ACCOUNTS | {name: role for part in _PARTS for name, role in part.ACCOUNTS.items()}
 _ROLES = {"instructor": Role.OFFICER, "revisor": Role.APPROVER, "admin": Role.ADMINISTRATOR}
 _PARTIES: dict[str, tuple[str, dict[str, object]]] = {
     "REE": ("Red Eléctrica de España, S.A.", {"is_transmission_owner": True, "is_system_operator": True}),
@@ -55,27 +59,13 @@ POINTS = {
 }
 
 
-class Interrupted(UserError):
-    """A job failed, as those that render do without Pango. What came before it stands."""
-
-
-def _finish(work: Job | Upload) -> None:
-    """The whole demo is one transaction, so its jobs run here instead of on commit."""
-    job = work.job if isinstance(work, Upload) else work
-    if job:
-        jobs.run(job.pk)
-        job.refresh_from_db()
-        if job.error:
-            raise Interrupted(job.error)
-
-
 def _file(name: str) -> StoredFile:
     return files.write(name, (DATA / name).read_bytes())
 
 
 def create_people() -> dict[str, User]:
     parties = {key: Party.objects.create(key=key, name=name, **fields) for key, (name, fields) in _PARTIES.items()}
-    users = {name: User.objects.create_user(name, role=_ROLES.get(name, "")) for name in ACCOUNTS}
+    users = {name: User.objects.create_user(name, role=_ROLES.get(name, "")) for name in _ACCOUNTS}
     for name in ("ree", "ufd"):
         users[name].parties.add(parties[name.upper()])
     return users
@@ -100,6 +90,8 @@ def load() -> str:
     users = create_people()
     try:
         _hear(users, _prepare(users))
+        for part in _PARTS:
+            part.load(users)
     except Interrupted as error:
         return str(error)
     return ""
@@ -108,21 +100,21 @@ def load() -> str:
 def _prepare(users: dict[str, User]) -> Case:
     officer = users["instructor"]
     case = opening.open_case(officer, TRANSMISSION, YEAR, REFERENCE)
-    _finish(uploads.send_inventory(users["ree"], Party.objects.get(key="REE"), YEAR, _file("inventario.csv")))
+    finish(uploads.send_inventory(users["ree"], Party.objects.get(key="REE"), YEAR, _file("inventario.csv")))
     for name in ("empresas", "indisponibilidad-inicial", "indisponibilidad", "singularidades", "sicore"):
-        _finish(uploads.send_case_file(officer, case, name.removesuffix("-inicial"), _file(f"{name}.csv")))
-    _finish(calculations.start_calculation(officer, case))
+        finish(uploads.send_case_file(officer, case, name.removesuffix("-inicial"), _file(f"{name}.csv")))
+    finish(calculations.start_calculation(officer, case))
     header, *rows = (DATA / "correcciones.csv").read_bytes().splitlines(keepends=True)
     ex_officio = files.write("correcciones-de-oficio.csv", [header, *(row for row in rows if b",oficio," in row)])
-    _finish(uploads.send_case_file(officer, case, "correcciones", ex_officio))
-    _finish(calculations.start_calculation(officer, case))
+    finish(uploads.send_case_file(officer, case, "correcciones", ex_officio))
+    finish(calculations.start_calculation(officer, case))
     transitions.move(officer, case, "proponer")
     return case
 
 
 def _hear(users: dict[str, User], case: Case) -> None:
     officer = users["instructor"]
-    _finish(transitions.start_hearing(officer, case, HEARING_DAYS))
+    finish(transitions.start_hearing(officer, case, HEARING_DAYS))
     case.refresh_from_db()
     for party in Party.objects.all():
         if user := party.users.first():
@@ -133,9 +125,9 @@ def _hear(users: dict[str, User], case: Case) -> None:
             )
             allegation = drafting.start_paper(user := officer, case, party, "", timezone.localdate(), scan)
         _write_points(user, allegation, POINTS.get(party.key, {}))
-        _finish(filing.file_allegation(user, allegation, declares_none=party.key not in POINTS))
+        finish(filing.file_allegation(user, allegation, declares_none=party.key not in POINTS))
     transitions.move(officer, case, "cerrar-audiencia")
-    _finish(documents.start_draft(officer, case.calculations.get(number=2)))
+    finish(documents.start_draft(officer, case.calculations.get(number=2)))
 
 
 def _write_points(user: User, allegation: Allegation, points: dict[str, str]) -> None:

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class DeficitConfig(AppConfig):
+    name = "baremo.deficit"
+    verbose_name = "Déficit de tarifa"

@@ -1,0 +1,1 @@
+"""One module for each domain that has a speed target."""

@@ -1,0 +1,7 @@
+from tests.routes import Routes
+
+NAMESPACES = ("deficit",)
+
+
+def expectations(desk):
+    return Routes({})

@@ -1,0 +1,93 @@
+"""An expediente in which REE has something of everything."""
+
+from baremo.allegations.services import drafting, filing
+from baremo.cases.models import State
+from baremo.core.uploads import services as uploads
+from baremo.remuneration.transmission.models import Study
+from baremo.remuneration.transmission.selectors.assessment import citable
+from baremo.remuneration.transmission.services import decisions, studies
+from tests.desk import INVENTORIES, stored
+from tests.routes import EVERYONE, OFFICER, OWNER, PARTIES, STAFF, USERS, Routes, each
+
+NAMESPACES = ("core", "cases", "allegations", "transmission", "demo")
+SECRETS = ("Robledal", "Retama", "R-1", "142.017", "2.468", "secreto")
+
+
+def expectations(desk):
+    case = desk.case_in(State.HEARING)
+    upload = desk.send_inventory("REE", INVENTORIES["REE"] + "R-5,Robledal,TI-090P,1900,,1,\n")
+    uploads.attach(desk.ree, upload, [("acta", stored("secreto"))])
+    point = desk.draft(case, desk.ree, ("R-1", "unidades", "7"), text="[INICIO CONFIDENCIAL]secreto[FIN CONFIDENCIAL]")
+    drafting.add_evidence(desk.ree, point.allegation, [stored("secreto")], True)
+    filing.file_allegation(desk.ree, point.allegation)
+    decisions.decide(
+        desk.officer, case, list(point.claims.all()), decisions.Action.ACCEPT, "secreto", cited=citable(case)[0]
+    )
+    studies.start_study(desk.officer, case.proposal, Study.Kind.PROJECTION)
+    c, k, u, a, p = case.pk, case.proposal_id, upload.pk, point.allegation_id, point.pk
+    amendment, notification = case.amendments.get(), case.notifications.get(party__key="REE").pk
+    filer = {"officer", "ree"}
+
+    expected = {
+        **each("core", "health", [], EVERYONE),
+        **each("core", "job", [upload.job_id], OWNER),
+        **each("core", "retry", [upload.job_id], OFFICER),
+        **each("core", "parameters", [], STAFF),
+        **each("core", "parameter_set", [1], STAFF),
+        **each("core", "uploads", [], PARTIES),
+        **each("core", "upload upload_file upload_report upload_receipt", [u], OWNER),
+        **each("core", "upload_attach", [u], filer),
+        **each("core", "upload_attachment", [u, upload.attachments.get().pk], OWNER),
+        **each("cases", "public verify", [], EVERYONE),
+        **each("cases", "public_case", [c], EVERYONE),
+        **each("cases", "home search", [], USERS),
+        **each("cases", "parameter_draft parameter_preview", [], STAFF),
+        **each("cases", "parameter_publish", [], {"approver", "admin"}),
+        **each("cases", "parameter_discard", [], {"admin"}),
+        **each("cases", "list mailbox", [], PARTIES),
+        **each("cases", "open", [], OFFICER),
+        **each("cases", "case timeline documents notifications", [c], PARTIES),
+        **each("cases", "export wording", [c], STAFF),
+        **each("cases", "assign calculate rectify extend add_document request", [c], OFFICER),
+        **each("cases", "step", [c, "cerrar-audiencia"], OFFICER),
+        **each("cases", "passage", [c, "objeto"], OFFICER),
+        **each("cases", "draft", [k], {"officer", "approver"}),
+        **each("cases", "verify_calculation", [k], STAFF),
+        **each("cases", "document", [case.documents.filter(party__key="REE").first().pk], OWNER),
+        **each("cases", "notification", [notification], OWNER),
+        **each("cases", "open_notification", [notification], {"ree"}),
+        **each("allegations", "mine", [], USERS),
+        **each("allegations", "list", [c], PARTIES),
+        **each("allegations", "start", [c], {"ree", "ufd", "citizen"}),
+        **each("allegations", "paper", [c], OFFICER),
+        **each("allegations", "allegation new_point add_evidence submit receipt remove", [a], OWNER),
+        **each("allegations", "evidence", [a, point.allegation.evidence.get().pk], OWNER),
+        **each("allegations", "edit_point claims_file", [p], OWNER),
+        **each("allegations", "answer", [p], OFFICER),
+        **each("transmission", "inventories", [], PARTIES),
+        **each("transmission", "upload_inventory", [], {"officer", "ree", "ufd"}),
+        **each("transmission", "template", ["sicore", 2020, "xlsx"], STAFF),
+        **each("transmission", "admit", [c, u], OFFICER),
+        **each("transmission", "data", [c, "empresas"], STAFF),
+        **each("transmission", "add_row", [c, "empresas"], OFFICER),
+        **each("transmission", "edit_row", [c, "empresas", 2], OFFICER),
+        **each("transmission", "corrections cross_check", [c], STAFF),
+        **each("transmission", "correct add", [c], OFFICER),
+        **each("transmission", "withdraw", [c, amendment.pk], OFFICER),
+        **each("transmission", "cited", [c, amendment.pk], STAFF),
+        **each("transmission", "regroup", [c, "R-1"], OFFICER),
+        **each("transmission", "calculation installations cautions compare plans", [k], PARTIES),
+        **each("transmission", "inventory_changes", [2020], PARTIES),
+        **each("transmission", "factors", [c], STAFF),
+        **each("transmission", "adopt", [c, "theta"], OFFICER),
+        **each("transmission", "studies", [k], STAFF),
+        **each("transmission", "start_study", [k, Study.Kind.LATER_YEARS], STAFF),
+        **each("transmission", "study", [Study.objects.get().pk], STAFF),
+        **each("transmission", "installation", [k, "R-1"], OWNER),
+        **each("transmission", "company", [k, "REE"], OWNER),
+        **each("transmission", "pick_claims", [p], filer),
+        **each("transmission", "assess_claims", [p], STAFF),
+        **each("transmission", "undo", [p, amendment.decisions.get().pk], OFFICER),
+        **each("demo", "published", [], set()),
+    }
+    return Routes(expected, SECRETS)

@@ -1,0 +1,7 @@
+from tests.routes import Routes
+
+NAMESPACES = ("stranded",)
+
+
+def expectations(desk):
+    return Routes({})
