@@ -1,7 +1,9 @@
 """How an app tells `test_access.py` who may reach each of its routes."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from typing import NamedTuple
+
+from baremo.core.models import User
 
 OFFICER = {"officer"}
 STAFF = {"officer", "approver", "admin"}
@@ -16,6 +18,8 @@ class Routes(NamedTuple):
     """By route: its arguments, and who gets past the door. «ree» owns the data, and «ufd» is another company."""
     secrets: tuple[str, ...] = ()
     """Text that nobody but `OWNER` may ever be sent."""
+    token_for: Callable[[User], str] | None = None
+    """With it, each user also sends this bearer token."""
 
 
 def each(namespace, names, arguments, allowed):

@@ -23,7 +23,7 @@ GROUPS = (transmission, losses, deficit, settlements, stranded, api)
 @pytest.mark.parametrize("group", GROUPS, ids=lambda group: group.NAMESPACES[0])
 def test_every_route_as_every_user(desk, no_pdfs, group):
     assert {name for each in GROUPS for name in each.NAMESPACES} == set(get_resolver().namespace_dict) - {"admin"}
-    expected, secrets = group.expectations(desk)
+    expected, secrets, token_for = group.expectations(desk)
     routes = {
         f"{namespace}:{pattern.name}"
         for namespace, (_, resolver) in get_resolver().namespace_dict.items()
@@ -33,13 +33,16 @@ def test_every_route_as_every_user(desk, no_pdfs, group):
     assert set(expected) == routes
     admitted, leaks = {name: set() for name in expected}, []
     for role in sorted(EVERYONE):
-        client = desk.client(getattr(desk, role, None))
+        user = getattr(desk, role, None)
+        client = desk.client(user)
+        if user and token_for:
+            client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {token_for(user)}"
         for name, (arguments, _) in expected.items():
             url = reverse(name, args=arguments)
             response = client.get(url)
             if response.status_code == 405:
                 response = client.post(url, {"part": "borrador:"})
-            if response.status_code not in (403, 404) and "/accounts/login/" not in response.get("Location", ""):
+            if response.status_code not in (401, 403, 404) and "/accounts/login/" not in response.get("Location", ""):
                 admitted[name].add(role)
             if role not in OWNER:
                 text = body(response).decode(errors="replace")
