@@ -1,1 +1,1 @@
-"""One module for each domain that has a speed target."""
+"""The parts of `benchmark`, and what they share: `processes`, `instance`, `services` and `results`."""
