@@ -39,5 +39,5 @@ class EvidenceForm(Form):
 
 class AnswerForm(Form):
     outcome = forms.ChoiceField(label="Respuesta", choices=Answer.Outcome.choices, widget=forms.RadioSelect)
-    reasons = MarkedProse(label="Motivación", rows=10, help_text="Figurará en la memoria de la resolución.")
+    reasons = MarkedProse(label="Motivación", rows=10, help_text="Figurará en el documento que se apruebe.")
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False)

@@ -48,7 +48,7 @@ class OpenForm(Form):
     procedure = forms.ChoiceField(
         label="Procedimiento", choices=lambda: [(p.key, p.label) for p in PROCEDURES.values()]
     )
-    year = forms.IntegerField(label="Ejercicio", help_text="El año cuya retribución se fija.")
+    year = forms.IntegerField(label="Ejercicio", help_text="El año al que corresponden las cuantías.")
     reference = _reference()
 
 
@@ -91,6 +91,18 @@ class PublicationForm(Form):
         error_messages={"invalid": "Escríbala con la forma BOE-A-2023-12345."},
         strip=True,
     )
+
+
+class OrderForm(PublicationForm):
+    order_reference = forms.RegexField(
+        r"^Orden [A-Z]{3}/\d{1,5}/\d{4}$",
+        label="Orden",
+        help_text="Con la forma Orden ITC/3353/2010.",
+        error_messages={"invalid": "Escríbala con la forma Orden ITC/3353/2010."},
+        strip=True,
+    )
+    order_dated = DayField(label="Fecha de la orden")
+    field_order = ["order_reference", "order_dated"]
 
 
 class CaseForm(Form):

@@ -10,7 +10,7 @@ from baremo.cases import workflow
 from baremo.cases.models import Case, Notification, Reply, State
 from baremo.cases.models.cases import EDITABLE
 from baremo.cases.procedures import Finding, Task, contributors
-from baremo.cases.selectors import cases_for, notifications_for, public_cases
+from baremo.cases.selectors import cases_for, notifications_for, pending_deadline, public_cases
 from baremo.core.models import AuditEntry, Party, User
 from baremo.core.parameters.drafts import open_draft
 from baremo.core.text import fold
@@ -38,7 +38,8 @@ def _steps(user: User) -> Iterator[Task]:
             continue  # whoever offers that action lists it as a task
         if step and step.is_open_to(user) and (user.is_approver or case.officer_id == user.pk):
             detail = " ".join(step.blockers(case, user)) or case.title
-            due = case.hearing_ends_on if case.state == State.HEARING else None
+            deadline = pending_deadline(case)
+            due = case.hearing_ends_on if case.state == State.HEARING else deadline.last_day if deadline else None
             yield Task(f"{case}: {step.label[0].lower()}{step.label[1:]}", detail, case.get_absolute_url(), due)
 
 
@@ -97,5 +98,5 @@ def search(user: User, query: str) -> dict[str, list[Finding]]:
         if any(wanted in fold(text) for text in (party.key, party.name, party.nif))
     ]
     others = [finding for source in contributors() for finding in source.search(user, query)]
-    found = {"Expedientes": cases, "Sujetos": parties, "Instalaciones y escritos": others}
+    found = {"Expedientes": cases, "Sujetos": parties, "Otros resultados": others}
     return {heading: findings for heading, findings in found.items() if findings}

@@ -9,8 +9,11 @@ from typing import Any, NamedTuple
 
 from baremo.cases.editions import Edition
 from baremo.cases.models import Calculation, Case
-from baremo.core.models import Party, StoredFile, User
+from baremo.cases.wording import RESOLUTION, WORDINGS, Wording
+from baremo.core.jobs import Run
+from baremo.core.models import ParameterSet, Party, StoredFile, User
 from baremo.core.navigation import Crumb
+from baremo.core.parameters.store import tables_of
 from baremo.core.parameters.values import Tables
 
 Progress = Callable[[float], None]
@@ -47,6 +50,13 @@ class Task(NamedTuple):
     detail: str
     url: str
     due: date | None = None
+
+
+class Deadline(NamedTuple):
+    """By when the regulator must have approved an expediente."""
+
+    last_day: date
+    rule: str
 
 
 class Finding(NamedTuple):
@@ -95,6 +105,7 @@ class Procedure(Contributor, ABC):
     passages: Mapping[str, PassageText]
     placeholders: Mapping[str, str]
     optional_tables: Mapping[str, str] = {}
+    wording: Wording = RESOLUTION
     one_per_year = True
     """Whether only a rectification may follow a year's approved expediente."""
 
@@ -137,6 +148,15 @@ class Procedure(Contributor, ABC):
     def source_files(self, case: Case) -> Iterable[tuple[str, StoredFile]]:
         """The uploaded files that the expediente rests on, each with a description."""
 
+    def deadline(self, year: int) -> Deadline | None:
+        return None
+
+    def calculate_in_job(
+        self, run: Run, year: int, versions: Versions, parameter_set: ParameterSet, progress: Progress
+    ) -> Outcome:
+        """The same outcome as `calculate`, for a procedure that shares the work out among other jobs."""
+        return self.calculate(year, versions, tables_of(parameter_set), progress)
+
     def parameter_faults(self, tables: Tables) -> Iterable[str]:
         """What a parameter set lacks for the years that this procedure covers."""
         return ()
@@ -152,6 +172,7 @@ CONTRIBUTORS: list[Contributor] = []
 def register(contributor: Contributor) -> None:
     if isinstance(contributor, Procedure):
         PROCEDURES[contributor.key] = contributor
+        WORDINGS[contributor.key] = contributor.wording
     else:
         CONTRIBUTORS.append(contributor)
 

@@ -4,7 +4,7 @@ from django.contrib.auth.models import AnonymousUser
 from django.db.models import F, Q, QuerySet
 
 from baremo.cases.models import Calculation, Case, Document, Notification, State, Visibility
-from baremo.cases.procedures import procedure_of
+from baremo.cases.procedures import Deadline, procedure_of
 from baremo.core.models import AuditEntry, User
 from baremo.core.parameters.store import current_set
 
@@ -71,6 +71,13 @@ def staleness(calculation: Calculation) -> str:
     if calculation.parameter_set_id != current_set().pk:
         return "han cambiado los parámetros"
     return "" if calculation.rules_version == procedure.rules_version else "han cambiado las reglas de cálculo"
+
+
+def pending_deadline(case: Case) -> Deadline | None:
+    """A rectification has none: it comes after the approval that the deadline is for."""
+    if case.approved_id or case.rectifies_id or case.is_frozen():
+        return None
+    return procedure_of(case).deadline(case.year)
 
 
 def last_approved_before(procedure: str, year: int) -> Calculation | None:

@@ -1,7 +1,7 @@
 """The life of an expediente, in one table: who may take each step, and what must be true first."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.utils import timezone
 
@@ -15,6 +15,7 @@ from baremo.core.models import AuditEntry, Role, User
 
 Condition = Callable[[Case, User], Iterable[str]]
 """Yields what stands in the way."""
+_NAMED = 10
 
 
 def calculation_is_current(case: Case, user: User) -> Iterable[str]:
@@ -32,7 +33,8 @@ def everyone_was_heard(case: Case, user: User) -> Iterable[str]:
     heard = {party for contributor in contributors(case) for party in contributor.heard_parties(case)}
     called = case.notifications.filter(kind=Notification.Kind.HEARING).exclude(party__in=heard)
     if waiting := sorted({notification.party.name for notification in called.select_related("party")}):
-        names = listing(waiting).removesuffix(".")
+        others = [f"otros {len(waiting) - _NAMED}"] if len(waiting) > _NAMED + 1 else waiting[_NAMED:]
+        names = listing([*waiting[:_NAMED], *others]).removesuffix(".")
         yield f"El plazo acaba el {short_date(case.hearing_ends_on)}, y falta la respuesta de {names}."
 
 
@@ -69,6 +71,9 @@ class Transition:
     def blockers(self, case: Case, user: User) -> list[str]:
         return [blocker for condition in self.conditions for blocker in condition(case, user)]
 
+    def worded_for(self, case: Case) -> "Transition":
+        return replace(self, label=case.wording.steps.get(self.key, self.label))
+
     def is_open_to(self, user: User) -> bool:
         return user.role in self.roles
 
@@ -102,7 +107,7 @@ TRANSITIONS = {transition.key: transition for transition in (
 
 def available(case: Case) -> list[Transition]:
     """The step forward, if there is one, comes first."""
-    return [transition for transition in TRANSITIONS.values() if case.state in transition.sources]
+    return [transition.worded_for(case) for transition in TRANSITIONS.values() if case.state in transition.sources]
 
 
 def next_step(case: Case) -> Transition | None:
@@ -112,6 +117,6 @@ def next_step(case: Case) -> Transition | None:
 def check(transition: Transition, case: Case, user: User) -> None:
     if case.state not in transition.sources:
         state = case.get_state_display().lower()
-        raise UserError(f"«{transition.label}» no procede: el expediente está ahora en «{state}».")
+        raise UserError(f"«{transition.worded_for(case).label}» no procede: el expediente está ahora en «{state}».")
     if blockers := transition.blockers(case, user):
         raise UserError(" ".join(blockers))

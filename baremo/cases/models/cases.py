@@ -8,6 +8,7 @@ from django.db.models.functions import Upper
 from django.urls import reverse
 from django.utils import timezone
 
+from baremo.cases.wording import RESOLUTION, WORDINGS, Wording
 from baremo.core.audit import subject_of
 from baremo.core.calendars import DAY
 from baremo.core.models import Frozen, Holiday, ParameterSet, Party
@@ -63,6 +64,9 @@ class Case(Frozen):
     approved_on = models.DateField(null=True)
     published_on = models.DateField(null=True)
     gazette_reference = models.CharField(max_length=40, blank=True)
+    order_reference = models.CharField(max_length=60, blank=True)
+    """The ministerial order that adopts a proposal or a report. It is then the order that the BOE publishes."""
+    order_dated = models.DateField(null=True)
 
     rectifies = models.ForeignKey("self", models.PROTECT, null=True, related_name="rectifications")
     rectification_ground = models.CharField(max_length=20, choices=Ground, blank=True)
@@ -87,6 +91,16 @@ class Case(Frozen):
 
     def is_frozen(self) -> bool:
         return self.state in (State.PUBLISHED, State.ARCHIVED)
+
+    def get_state_display(self) -> str:
+        return self.state_label(self.state)
+
+    def state_label(self, state: str) -> str:
+        return self.wording.states.get(state, State(state).label)
+
+    @property
+    def wording(self) -> Wording:
+        return WORDINGS.get(self.procedure, RESOLUTION)
 
     @property
     def subject(self) -> str:

@@ -55,6 +55,9 @@ class Document(Frozen):
     def get_absolute_url(self) -> str:
         return reverse("cases:document", args=[self.pk])
 
+    def get_kind_display(self) -> str:
+        return self.case.wording.documents.get(self.kind, self.Kind(self.kind).label)
+
 
 class Notification(Frozen):
     """What the regulator tells or asks of a party. Its content shows only once it is opened."""

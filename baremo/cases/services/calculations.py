@@ -11,7 +11,7 @@ from baremo.core.errors import UserError
 from baremo.core.formatting import euros
 from baremo.core.models import AuditEntry, Job, Party, User
 from baremo.core.money import to_cents, total
-from baremo.core.parameters.store import current_set, is_intact, tables_of
+from baremo.core.parameters.store import current_set, is_intact
 
 
 def reporting(run: jobs.Run, message: str, start: int = 5, end: int = 90) -> Progress:
@@ -32,7 +32,7 @@ def calculate(run: jobs.Run) -> None:
     procedure = procedure_of(case)
     run.report(5, "Leyendo los datos")
     versions, parameter_set = writes(lambda: (procedure.versions(case), current_set()))()
-    outcome = procedure.calculate(case.year, versions, tables_of(parameter_set), reporting(run, "Calculando", 25, 75))
+    outcome = procedure.calculate_in_job(run, case.year, versions, parameter_set, reporting(run, "Calculando", 25, 75))
     amount = total(outcome.totals.values())
     run.report(85, "Guardando y sellando")
 

@@ -60,7 +60,7 @@ def call_to_hearing(user: User, case: Case) -> None:
     """Notify whoever has not been yet: everyone when it opens, and later any party that joins."""
     if not (case.takes_filings and (ends_on := case.hearing_ends_on)):
         return
-    title, kind = "Audiencia sobre la propuesta de resolución", Notification.Kind.HEARING
+    title, kind = case.wording.hearing_title, Notification.Kind.HEARING
     body = (
         f"Se somete a audiencia la propuesta del expediente {case}. El plazo para alegar acaba el {long_date(ends_on)}."
     )

@@ -35,7 +35,7 @@ def _begin(user: User, case: Case, transition: Transition) -> None:
 def _arrive(user: User, case: Case, transition: Transition, detail: str = "", **data: Any) -> None:
     case.state = transition.target
     case.save()
-    summary = f"El expediente pasa a «{transition.target.label.lower()}»"
+    summary = f"El expediente pasa a «{case.get_state_display().lower()}»"
     # Reasons for a return are the regulator's own business.
     internal = transition.needs_reason and transition.target is not State.ARCHIVED
     shown_to = None if internal else EVERY_PARTY
@@ -138,10 +138,10 @@ def approve(run: jobs.Run) -> None:
         return ""
 
     def announce(user: User, case: Case) -> None:
-        body = f"Se ha aprobado la resolución del expediente {case}, que será eficaz tras su publicación en el BOE."
+        body = case.wording.approval_notice.format(case=case)
         for party in case.parties.all():
             documents = edition_for(case, Document.Kind.RESOLUTION, party)
-            notify(user, case, party, Notification.Kind.NOTICE, "Resolución aprobada", body, documents)
+            notify(user, case, party, Notification.Kind.NOTICE, case.wording.approval_title, body, documents)
 
     _issue(run, APPROVE, Stage.RESOLUTION, enter, announce)
 
@@ -169,9 +169,26 @@ def extend_hearing(user: User, case: Case, days: int, reason: str) -> None:
 
 
 @writes
-def publish(user: User, case: Case, published_on: date, gazette_reference: str) -> None:
+def publish(
+    user: User,
+    case: Case,
+    published_on: date,
+    gazette_reference: str,
+    order_reference: str = "",
+    order_dated: date | None = None,
+) -> None:
+    """Record the BOE that carries the resolution, or the order that adopts a proposal to the ministry."""
     _begin(user, case, PUBLISH)
     if case.approved_on is None or not case.approved_on <= published_on <= timezone.localdate():
         raise UserError(f"La fecha debe estar entre la de aprobación ({short_date(case.approved_on)}) y hoy.")
     case.published_on, case.gazette_reference = published_on, gazette_reference
-    _arrive(user, case, PUBLISH, f"BOE del {short_date(published_on)}, {gazette_reference}")
+    detail = f"BOE del {short_date(published_on)}, {gazette_reference}"
+    if case.wording.is_adopted_by_order:
+        if not (order_reference and order_dated and case.approved_on <= order_dated <= published_on):
+            raise UserError(
+                f"Indique la orden y su fecha, que debe estar entre la de aprobación ({short_date(case.approved_on)}) "
+                "y la del BOE."
+            )
+        case.order_reference, case.order_dated = order_reference, order_dated
+        detail = f"{order_reference}, de {long_date(order_dated)} ({detail})"
+    _arrive(user, case, PUBLISH, detail)

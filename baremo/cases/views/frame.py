@@ -28,7 +28,7 @@ def case_frame(request: Request, case: Case) -> dict[str, Any]:
 
     reached = _PATH.index(State(case.state)) if case.state in _PATH else -1
     steps = [
-        (state.label, "current" if index == reached else "done" if index < reached else "")
+        (case.state_label(state), "current" if index == reached else "done" if index < reached else "")
         for index, state in enumerate(_PATH)
     ]
     tabs = [

@@ -13,7 +13,7 @@ from baremo.cases import forms, workflow
 from baremo.cases.archive import write_archive
 from baremo.cases.models import Document, State
 from baremo.cases.procedures import PROCEDURES, contributors, procedure_of
-from baremo.cases.selectors import calculations_for, cases_for, documents_for, staleness, timeline_for
+from baremo.cases.selectors import calculations_for, cases_for, documents_for, pending_deadline, staleness, timeline_for
 from baremo.cases.services import calculations, opening
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
 from baremo.core import files
@@ -78,6 +78,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
     context = case_frame(request, case) | {
         "own_tasks": [action for source in contributors(case) for action in source.next_actions(case, user)],
         "calculations": found,
+        "deadline": pending_deadline(case),
         "issued": issued_documents.filter(party=None) if user.is_regulator else issued_documents,
         "panel_template": procedure.panel_template,
         "panel": procedure.panel_context(case, user),

@@ -40,18 +40,20 @@ def step(request: Request, pk: int, key: str) -> HttpResponse:
     case = case_or_404(request, pk)
     if key not in TRANSITIONS:
         raise Http404
-    transition = TRANSITIONS[key]
+    transition = TRANSITIONS[key].worded_for(case)
     require(transition.is_open_to(request.user))
     form_class, perform = _SPECIAL.get(key) or (
         forms.ReasonForm if transition.needs_reason else Form,
         lambda user, case, values: transitions.move(user, case, key, **values),
     )
+    if form_class is forms.PublicationForm and case.wording.is_adopted_by_order:
+        form_class = forms.OrderForm
     return form_page(
         request,
         bind(request, form_class, initial={"revision": case.revision, "published_on": timezone.localdate()}),
         lambda form: (perform(request.user, case, form.cleaned_data) or case).get_absolute_url(),
         title=transition.label,
-        introduction=_CONSEQUENCES.get(key, ""),
+        introduction=case.wording.consequences.get(key, _CONSEQUENCES.get(key, "")),
         blockers=transition.blockers(case, request.user) if request.method == "GET" else [],
         submit=transition.label,
         crumbs=case_crumbs(case),

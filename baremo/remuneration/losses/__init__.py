@@ -1,1 +1,3 @@
-"""The distribution loss incentive: only its coefficient tables, which administrators keep."""
+"""The distribution loss incentive (Orden ITC/2524/2009)."""
+
+PROCEDURE_KEY = "losses"

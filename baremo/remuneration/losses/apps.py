@@ -7,7 +7,7 @@ class LossesConfig(AppConfig):
 
     def ready(self) -> None:
         from baremo.core.parameters import tables
-        from baremo.remuneration.losses.parameter_tables import PARAMETER_TABLES
+        from baremo.remuneration.losses.intake.parameter_tables import PARAMETER_TABLES
 
         for table in PARAMETER_TABLES:
             tables.register(table)

@@ -1,0 +1,1 @@
+"""The files of the loss incentive. docs/losses.md describes them."""

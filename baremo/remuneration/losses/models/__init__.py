@@ -1,0 +1,5 @@
+from baremo.remuneration.losses.models.inputs import Breach, Extract, Withdrawal
+from baremo.remuneration.losses.models.parameters import StandardCoefficient, ZonalCoefficient
+from baremo.remuneration.losses.models.results import Batch, Incentive
+
+__all__ = ["Batch", "Breach", "Extract", "Incentive", "StandardCoefficient", "Withdrawal", "ZonalCoefficient"]
