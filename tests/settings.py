@@ -14,8 +14,8 @@ from baremo.config.settings import *  # noqa: E402, F403
 from baremo.config.settings import DATABASES  # noqa: E402
 
 JOB_RUNNER = "inline"
+JOB_ISOLATION = False  # so that a browser test's jobs see its database and its patches
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
 CELERY_TASK_DEFAULT_QUEUE = os.path.basename(_scratch)  # noqa: PTH119
 WHITENOISE_AUTOREFRESH = True
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):

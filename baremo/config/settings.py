@@ -102,23 +102,36 @@ REDIS_URL = env.str("REDIS_URL", "")
 JOB_RUNNER = "celery" if REDIS_URL else "embedded"
 JOB_HEARTBEAT_SECONDS = 10
 JOB_SILENCE_SECONDS = 90
-JOB_SWEEP_SECONDS = 30
+JOB_SWEEP_SECONDS = 15
+JOB_LIMIT_SECONDS = env.int("BAREMO_JOB_MINUTES", 120) * 60
+JOB_ISOLATION = True  # the embedded workers are processes, not threads
 JOB_MAX_ATTEMPTS = 3
 CELERY_BROKER_URL = REDIS_URL
 CELERY_TASK_DEFAULT_QUEUE = env.str("BAREMO_QUEUE", "baremo")
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_TIME_LIMIT = JOB_LIMIT_SECONDS
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 1, "socket_connect_timeout": 3}
-if REDIS_URL:
-    CACHES = {"default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}}
+
+# The rate limits count here: every process shares the database, and signing in needs nothing else to be up.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "core_cacheentry",
+        "OPTIONS": {"MAX_ENTRIES": 1_000_000},
+    }
+}
 
 INTAKE_MAX_BYTES = env.int("BAREMO_MAX_FILE_MB", 200) * 2**20
 INTAKE_MAX_UNPACKED_BYTES = env.int("BAREMO_MAX_UNPACKED_MB", 1024) * 2**20
 INTAKE_MAX_ROWS = env.int("BAREMO_MAX_ROWS", 1_000_000)
 INTAKE_MAX_COLUMNS = env.int("BAREMO_MAX_COLUMNS", 200)
 INTAKE_MAX_XML_DEPTH = env.int("BAREMO_MAX_XML_DEPTH", 20)
+METERING_MAX_BYTES = env.int("BAREMO_MAX_METERING_MB", 2048) * 2**20
+METERING_MAX_ROWS = env.int("BAREMO_MAX_METERING_ROWS", 20_000_000)
+DATA_UPLOAD_MAX_NUMBER_FILES = 800  # a year of OMIE's daily files in one form
 
 AUTH_USER_MODEL = "core.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]

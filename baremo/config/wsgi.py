@@ -4,3 +4,7 @@ from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "baremo.config.settings")
 application = get_wsgi_application()
+
+from baremo.core import schedule  # noqa: E402
+
+schedule.start()

@@ -3,8 +3,11 @@
 import hashlib
 import os
 import re
+import shutil
 import tempfile
+import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from django.conf import settings
@@ -21,6 +24,8 @@ CONTENT_TYPES = {
     ".csv": "text/csv",
     ".zip": "application/zip",
 }
+_SCRATCH = "partial-"
+_ABANDONED_AFTER_SECONDS = 86400
 
 
 def safe_name(name: str) -> str:
@@ -34,7 +39,7 @@ def write(name: str, content: bytes | Iterable[bytes]) -> StoredFile:
     digest, size = hashlib.sha256(), 0
     try:
         settings.FILES_DIR.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=settings.FILES_DIR) as scratch:
+        with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=settings.FILES_DIR) as scratch:
             partial = Path(scratch) / "partial"
             with partial.open("wb") as file:
                 for chunk in [content] if isinstance(content, bytes) else content:
@@ -45,9 +50,29 @@ def write(name: str, content: bytes | Iterable[bytes]) -> StoredFile:
             stored = StoredFile(name=safe_name(name), sha256=digest.hexdigest(), size=size)
             stored.path.parent.mkdir(exist_ok=True)
             partial.replace(stored.path)
+        _sync(stored.path.parent, settings.FILES_DIR)
     except OSError as error:
         raise UserError("No se pudo guardar el fichero, y nada ha cambiado. Avise a un administrador.") from error
     return stored
+
+
+def _sync(*folders: Path) -> None:
+    """A file's name outlasts a power cut only once its folder is on disk too. Not every system can be asked."""
+    for folder in folders:
+        with suppress(OSError):
+            handle = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(handle)
+            finally:
+                os.close(handle)
+
+
+def clear_abandoned_writes() -> None:
+    """What a process left when it was killed while writing."""
+    for scratch in settings.FILES_DIR.glob(f"{_SCRATCH}*"):
+        with suppress(OSError):
+            if time.time() - scratch.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                shutil.rmtree(scratch)
 
 
 def saved(file: StoredFile) -> StoredFile:
@@ -71,9 +96,11 @@ def _content_type(name: str) -> str:
 
 
 def download(stored: StoredFile) -> FileResponse:
-    return FileResponse(
-        stored.path.open("rb"), as_attachment=True, filename=stored.name, content_type=_content_type(stored.name)
-    )
+    try:
+        content = stored.path.open("rb")
+    except OSError as error:
+        raise UserError(f"No se puede leer el fichero «{stored.name}». Avise a un administrador.") from error
+    return FileResponse(content, as_attachment=True, filename=stored.name, content_type=_content_type(stored.name))
 
 
 def download_bytes(name: str, content: bytes) -> HttpResponse:

@@ -1,8 +1,12 @@
 """The Celery application. It carries only job ids: the work itself is described in the database."""
 
-from celery import Celery
+from typing import Any
 
-from baremo.core import jobs
+from celery import Celery, signals
+from celery.exceptions import TimeLimitExceeded
+
+from baremo.core import jobs, schedule
+from baremo.core.jobs import embedded, running
 
 app = Celery("baremo")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -11,3 +15,14 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 @app.task(name="baremo.run_job")
 def run_job(job_id: str) -> None:
     jobs.run(job_id)
+
+
+@signals.task_failure.connect
+def recover(args: list[str], exception: BaseException, **details: Any) -> None:
+    """A job deals with its own errors, so this is its process dying, or being killed for taking too long."""
+    embedded.perform(lambda: running.lost(args[0], overran=isinstance(exception, TimeLimitExceeded)))
+
+
+@signals.worker_ready.connect
+def start_clock(**details: Any) -> None:
+    schedule.start()

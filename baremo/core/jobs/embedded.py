@@ -1,50 +1,44 @@
-"""Workers and a clock inside the server's own process, for when there is no Redis."""
+"""Workers that the server keeps for itself, for when there is no Redis."""
 
 import logging
 import queue
 import threading
-import time
 from collections.abc import Callable
 from functools import cache
 
+from django.conf import settings
 from django.db import connection
 
+from baremo.core.jobs import isolated, running
+
 logger = logging.getLogger(__name__)
-Work = Callable[[], object]
 _WORKERS = 2
 
 
-def _perform(work: Work) -> None:
+def perform(work: Callable[..., object], *arguments: object) -> None:
+    """For a thread that must outlive any failure, and keep no connection while it waits."""
     try:
-        work()
+        work(*arguments)
     except Exception:
         logger.exception("Background work failed")
     finally:
         connection.close()
 
 
+def _work_forever(waiting: "queue.SimpleQueue[str]") -> None:
+    run = isolated.Worker(submit).run if settings.JOB_ISOLATION else running.run
+    while True:
+        perform(run, waiting.get())
+
+
 @cache
-def _waiting() -> "queue.SimpleQueue[Work]":
-    waiting: queue.SimpleQueue[Work] = queue.SimpleQueue()
-
-    def work_forever() -> None:
-        while True:
-            _perform(waiting.get())
-
+def start() -> "queue.SimpleQueue[str]":
+    waiting: queue.SimpleQueue[str] = queue.SimpleQueue()
     # Daemons, so that Ctrl-C stops at once: an unfinished job has stored nothing and is swept up later.
     for _ in range(_WORKERS):
-        threading.Thread(target=work_forever, name="baremo-worker", daemon=True).start()
+        threading.Thread(target=_work_forever, args=[waiting], name="baremo-worker", daemon=True).start()
     return waiting
 
 
-def submit(work: Work) -> None:
-    _waiting().put(work)
-
-
-def repeat(work: Work, seconds: float) -> None:
-    def tick_forever() -> None:
-        while True:
-            _perform(work)
-            time.sleep(seconds)
-
-    threading.Thread(target=tick_forever, name="baremo-clock", daemon=True).start()
+def submit(job_id: str) -> None:
+    start().put(job_id)

@@ -13,7 +13,7 @@ from django.utils import timezone
 from baremo.core import audit
 from baremo.core.db import writes
 from baremo.core.errors import UserError
-from baremo.core.jobs import embedded
+from baremo.core.jobs import embedded, isolated
 from baremo.core.jobs.running import run
 from baremo.core.models import Job, Party, User
 
@@ -48,11 +48,17 @@ def retry(user: User, job: Job) -> None:
     audit.record(user, "job.retried", job.subject, f"Se repite la tarea: {job.title}")
 
 
-@writes
 def sweep() -> None:
     """Send again what has gone silent: its worker died, or the broker lost the message."""
     silent_since = timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
-    for job in Job.objects.filter(state__in=Job.ACTIVE, heartbeat_at__lt=silent_since).select_for_update():
+    silent = Job.objects.filter(state__in=Job.ACTIVE, heartbeat_at__lte=silent_since)
+    if silent.exists():
+        _recover(silent)
+
+
+@writes
+def _recover(silent: QuerySet[Job]) -> None:
+    for job in silent.select_for_update():
         if job.state == Job.State.RUNNING and job.attempts >= settings.JOB_MAX_ATTEMPTS:
             job.state, job.finished_at = Job.State.FAILED, timezone.now()
             job.error = "La tarea se ha interrumpido varias veces y no se ha guardado nada."
@@ -75,8 +81,10 @@ def _dispatch_on_commit(job_id: UUID) -> None:
 def _dispatch(job_id: UUID) -> None:
     if settings.JOB_RUNNER == "inline":
         run(job_id)
+    elif isolated.is_worker():
+        isolated.answer(str(job_id))
     elif settings.JOB_RUNNER == "embedded":
-        embedded.submit(lambda: run(job_id))
+        embedded.submit(str(job_id))
     else:
         from kombu.exceptions import OperationalError
 

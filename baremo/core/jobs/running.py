@@ -4,10 +4,11 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from uuid import UUID
 
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import Error, InterfaceError, OperationalError, connection
 from django.db.models import F
 from django.utils import timezone
 
@@ -17,6 +18,7 @@ from baremo.core.models import Job
 
 logger = logging.getLogger(__name__)
 UNEXPECTED = "Se ha producido un error inesperado y no se ha guardado nada. Puede volver a intentarlo."
+OVERRAN = "La tarea ha pasado del tiempo máximo, se ha detenido y no se ha guardado nada."
 
 
 class Superseded(Exception):
@@ -50,7 +52,7 @@ class Run:
 
         def beat() -> None:
             while not stopped.wait(settings.JOB_HEARTBEAT_SECONDS):
-                with suppress(DatabaseError):
+                with suppress(Error):
                     self._mine.update(heartbeat_at=timezone.now())
                 connection.close()
 
@@ -93,6 +95,20 @@ def run(job_id: UUID | str) -> None:
         logger.info("Job %s was taken over", job.pk)
     except UserError as error:
         attempt.fail(str(error))
-    except Exception:
+    except Exception as error:
         logger.exception("Job %s failed", job.pk)
-        attempt.fail(UNEXPECTED)
+        if isinstance(error, OperationalError | InterfaceError) and not connection.in_atomic_block:
+            # The connection may have dropped, which is no fault of the job's.
+            connection.close()
+            lost(job.pk)
+        else:
+            attempt.fail(UNEXPECTED)
+
+
+def lost(job_id: UUID | str, *, overran: bool = False) -> None:
+    """An attempt is known to be dead: the next sweep need not wait for its silence."""
+    job, now = Job.objects.filter(pk=job_id, state=Job.State.RUNNING), timezone.now()
+    if overran:
+        job.update(state=Job.State.FAILED, error=OVERRAN, finished_at=now)
+    else:
+        job.update(heartbeat_at=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS))

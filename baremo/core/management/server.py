@@ -11,7 +11,6 @@ from typing import Any
 from django.conf import settings
 from django.core.servers.basehttp import get_internal_wsgi_application
 
-from baremo.core import jobs
 from baremo.core.errors import UserError
 from baremo.core.jobs import embedded
 
@@ -39,12 +38,13 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
             port=port,
             threads=_THREADS,
             ident="Baremo",
-            max_request_body_size=_LARGEST_REQUEST_IN_FILES * settings.INTAKE_MAX_BYTES,
+            max_request_body_size=settings.METERING_MAX_BYTES + _LARGEST_REQUEST_IN_FILES * settings.INTAKE_MAX_BYTES,
             **proxy,
         )
     except (OSError, ValueError, OverflowError) as error:
         raise UserError(f"No se puede escuchar en {host}:{port}. Elija otro puerto con PORT o --port.") from error
-    embedded.repeat(jobs.sweep, settings.JOB_SWEEP_SECONDS)
+    if settings.JOB_RUNNER == "embedded":
+        embedded.start()
     # waitress takes the interrupt and lets requests in progress end, but one may come before it runs.
     with suppress(KeyboardInterrupt):
         for stop in (signal.SIGINT, signal.SIGTERM):

@@ -3,12 +3,13 @@ from baremo.core.models.instance import Holiday, Instance, IssuingBody
 from baremo.core.models.jobs import Job
 from baremo.core.models.parameters import ParameterRow, ParameterSet, ScalarParameter
 from baremo.core.models.people import Party, Role, User
-from baremo.core.models.records import AuditEntry, Counter, SpentToken, StoredFile
+from baremo.core.models.records import AuditEntry, CacheEntry, Counter, SpentToken, StoredFile
 from baremo.core.models.uploads import Attachment, Upload, UploadRow
 
 __all__ = [
     "Attachment",
     "AuditEntry",
+    "CacheEntry",
     "Counter",
     "Frozen",
     "FrozenError",

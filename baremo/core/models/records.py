@@ -43,3 +43,11 @@ class SpentToken(models.Model):
     token = models.UUIDField(primary_key=True)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     next_url = models.CharField(max_length=500)
+
+
+class CacheEntry(models.Model):
+    """The table of Django's database cache, as a model so that migrations create it."""
+
+    cache_key = models.CharField(max_length=255, primary_key=True)
+    value = models.TextField()
+    expires = models.DateTimeField(db_index=True)
