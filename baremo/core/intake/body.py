@@ -53,7 +53,8 @@ def _square(layout: Layout, rows: list[NumberedRow]) -> set[int]:
             cells.extend([""] * (width - len(cells)))
             if delimiter:
                 short.add(row)
-        ignored = ignored or any(shown(cells[index]) for index in unnamed)
+        if unnamed and not ignored:
+            ignored = any(shown(cells[index]) for index in unnamed)
     if ignored:
         layout.notices.append("Se han ignorado los datos de las columnas que no tienen cabecera.")
     return short

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 from django.conf import settings
 
@@ -78,6 +79,7 @@ def format_kind(number_format: str) -> type:
     return date if re.search("[dym]", codes) and "standard" not in codes else Decimal
 
 
+@lru_cache(maxsize=1 << 14)
 def workbook_number(stored: str | float, kind: type, *, from_1904: bool = False) -> Cell:
     # Workbooks hold binary fractions and show 15 digits: 19.803999999999998 is the 19.804 that was typed.
     value = Decimal(f"{float(stored):.15g}")

@@ -30,7 +30,8 @@ class Evidence:
         texts = (cell for cell in cells if isinstance(cell, str))
         if isinstance(kind, Date):
             for text in texts:
-                note(self.orders, proved_order(text), text)
+                if order := proved_order(text):
+                    note(self.orders, order, text)
             for cell in filter(is_serial, cells):
                 note(self.serials, column, cell)
         elif isinstance(kind, Number):

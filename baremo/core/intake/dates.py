@@ -38,6 +38,8 @@ _NOT_A_DATE = "No es una fecha. Escríbala como 31/12/2018 o 2018-12-31."
 
 
 def _bare(text: str) -> str:
+    if not text.strip("0123456789-/."):
+        return text
     return _TIME.sub("", unicodedata.normalize("NFKC", tidy(text)).translate(DASHES).lower())
 
 
@@ -52,7 +54,7 @@ def proved_order(text: str) -> DateOrder | None:
 
 def is_serial(cell: Cell) -> bool:
     """A plain number that would be read as a spreadsheet's count of days. It could be a mistyped year."""
-    text = f"{cell:f}" if isinstance(cell, Decimal) else cell.strip() if isinstance(cell, str) else ""
+    text = cell.strip() if isinstance(cell, str) else f"{cell:f}" if isinstance(cell, Decimal) else ""
     return bool(_SERIAL.fullmatch(text)) and int(Decimal(text.replace(",", "."))) in _SERIALS
 
 

@@ -60,10 +60,10 @@ class Key(Text):
     def parse(self, cell: Cell, conventions: Conventions) -> str:
         text = super().parse(cell, conventions)
         if not text.isascii():
-            text = unicodedata.normalize("NFKC", text).translate(DASHES)
-        if text.startswith("#") or not any(map(str.isalnum, text)):
+            text = super().parse(unicodedata.normalize("NFKC", text).translate(DASHES), conventions)
+        if not text[:1].isalnum() and (text.startswith("#") or not any(map(str.isalnum, text))):
             raise BadValue("No es un código válido. Escriba el código con sus letras o cifras.")
-        return super().parse(text, conventions)
+        return text
 
 
 class Unit(Enum):

@@ -41,6 +41,8 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _WITH_POINT = _grammar(".", ",")
 _WITH_COMMA = _grammar(",", ".")
+_PLAIN_DECIMAL = re.compile(r"\d+([.,])\d{1,2}", re.ASCII)
+"""Most figures: too few decimals to be thousands, so there is no need to try both grammars."""
 _DROP_FOR_POINT = str.maketrans("", "", ", '’")
 _DROP_FOR_COMMA = str.maketrans(",", ".", ". '’")
 _UNIT_SIGN = re.compile(r" ?(€|%|euros?|eur) ?", re.IGNORECASE)
@@ -54,6 +56,9 @@ def read_written(text: str) -> Written:
     if text.isascii() and text.isdigit():
         whole = Decimal(text)
         return Written(whole, whole)
+    if plain := _PLAIN_DECIMAL.fullmatch(text):
+        value = Decimal(text.replace(",", "."))
+        return Written(value, None) if plain[1] == "." else Written(None, value)
     text = tidy(text)
     if not text.isascii():
         if any(unicodedata.category(character) == "No" for character in text):

@@ -1,8 +1,9 @@
 """Turns a file into typed rows, and collects every problem on the way."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,8 +19,10 @@ from baremo.core.intake.layout import Layout, find_layout
 from baremo.core.intake.numbers import DecimalMark, read_written
 from baremo.core.intake.problems import BadValue, IntakeError, Problem, UnreadableFile
 from baremo.core.intake.schema import Column, Depends, Schema
+from baremo.core.intake.shortcuts import plain_values
 from baremo.core.text import identity
 
+_MISSING = BadValue("Falta este dato, que es obligatorio.")
 _UNDECIDED = BadValue()
 """A number that cannot be read until the file's decimal mark is settled, which is reported once."""
 
@@ -42,6 +45,7 @@ class Reading:
     needs_decimal_mark: bool = False
     refused: list[Row] = field(default_factory=list)
     """The other rows, with those of their cells that are sound."""
+    conventions: Conventions = field(default_factory=Conventions)
 
     def sorted_problems(self) -> list[Problem]:
         return sorted(self.problems, key=lambda problem: problem.row or 0)
@@ -79,17 +83,22 @@ def read_table(content: bytes, schema: Schema, mark: DecimalMark | None = None, 
             raise UnreadableFile(refusal)
         with containers.damage_reported():
             layout = find_layout(containers.open_sheets(content, schema, reading.notices), schema)
-            rows = data_rows(layout)
+        read_body(layout, schema, mark, reading)
     except UnreadableFile as error:
         reading.problems.append(error.problem)
-        return reading
+    return reading
+
+
+def read_body(layout: Layout, schema: Schema, mark: DecimalMark | None, reading: Reading) -> None:
+    """Fills `reading` from the rows under a header. Raises `UnreadableFile`."""
+    with containers.damage_reported():
+        rows = data_rows(layout)
     reading.sheet = layout.sheet.name
     reading.notices += layout.notices
     reading.problems += layout.problems
     if not rows and not schema.may_be_empty:
         reading.problems.append(Problem("El fichero tiene la cabecera, pero ninguna fila de datos."))
     _Parser(reading, schema, layout, rows).parse(mark)
-    return reading
 
 
 class _Run(NamedTuple):
@@ -98,7 +107,17 @@ class _Run(NamedTuple):
     column: Column
     kind: Field
     indexes: Sequence[int]
-    cells: list[Cell]
+    cells: Sequence[Cell]
+    plain: Mapping[Cell, Any]
+    """The values of the cells that took a shortcut."""
+    others: Sequence[Cell]
+    """The rest, each once."""
+
+    @classmethod
+    def of(cls, column: Column, kind: Field, indexes: Sequence[int], cells: Sequence[Cell]) -> "_Run":
+        distinct = dict.fromkeys(cells)
+        plain = plain_values(kind, distinct)
+        return cls(column, kind, indexes, cells, plain, list(filterfalse(plain.__contains__, distinct)))
 
 
 class _Parser:
@@ -106,6 +125,7 @@ class _Parser:
 
     def __init__(self, reading: Reading, schema: Schema, layout: Layout, rows: list[NumberedRow]) -> None:
         self.reading, self.schema, self.layout, self.rows = reading, schema, layout, rows
+        self.columns = list(zip(*(cells for _, cells in rows), strict=False)) or [()] * len(layout.headings)
         self.values: list[dict[str, Any]] = [{} for _ in rows]
         self.faulty = {problem.row for problem in layout.problems}
 
@@ -119,15 +139,18 @@ class _Parser:
             (self.reading.refused if row in self.faulty else self.reading.rows).append(Row(row, values))
 
     def _runs(self, position: int, column: Column) -> list[_Run]:
-        cells = [row[position] for _, row in self.rows]
+        cells = self.columns[position]
         if not isinstance(column.field, Depends):
-            return [_Run(column, column.field, range(len(cells)), cells)]
+            return [_Run.of(column, column.field, range(len(cells)), cells)]
         ruling, selector = next(item for item in self.layout.columns.items() if item[1].name == column.field.on)
+        kinds = {
+            cell: column.field_in({selector.name: cell_outcome(selector.field, cell, Conventions())})
+            for cell in set(self.columns[ruling])
+        }
         indexes: dict[Field, list[int]] = defaultdict(list)
-        for index, (_, row) in enumerate(self.rows):
-            choice = _outcome(selector.field, row[ruling], Conventions())
-            indexes[column.field_in({selector.name: choice})].append(index)
-        return [_Run(column, kind, found, [cells[i] for i in found]) for kind, found in indexes.items()]
+        for index, cell in enumerate(self.columns[ruling]):
+            indexes[kinds[cell]].append(index)
+        return [_Run.of(column, kind, found, [cells[i] for i in found]) for kind, found in indexes.items()]
 
     def _decide(self, runs: list[_Run], mark: DecimalMark | None) -> Decision:
         evidence = Evidence()
@@ -136,33 +159,40 @@ class _Parser:
             def row_of(cell: Cell, run: _Run = run) -> int:
                 return self.rows[run.indexes[run.cells.index(cell)]][0]
 
-            evidence.observe(run.kind, run.column.name, dict.fromkeys(run.cells), row_of)
+            evidence.observe(run.kind, run.column.name, run.others, row_of)
         decision = decide(evidence, self.layout.sheet.delimiter, mark)
         self.reading.problems += decision.problems
         self.reading.notices += decision.notices
-        self.reading.needs_decimal_mark = decision.needs_mark
+        self.reading.needs_decimal_mark, self.reading.conventions = decision.needs_mark, decision.conventions
         return decision
 
     def _parse_run(self, run: _Run, decision: Decision) -> None:
-        outcomes = {cell: _outcome(run.kind, cell, decision.conventions) for cell in set(run.cells)}
+        outcomes = {cell: cell_outcome(run.kind, cell, decision.conventions) for cell in run.others}
         if isinstance(run.kind, Number) and not decision.mark_is_known:
             outcomes |= {c: _UNDECIDED for c in outcomes if isinstance(c, str) and read_written(c).is_ambiguous}
-        name, required = run.column.name, run.column.required
-        for index, cell in zip(run.indexes, run.cells, strict=True):
-            outcome = outcomes[cell]
-            if outcome is None:
-                if required:
-                    self._refuse(index, name, "", "Falta este dato, que es obligatorio.")
-            elif outcome is _UNDECIDED:
+        name, values, blank = run.column.name, self.values, _MISSING if run.column.required else None
+        sound, bad = dict(run.plain), {}
+        for cell, outcome in outcomes.items():
+            if isinstance(found := blank if outcome is None else outcome, BadValue):
+                bad[cell] = found
+            elif found is not None:
+                sound[cell] = found
+        for index, value in zip(run.indexes, map(sound.get, run.cells), strict=True) if sound else ():
+            if value is not None:
+                values[index][name] = value
+        for index, cell in zip(run.indexes, run.cells, strict=True) if bad else ():
+            if (refusal := bad.get(cell)) is _UNDECIDED:
                 self.faulty.add(self.rows[index][0])
-            elif isinstance(outcome, BadValue):
-                self._refuse(index, name, shown(cell), str(outcome))
-            else:
-                self.values[index][name] = outcome
+            elif refusal:
+                self._refuse(index, name, shown(cell), str(refusal))
 
     def _refuse_repeats(self) -> None:
         names = self.schema.unique
         if not names:
+            return
+        parts = ([identity(str(values.get(name, ""))) for values in self.values] for name in names)
+        keys = list(zip(*parts, strict=True))
+        if len(set(keys)) == len(keys):
             return
         needed = [name for name in names if self.schema.by_name[name].required]
         first_rows: dict[tuple[str, ...], int] = {}
@@ -170,7 +200,7 @@ class _Parser:
             if any(name not in values for name in needed):
                 continue
             row = self.rows[index][0]
-            first = first_rows.setdefault(tuple(identity(str(values.get(name, ""))) for name in names), row)
+            first = first_rows.setdefault(keys[index], row)
             if first != row:
                 value = ", ".join(str(values[name]) for name in names if name in values)
                 self._refuse(index, listing(names), value, f"Está repetido: ya figura en la fila {first}.")
@@ -181,12 +211,13 @@ class _Parser:
         self.reading.problems.append(Problem(message, row, column, value[:120]))
 
 
-def _outcome(kind: Field, cell: Cell, conventions: Conventions) -> Any:
+def cell_outcome(kind: Field, cell: Cell, conventions: Conventions) -> Any:
     """The cell's value, None if it is blank, or the `BadValue` that says why it has none."""
-    if isinstance(cell, Broken):
+    if isinstance(cell, str):
+        if not cell[:1].isalnum() and not shown(cell):
+            return None
+    elif isinstance(cell, Broken):
         return BadValue(cell.message)
-    if isinstance(cell, str) and not cell.isalnum() and not shown(cell):
-        return None
     try:
         return kind.parse(cell, conventions)
     except BadValue as refusal:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from baremo.core.intake.fields import Field, Number, Text, Unit
@@ -97,18 +97,28 @@ class Schema:
 
     def column_for(self, heading: str) -> Column | None:
         """`Ayudas (UE)` is `ayudas_ue`, and `Ayudas (€)` is `ayudas`."""
-        whole, bare = _heading_key(heading), _heading_key(_UNIT_IN_BRACKETS.sub("", heading))
-        return self.by_heading.get(whole) or self.by_heading.get(bare)
+        known = self.by_heading
+        return known.get(_heading_key(heading)) or known.get(_heading_key(_UNIT_IN_BRACKETS.sub("", heading)))
+
+    @cached_property
+    def _fixed_fields(self) -> dict[str, Field] | None:
+        fields = {column.name: column.field for column in self.columns}
+        return None if any(isinstance(field, Depends) for field in fields.values()) else fields
+
+    def _fields_in(self, row: Mapping[str, Any]) -> dict[str, Field]:
+        return self._fixed_fields or {column.name: column.field_in(row) for column in self.columns}
 
     def dump(self, values: Mapping[str, Any]) -> dict[str, str]:
-        return {name: self.by_name[name].field_in(values).dump(value) for name, value in values.items()}
+        fields = self._fields_in(values)
+        return {name: fields[name].dump(value) for name, value in values.items()}
 
     def load(self, stored: Mapping[str, str]) -> dict[str, Any]:
-        return {name: self.by_name[name].field_in(stored).load(text) for name, text in stored.items()}
+        fields = self._fields_in(stored)
+        return {name: fields[name].load(text) for name, text in stored.items()}
 
     def display(self, stored: Mapping[str, str]) -> dict[str, str]:
-        values = self.load(stored)
-        return {name: self.by_name[name].field_in(values).display(value) for name, value in values.items()}
+        fields = self._fields_in(stored)
+        return {name: fields[name].display(value) for name, value in self.load(stored).items()}
 
     def write(self, stored_rows: Iterable[Mapping[str, str]]) -> bytes:
         """A plain CSV that reads back as the same rows."""
@@ -119,8 +129,10 @@ class Schema:
         return text.getvalue().encode("utf-8-sig")
 
     def attributes(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        return {self.by_name[name].attribute: value for name, value in values.items()}
+        columns = self.by_name
+        return {columns[name].attribute: value for name, value in values.items()}
 
 
+@lru_cache(maxsize=1024)
 def _heading_key(heading: str) -> str:
     return fold(_LINKING_WORDS.sub("", heading.lower().replace("_", " ")))

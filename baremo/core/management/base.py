@@ -1,16 +1,19 @@
-"""The contract of every command: bad input exits with status 2 and a message, never a traceback."""
+"""The contract of every command: bad input exits with status 2 and a message, never a traceback.
+
+It imports no model, so that a command that needs none can start without loading the apps.
+"""
 
 import sys
 from argparse import ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
+import django
+from django.apps import apps
 from django.core.management import BaseCommand, call_command
 from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
 
 from baremo.core.errors import UserError
-from baremo.core.parameters.store import install_official
 
 
 class Command(BaseCommand):
@@ -34,12 +37,22 @@ class Command(BaseCommand):
         self.stderr.write(message, style_func=str)
 
 
+def load_apps() -> None:
+    """For a command of `config.standalone`, when some option needs more than files."""
+    if not apps.ready:
+        django.setup()
+
+
 def has_pending_migrations() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
     executor = MigrationExecutor(connection)
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def prepare_database() -> None:
+    from baremo.core.parameters.store import install_official
+
     if has_pending_migrations():
         print("Preparando la base de datos…", file=sys.stderr)
         call_command("migrate", interactive=False, verbosity=0)

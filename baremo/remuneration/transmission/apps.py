@@ -9,16 +9,14 @@ class TransmissionConfig(AppConfig):
         from baremo.allegations import claims
         from baremo.cases import procedures
         from baremo.core import navigation
-        from baremo.core.parameters import tables
         from baremo.core.uploads import kinds
         from baremo.remuneration.transmission.claims import InstallationClaims
-        from baremo.remuneration.transmission.intake.parameter_tables import PARAMETER_TABLES
+        from baremo.remuneration.transmission.intake.parameter_tables import register_tables
         from baremo.remuneration.transmission.procedure import TRANSMISSION
         from baremo.remuneration.transmission.services import studies  # noqa: F401  (registers its job)
         from baremo.remuneration.transmission.services.uploads import CASE_FILES, INVENTORY_KIND
 
-        for table in PARAMETER_TABLES:
-            tables.register(table)
+        register_tables()
         for kind in (INVENTORY_KIND, *CASE_FILES.values()):
             kinds.register(kind)
         procedures.register(TRANSMISSION)

@@ -29,9 +29,9 @@ _DAMAGE = (
 )
 
 
-def open_sheets(content: bytes, schema: Schema, notices: list[str]) -> list[Sheet]:
+def open_sheets(content: bytes, schema: Schema, notices: list[str], unpacked_limit: int | None = None) -> list[Sheet]:
     if content.startswith(b"PK\x03\x04"):
-        archive = open_archive(content)
+        archive = open_archive(content, unpacked_limit)
         if "xl/workbook.xml" in archive.namelist():
             return xlsx.sheets(archive)
         if "content.xml" in archive.namelist():
@@ -47,9 +47,9 @@ def open_sheets(content: bytes, schema: Schema, notices: list[str]) -> list[Shee
     return [delimited.sheet(text, schema)]
 
 
-def open_archive(content: bytes) -> zipfile.ZipFile:
+def open_archive(content: bytes, limit: int | None = None) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(content))
-    limit = settings.INTAKE_MAX_UNPACKED_BYTES
+    limit = limit or settings.INTAKE_MAX_UNPACKED_BYTES
     # zipfile never yields more than an entry declares, so the declared sizes bound the work.
     if sum(entry.file_size for entry in archive.infolist()) > limit:
         raise UnreadableFile(f"Descomprimido, el fichero pasa del límite de {number(limit // 2**20)} MB.")

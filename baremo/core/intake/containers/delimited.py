@@ -29,8 +29,15 @@ def sheet(text: str, schema: Schema) -> Sheet:
     if (declared := _SEPARATOR_LINE.match(text)) and declared[1] not in '" \r':
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(DELIMITERS, key=lambda candidate: _columns_found(text[:100_000], candidate, schema))
+        delimiter = _likeliest_delimiter(text[:100_000], schema)
     return Sheet("", _checked_rows(text, delimiter), delimiter=delimiter)
+
+
+def _likeliest_delimiter(start: str, schema: Schema) -> str:
+    for delimiter in DELIMITERS:
+        if start.startswith((f"{(header := delimiter.join(schema.by_name))}\n", f"{header}\r")):
+            return delimiter  # the template's own header, which no other reading can better
+    return max(DELIMITERS, key=lambda candidate: _columns_found(start, candidate, schema))
 
 
 def _columns_found(text: str, delimiter: str, schema: Schema) -> int:
@@ -56,11 +63,11 @@ def _checked_rows(text: str, delimiter: str) -> Iterator[NumberedRow]:
         if cells == [_END]:
             return
         if has_quotes:
-            width = max(width, len(cells))
-            for index, cell in enumerate(cells):
+            width, joined = max(width, len(cells)), "".join(cells)
+            for index, cell in enumerate(cells) if "\n" in joined or "\r" in joined else ():
                 if ("\n" in cell or "\r" in cell) and _swallows_rows(cell, index, width, delimiter):
                     raise UnreadableFile(_STRAY_QUOTE, row)
-        yield row, cast(list[Cell], cells)
+        yield row, cast("list[Cell]", cells)
 
 
 def _swallows_rows(cell: str, index: int, width: int, delimiter: str) -> bool:

@@ -1,13 +1,14 @@
 """The inventory: one row per installation."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from baremo.core.intake import Choice, Column, Date, Field, Flag, Integer, Key, Number, Schema, Text, Unit
 from baremo.remuneration.transmission.rules.parameters import Parameters
-from baremo.remuneration.transmission.rules.records import AssetClass, Installation, Work
+from baremo.remuneration.transmission.rules.records import DEFAULTS, AssetClass, Installation, Work
 
 EUROS = Number(Unit.EUROS)
 COMPANY = Column(
@@ -97,7 +98,8 @@ CORRECTED = Schema(
     "instalacion", (*INVENTORY.columns, EXCLUDED, Column("alta", Flag(), "Alta", attribute="added"), INHERITS)
 )
 """An installation as a calculation stores it."""
-_DEFAULTS = {field.name: field.default for field in fields(Installation)}
+_STORED = [(column.name, column.field.dump, DEFAULTS.get(column.attribute)) for column in CORRECTED.columns]
+_stored_values = attrgetter(*(column.attribute for column in CORRECTED.columns))
 
 
 def typology_field(parameters: Parameters) -> Choice:
@@ -121,7 +123,7 @@ def installation_from(values: Mapping[str, Any]) -> Installation:
 
 def stored_cells(installation: Installation) -> dict[str, str]:
     return {
-        column.name: column.field.dump(value)
-        for column in CORRECTED.columns
-        if (value := getattr(installation, column.attribute)) is not None and value != _DEFAULTS[column.attribute]
+        name: dump(value)
+        for (name, dump, default), value in zip(_STORED, _stored_values(installation), strict=True)
+        if value is not None and value != default
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from baremo.core.intake import Choice, Column, Integer, Key, Number, Schema, Text, Unit
-from baremo.core.parameters.tables import PERIOD, SOURCE, ParameterTable
+from baremo.core.parameters.tables import PERIOD, SOURCE, ParameterTable, register
 from baremo.remuneration.transmission.rules.parameters import TERRITORIES, Equipment
 from baremo.remuneration.transmission.rules.unit_value import COEFFICIENTS
 
@@ -91,3 +91,8 @@ PARAMETER_TABLES = (
     ParameterTable("Valores unitarios de O&M", MAINTENANCE_VALUES, "transmission.MaintenanceValue"),
     ParameterTable("Coeficientes de inversión", INVESTMENT_COEFFICIENTS, "transmission.InvestmentCoefficient"),
 )
+
+
+def register_tables() -> None:
+    for table in PARAMETER_TABLES:
+        register(table)

@@ -1,8 +1,9 @@
 """One installation through all the rules. Its line, its warnings and its explanation all come from here."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
+
+from msgspec import Struct
 
 from baremo.core.formatting import euros, number
 from baremo.core.money import ZERO, cents
@@ -23,8 +24,7 @@ from baremo.remuneration.transmission.rules.returns import (
 from baremo.remuneration.transmission.rules.service import Service, service
 
 
-@dataclass(frozen=True, slots=True)
-class Paid:
+class Paid(Struct, frozen=True):
     """The workings of an active installation."""
 
     valuation: Valuation
@@ -35,8 +35,7 @@ class Paid:
     extension: Extension
 
 
-@dataclass(frozen=True, slots=True)
-class Assessment:
+class Assessment(Struct, frozen=True):
     line: Line
     typology: Typology | None
     service: Service

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 
+from msgspec import structs
+
 from baremo.core.formatting import counted, euros, listing, number
 from baremo.core.text import identity
 from baremo.remuneration.transmission.rules.calculation import Result
@@ -33,7 +35,7 @@ def inherit(installation: Installation, earlier: Line | None) -> Installation:
     value, beta = fixed_value(earlier), earlier.installation.beta
     if value is None and beta is None:
         return installation
-    return replace(
+    return structs.replace(
         installation,
         recognised_value=installation.recognised_value if value is None else value,
         beta=installation.beta if beta is None else beta,

@@ -1,9 +1,11 @@
 """The difference between two results, split by cause so that the parts add up to it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+
+from msgspec import structs
 
 from baremo.core.errors import UserError
 from baremo.core.money import ZERO, total
@@ -70,7 +72,9 @@ def compare(before: Result, after: Result, parameters: Parameters, *, same_param
     for key in sorted({*old, *new}):
         was, now = old.get(key), new.get(key)
         if was and now and _inherits_the_same(was, now):
-            was = replace(was, installation=now.installation, basis=now.basis, real=now.real, unit_value=now.unit_value)
+            was = structs.replace(
+                was, installation=now.installation, basis=now.basis, real=now.real, unit_value=now.unit_value
+            )
         if was is None or now is None or was.installation != now.installation:
             cause = causes.get(key, Cause.PREVIOUS_YEAR if _only_inherits(was, now) else Cause.INVENTORY)
         elif was == now:
@@ -95,7 +99,7 @@ def _only_inherits(was: Line | None, now: Line | None) -> bool:
     if was is None or now is None or not (was.installation.inherits or now.installation.inherits):
         return False
     inherited = {name: getattr(now.installation, name) for name in (*INHERITED, "inherits")}
-    return replace(was.installation, **inherited) == now.installation
+    return structs.replace(was.installation, **inherited) == now.installation
 
 
 def _inherits_the_same(was: Line, now: Line) -> bool:

@@ -1,18 +1,19 @@
 """Corrections laid over the declared inventory, which itself never changes."""
 
 from collections.abc import Iterable
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from msgspec.structs import asdict
+
 from baremo.core.formatting import number, short_date
 from baremo.core.text import identity
 from baremo.remuneration.transmission.rules.faults import Fault, Source
-from baremo.remuneration.transmission.rules.records import Correction, Installation, Origin
+from baremo.remuneration.transmission.rules.records import DEFAULTS, Correction, Installation, Origin
 
 ADDITION = "added"
-_DEFAULTS = {field.name: field.default for field in fields(Installation)}
 _ESSENTIAL = {"company": "empresa", "commissioned": "fecha_aps"}
 
 
@@ -90,15 +91,15 @@ def _refusals(original: Installation | None, by_attribute: dict[str, Correction]
 def _corrected(original: Installation | None, by_attribute: dict[str, Correction]) -> Installation | None:
     values: dict[str, Any]
     if original is not None:
-        values = {name: getattr(original, name) for name in _DEFAULTS}
+        values = asdict(original)
     elif (addition := by_attribute[ADDITION]).value is not None:
         values = {"code": addition.code, "company": addition.value, ADDITION: True}
     else:
         return None  # an addition that a later blank value took back
     for attribute, correction in by_attribute.items():
         if attribute != ADDITION:
-            values[attribute] = _DEFAULTS[attribute] if correction.value is None else correction.value
-    return Installation(**{name: value for name, value in values.items() if value is not MISSING})
+            values[attribute] = DEFAULTS[attribute] if correction.value is None else correction.value
+    return Installation(**values)
 
 
 def _change(original: Installation | None, corrected: Installation, correction: Correction) -> Change:

@@ -1,14 +1,15 @@
 """Life extension, REVU (art. 10.4)."""
 
-from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
+
+from msgspec import Struct
 
 from baremo.core.money import ZERO, cents
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term
 
 
-@dataclass(frozen=True, slots=True)
-class Extension:
+class Extension(Struct, frozen=True):
     years_past: int
     coefficient: Decimal
     amount: Decimal
@@ -32,6 +33,12 @@ def years_by_stage(years_past: int, parameters: Parameters) -> dict[Term, int]:
 def life_extension(maintenance: Decimal, years_past: int, parameters: Parameters) -> Extension:
     if years_past < 1:
         return Extension(years_past, ZERO, ZERO)
-    steps = sum(parameters[step] * years for step, years in years_by_stage(years_past, parameters).items())
-    coefficient = min(parameters[Term.MU_START] + steps, parameters[Term.MU_LIMIT])
+    coefficient = _coefficient(years_past, parameters)
     return Extension(years_past, coefficient, cents(coefficient * maintenance))
+
+
+@lru_cache(maxsize=256)
+def _coefficient(years_past: int, parameters: Parameters) -> Decimal:
+    """μ."""
+    steps = sum(parameters[step] * years for step, years in years_by_stage(years_past, parameters).items())
+    return min(parameters[Term.MU_START] + steps, parameters[Term.MU_LIMIT])

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 
+from msgspec import Struct
+
 from baremo.core.money import ZERO, total
 from baremo.remuneration.transmission.rules.investment import Basis
 from baremo.remuneration.transmission.rules.records import AssetClass, Installation
@@ -50,8 +52,7 @@ def group_of(installation: Installation, service_year: int) -> Group:
     return Group.UNTIL_2014 if year <= 2014 else Group.UNTIL_2017 if year <= 2017 else Group.SINCE_2018
 
 
-@dataclass(frozen=True, slots=True)
-class Line:
+class Line(Struct, frozen=True):
     """One installation's result: a line of Annex II."""
 
     installation: Installation

@@ -1,10 +1,11 @@
 """The investment value VI (arts. 6.1, 7 and 9.9; RD 1047/2013 art. 10 and second transitional provision)."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from functools import lru_cache
+
+from msgspec import Struct
 
 from baremo.core.money import ZERO, cents
 from baremo.core.parameters.values import Parameter
@@ -51,8 +52,7 @@ BASIS_TEXTS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Base:
+class Base(Struct, frozen=True):
     """`candidates` are the values of which the least was taken."""
 
     basis: Basis
@@ -62,8 +62,7 @@ class Base:
     candidates: tuple[Decimal, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Delay:
+class Delay(Struct, frozen=True):
     """`term` is the parameter that fixed the years; without one they were counted from `days`."""
 
     years: Decimal
@@ -73,8 +72,7 @@ class Delay:
     days: int = 0
 
 
-@dataclass(frozen=True, slots=True)
-class Workings:
+class Workings(Struct, frozen=True):
     base: Base
     own_share: Decimal
     aid: Decimal
@@ -83,8 +81,7 @@ class Workings:
     limit: Decimal | None
 
 
-@dataclass(frozen=True, slots=True)
-class Valuation:
+class Valuation(Struct, frozen=True):
     basis: Basis
     value: Decimal | None
     workings: Workings | None = None

@@ -1,8 +1,9 @@
 """Operation and maintenance, ROM (arts. 8 and 9.10)."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+
+from msgspec import Struct
 
 from baremo.core.money import ONE, ZERO, cents
 from baremo.core.parameters.values import Parameter
@@ -20,8 +21,7 @@ class Unpaid(StrEnum):
     NO_BASE = "Es singular y no consta su rom_base, por lo que no percibe O&M."
 
 
-@dataclass(frozen=True, slots=True)
-class Maintenance:
+class Maintenance(Struct, frozen=True):
     amount: Decimal
     unpaid: Unpaid | None = None
     delay: Decimal = ONE

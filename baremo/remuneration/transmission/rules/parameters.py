@@ -169,6 +169,8 @@ class Parameters:
             for row in tables["valores_om"]
         )
         self._coefficients = tables["coeficientes_inversion"]
+        self._shares = {term: parameter.fraction for term, parameter in self.terms.items()}
+        self._found_maintenance: dict[tuple[str, int], Parameter | None] = {}
         self._found_coefficients: dict[tuple[str, str, int], Parameter | None] = {}
 
     def __getitem__(self, term: Term) -> Decimal:
@@ -176,7 +178,7 @@ class Parameters:
 
     def share(self, term: Term) -> Decimal:
         """A percentage, per unit."""
-        return self.terms[term].fraction
+        return self._shares[term]
 
     def cite(self, *terms: Term) -> tuple[Parameter, ...]:
         return tuple(self.terms[term] for term in terms)
@@ -188,6 +190,7 @@ class Parameters:
         """The same rules with another year's unit O&M values and rate, as deriving θ needs."""
         other = copy(self)
         other.year, other.terms = year, self.terms | {Term.RATE: self.rate_in(rate_year)}
+        other._shares = self._shares | {Term.RATE: other.terms[Term.RATE].fraction}
         return other
 
     def has_unit_value(self, typology: Typology) -> bool:
@@ -201,6 +204,12 @@ class Parameters:
 
     def maintenance_value(self, typology: Typology, year: int) -> Parameter | None:
         """None only for the kinds of equipment that the law gives no unit value."""
+        key = (typology.code, year)
+        if key not in self._found_maintenance:
+            self._found_maintenance[key] = self._find_maintenance(typology, year)
+        return self._found_maintenance[key]
+
+    def _find_maintenance(self, typology: Typology, year: int) -> Parameter | None:
         for parameter in self._maintenance.get(typology.code, ()):
             if year in parameter.period:
                 return parameter

@@ -1,10 +1,16 @@
-"""What the rules read."""
+"""What the rules read.
+
+Records made once for each installation are msgspec structs, which build many times faster than frozen dataclasses.
+"""
 
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any
+
+from msgspec import NODEFAULT, Struct
+from msgspec.structs import fields
 
 from baremo.remuneration.transmission.rules.faults import Caution
 
@@ -41,8 +47,7 @@ def as_day(when: date | int) -> date:
     return date(when, 7, 1) if isinstance(when, int) else when
 
 
-@dataclass(frozen=True, slots=True)
-class Installation:
+class Installation(Struct, frozen=True):
     company: str
     code: str
     commissioned: date | int
@@ -87,6 +92,10 @@ class Installation:
     @property
     def is_standard(self) -> bool:
         return self.asset_class is AssetClass.STANDARD
+
+
+DEFAULTS = {field.name: field.default for field in fields(Installation) if field.default is not NODEFAULT}
+"""What each optional attribute of an installation is when its cell is blank."""
 
 
 @dataclass(frozen=True, slots=True)

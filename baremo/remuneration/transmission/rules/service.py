@@ -1,9 +1,10 @@
 """Which installations are paid (arts. 5, 8.3 and 8.4)."""
 
-import calendar
-from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from functools import cache
+
+from msgspec import Struct
 
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.records import Installation, as_day
@@ -24,8 +25,7 @@ class Inactivity(StrEnum):
         }[self]
 
 
-@dataclass(frozen=True, slots=True)
-class Service:
+class Service(Struct, frozen=True):
     days: int
     days_in_year: int
     inactivity: Inactivity | None
@@ -39,7 +39,8 @@ def service(installation: Installation, service_year: int) -> Service:
         raise BadData(
             "fecha_baja", "La baja es anterior a la puesta en servicio (un año solo cuenta como su 1 de julio)."
         )
-    days = max(0, (min(end, date(service_year + 1, 1, 1)) - max(start, date(service_year, 1, 1))).days)
+    opens, closes, days_in_year = _calendar_year(service_year)
+    days = days_in_year if start <= opens and closes <= end else max(0, (min(end, closes) - max(start, opens)).days)
     inactivity = None
     if installation.excluded:
         inactivity = Inactivity.EXCLUDED
@@ -47,4 +48,10 @@ def service(installation: Installation, service_year: int) -> Service:
         inactivity = Inactivity.UNCONNECTED
     elif not days:
         inactivity = Inactivity.NOT_YET if start.year > service_year else Inactivity.RETIRED
-    return Service(days, 365 + calendar.isleap(service_year), inactivity)
+    return Service(days, days_in_year, inactivity)
+
+
+@cache
+def _calendar_year(year: int) -> tuple[date, date, int]:
+    opens, closes = date(year, 1, 1), date(year + 1, 1, 1)
+    return opens, closes, (closes - opens).days

@@ -1,7 +1,8 @@
 """An installation's value at reference unit costs (Orden IET/2659/2015)."""
 
-from dataclasses import dataclass
 from decimal import Decimal
+
+from msgspec import Struct
 
 from baremo.core.parameters.values import Parameter
 from baremo.remuneration.transmission.rules.faults import BadData
@@ -17,8 +18,7 @@ COEFFICIENTS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class UnitValue:
+class UnitValue(Struct, frozen=True):
     """With no `price`, the value was declared."""
 
     value: Decimal

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from msgspec import structs
+
 from baremo.cases.models import Calculation, Case, State
 from baremo.cases.selectors import last_approved_before
 from baremo.core.models import Upload
@@ -44,7 +46,7 @@ def changes_since_last_year(year: int, companies: Scope) -> list[InventoryChange
         for correction in unadopted_corrections(new, corrected):
             key = identity(correction.code)
             if key in new:
-                wanted = replace(new[key], **{correction.attribute: correction.value})
+                wanted = structs.replace(new[key], **{correction.attribute: correction.value})
                 found.append(InventoryChange(Movement.UNADOPTED, wanted, new[key]))
             elif correction.attribute == ADDITION and lines[key].company in latest:
                 found.append(InventoryChange(Movement.UNADOPTED, lines[key]))

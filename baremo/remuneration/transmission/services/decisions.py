@@ -5,6 +5,8 @@ from dataclasses import replace
 from decimal import Decimal
 from enum import StrEnum
 
+from msgspec import structs
+
 from baremo.allegations.models import Claim, Decision
 from baremo.allegations.services.assessing import check_reasons, record_decisions, undo_decisions
 from baremo.cases.models import Case
@@ -125,7 +127,9 @@ def regrouping(case: Case, code: str, bays: Bays, reasons: str) -> list[Correcti
     if len(site) < 2 or not bays.keys() <= site.keys():
         raise UserError(f"No hay posiciones que reagrupar con {code}: deben ser de su empresa y tener su denominación.")
     parameters = current_parameters(case.year)
-    after: dict[str, Installation] = {c: replace(site[c], typology=t, units=units) for c, (t, units) in bays.items()}
+    after: dict[str, Installation] = {
+        c: structs.replace(site[c], typology=t, units=units) for c, (t, units) in bays.items()
+    }
     if others := [code for code, bay in after.items() if not assessment.is_bay(bay, parameters)]:
         raise UserError(f"La tipología de {others[0]} debe ser la de una posición.")
     had, has = (total(bay.units or ZERO for bay in found.values()) for found in (site, site | after))

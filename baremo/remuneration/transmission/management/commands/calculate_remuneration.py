@@ -1,13 +1,15 @@
-import json
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
+
+from msgspec import json
 
 from baremo.core.intake import DecimalMark
 from baremo.core.management import base
 from baremo.core.parameters.tables import official_tables, read_set
 from baremo.remuneration.transmission.documents import plain
 from baremo.remuneration.transmission.intake.files import Files, Paths
+from baremo.remuneration.transmission.intake.parameter_tables import register_tables
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.parameters import Parameters
 
@@ -30,6 +32,9 @@ class Command(base.Command):
         add("--output", type=Path, metavar="CARPETA", help="Escribe allí resolucion.pdf y anexo-ii.xlsx.")
 
     def handle(self, **options: Any) -> None:
+        if options["parameters"] or options["output"]:
+            base.load_apps()  # a set holds every app's tables, and a document needs its templates
+        register_tables()
         mark = DecimalMark(options["decimal"]) if options["decimal"] else None
         notices: list[str] = []
         tables = read_set(options["parameters"], notices, mark) if options["parameters"] else official_tables()
@@ -41,7 +46,9 @@ class Command(base.Command):
         if options["output"]:
             self._write_documents(result, options["output"])
         self.stdout.write(
-            json.dumps(plain.as_json(result), ensure_ascii=False) if options["json"] else plain.as_text(result)
+            json.format(json.encode(plain.as_json(result)), indent=0).decode()
+            if options["json"]
+            else plain.as_text(result)
         )
 
     def _write_documents(self, result: Result, folder: Path) -> None:
