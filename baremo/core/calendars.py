@@ -18,6 +18,15 @@ def _official_holidays(year: int) -> frozenset[date]:
     return frozenset({*regional, *(date(year, month, day) for month, day in _MADRID_CITY)})
 
 
+def target_days(first: date, last: date) -> list[date]:
+    """The business days of the European Central Bank's TARGET calendar, both ends included."""
+    import holidays
+
+    closed = holidays.financial_holidays("ECB", years=range(first.year, last.year + 1))
+    days = (first + offset * DAY for offset in range((last - first).days + 1))
+    return [day for day in days if day.weekday() < calendar.SATURDAY and day not in closed]
+
+
 class BusinessCalendar:
     """Weekdays, less the national and Madrid holidays and any `extra_holidays`."""
 

@@ -49,6 +49,10 @@ def long_date(day: date) -> str:
     return f"{day.day} de {MONTHS[day.month - 1]} de {day.year}"
 
 
+def month_name(year: int, month: int) -> str:
+    return f"{MONTHS[month - 1]} de {year}"
+
+
 def listing(items: Iterable[str], conjunction: str = "y") -> str:
     *first, last = list(items) or [""]
     return f"{', '.join(first)} {conjunction} {last}" if first else last

@@ -1,0 +1,57 @@
+"""Figures are stored as whole numbers, since SQLite would keep decimals as floats."""
+
+from decimal import Decimal
+from typing import ClassVar
+
+from django.db import models
+
+from baremo.core.digests import digest_of
+from baremo.core.models import Frozen
+from baremo.deficit.rules.holdings import PLACES
+
+THOUSANDS, RATE_PLACES = 5, 3
+"""The decimal places that turn cents into thousands of euros, and a stored rate into a percentage."""
+
+
+def whole(value: Decimal | None, places: int) -> int | None:
+    return None if value is None else int(value.scaleb(places))
+
+
+def thousands(amount_cents: int) -> Decimal:
+    return round(Decimal(amount_cents).scaleb(-THOUSANDS), 2)
+
+
+def rate(stored: int | None) -> Decimal | None:
+    return None if stored is None else Decimal(stored).scaleb(-RATE_PLACES)
+
+
+class Audited(Frozen):
+    """A row that decides who is paid what. The audit log keeps the digest of its `sealed` fields."""
+
+    sealed: ClassVar[tuple[str, ...]]
+
+    class Meta:
+        abstract = True
+
+    @property
+    def digest(self) -> str:
+        values = (getattr(self, name) for name in self.sealed)
+        return digest_of([value if isinstance(value, dict) else str(value) for value in values])
+
+
+class Shared(Audited):
+    """Something that concerns a percentage of a right."""
+
+    share_units = models.PositiveIntegerField()
+    """Hundred-thousandths of a percent."""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def share(self) -> Decimal:
+        return Decimal(self.share_units).scaleb(-PLACES)
+
+    @share.setter
+    def share(self, value: Decimal) -> None:
+        self.share_units = int(value.scaleb(PLACES))

@@ -1,0 +1,83 @@
+"""From a year's annuity to each holder's cents (arts. 8.4 and 16, and the second additional provision)."""
+
+from calendar import monthrange
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from baremo.core.money import apportion, cents, from_cents, to_cents, total
+from baremo.deficit.rules.holdings import Holdings, Tenure
+from baremo.deficit.rules.schedule import Conditions, Schedule, in_euros
+
+MONTHS = range(1, 13)
+
+
+def instalment(annuity: Decimal, month: int) -> Decimal:
+    """Twelve equal parts, rounded down, and the odd cents in the last."""
+    part, odd = divmod(to_cents(annuity), len(MONTHS))
+    return from_cents(part + (odd if month == MONTHS[-1] else 0))
+
+
+def month_ends(year: int, month: int) -> tuple[date, date]:
+    return date(year, month, 1), date(year, month, monthrange(year, month)[1])
+
+
+@dataclass(frozen=True)
+class Part:
+    """One holder's part of `whole`, which is shared by percentage and days over `days`."""
+
+    whole: Decimal
+    days: int
+    tenures: list[Tenure]
+    amount: Decimal
+
+    @property
+    def exact(self) -> Decimal:
+        return self.whole * _weight(self.tenures) / (100 * self.days)
+
+
+def _weight(tenures: list[Tenure]) -> Decimal:
+    return total(tenure.share * tenure.days for tenure in tenures)
+
+
+def share_out(whole: Decimal, holdings: Holdings, first: date, last: date) -> dict[str, Part]:
+    tenures = holdings.tenures(first, last)
+    amounts = apportion(whole, {holder: _weight(own) for holder, own in tenures.items()})
+    return {holder: Part(whole, (last - first).days + 1, own, amounts[holder]) for holder, own in tenures.items()}
+
+
+def monthly_parts(annuity: Decimal, holdings: Holdings, year: int, month: int) -> dict[str, Part]:
+    return share_out(instalment(annuity, month), holdings, *month_ends(year, month))
+
+
+def year_end_parts(amount: Decimal, holdings: Holdings, year: int) -> dict[str, Part]:
+    """What goes by the holdings of 31 December: the outstanding debt, and an early repayment."""
+    return share_out(amount, holdings, date(year, 12, 31), date(year, 12, 31))
+
+
+def all_payments(schedule: Schedule, holdings: Holdings) -> Iterator[tuple[int, int, str, Decimal]]:
+    for year in schedule.years:
+        for month in MONTHS:
+            for holder, part in monthly_parts(in_euros(schedule.payment_of(year)), holdings, year, month).items():
+                yield year, month, holder, part.amount
+
+
+@dataclass(frozen=True)
+class Interest:
+    """On a difference, from the day after it should have been paid to the day it is regularised."""
+
+    difference: Decimal
+    paid_on: date
+    until: date
+    initial_rate: Decimal
+    initial_days: int
+    final_rate: Decimal
+    final_days: int
+    amount: Decimal
+
+
+def interest_on(difference: Decimal, conditions: Conditions, paid_on: date, until: date) -> Interest:
+    initial, final = conditions.days_between(paid_on, until)
+    amount = cents(difference * (conditions.growth_between(paid_on, until) - 1))
+    return Interest(difference, paid_on, until, conditions.initial_rate, initial, conditions.final_rate, final, amount)

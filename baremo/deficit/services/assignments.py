@@ -1,0 +1,149 @@
+"""An assignment is communicated by the holder, confirmed by the assignee and registered by an officer (art. 8)."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from django.utils import timezone
+
+from baremo.core.access import require
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.formatting import short_date
+from baremo.core.models import Party, StoredFile, User
+from baremo.core.money import ZERO, total
+from baremo.deficit.models import Assignment, HolderDetails, Payment, Right
+from baremo.deficit.rules.holdings import Holdings, check_share, shown
+from baremo.deficit.selectors.holders import assignee_of
+from baremo.deficit.selectors.rights import Standing, transfer_of
+from baremo.deficit.services.acts import decide, expect, log, receive, tell
+from baremo.deficit.services.holders import checked_nif, request_change
+from baremo.deficit.services.payments import regularise
+
+State = Assignment.State
+
+
+def available(right: Right, holder: Party, day: date) -> Decimal:
+    """What it holds on that day and ever after, less what it has promised in assignments still under way."""
+    promised = right.assignments.filter(assignor=holder, state__in=(State.UNCONFIRMED, State.COMPLETE))
+    return max(ZERO, Standing(right).holdings.least_from(holder.key, day) - total(row.share for row in promised))
+
+
+def _check_day(right: Right, day: date) -> None:
+    if day.year not in right.years or day > timezone.localdate():
+        raise UserError(f"La fecha debe ser de {right.years[0]} a {right.years[-1]}, y no puede ser futura.")
+
+
+@writes
+def communicate(
+    user: User,
+    right: Right,
+    assignor: Party,
+    assignee_name: str,
+    assignee_nif: str,
+    share: Decimal,
+    document: StoredFile,
+    *,
+    received_on: date | None = None,
+    corrects: Assignment | None = None,
+) -> Assignment:
+    """With `received_on`, an officer enters a communication that came complete and on paper."""
+    require(user.is_officer if received_on else assignor in user.represented)
+    if not right.is_assignable:
+        raise UserError(f"El derecho de cobro de {right.year} no puede cederse.")
+    day, nif = received_on or timezone.localdate(), checked_nif(assignee_nif)
+    check_share(share)
+    _check_day(right, day)
+    if nif == assignor.nif:
+        raise UserError("Nadie puede cederse a sí mismo.")
+    if share > (free := available(right, assignor, day)):
+        raise UserError(
+            f"No puede ceder el {shown(share)}: desde el {short_date(day)}, {assignor} dispone del {shown(free)}, "
+            "descontadas sus cesiones en trámite."
+        )
+    if corrects:
+        require((corrects.right, corrects.assignor) == (right, assignor))
+        expect(corrects, State.TO_CORRECT)
+        corrects.state = State.REPLACED
+        corrects.save()
+        log(user, "replaced", corrects, f"{corrects}: subsanada", [corrects])
+    assignment = Assignment(
+        right=right, assignor=assignor, assignee_name=assignee_name, assignee_nif=nif, share=share, corrects=corrects
+    )
+    if received_on:
+        new = {"key": nif, "name": assignee_name, "kind": Party.Kind.HOLDER}
+        assignment.assignee = Party.objects.filter(nif=nif).first() or Party.objects.create(nif=nif, **new)
+        assignment.state, assignment.effective_on = State.COMPLETE, received_on
+    receive(user, assignment, document, f"{assignor} comunica la cesión del {shown(share)} a {assignee_name}")
+    told = [assignee_of(assignment), assignor if received_on else None]
+    tell(told, f"Se ha comunicado la cesión {assignment.registry_number}", assignment.get_absolute_url())
+    return assignment
+
+
+def needs_details(party: Party) -> bool:
+    """Art. 8.4: the communication is complete only with the new holder's account."""
+    return not HolderDetails.objects.filter(party=party).exclude(state=HolderDetails.State.REFUSED).exists()
+
+
+@writes
+def confirm(user: User, assignment: Assignment, details: Mapping[str, str] | None = None) -> None:
+    """Completes the communication, which counts from today. `details` still need their second person."""
+    expect(assignment, State.UNCONFIRMED)
+    assignee, today = assignee_of(assignment), timezone.localdate()
+    require(assignee in user.represented)
+    assert assignee
+    _check_day(assignment.right, today)
+    if assignee == assignment.assignor:
+        raise UserError("Nadie puede cederse a sí mismo.")
+    if needs_details(assignee):
+        if details is None:
+            raise UserError("Faltan los datos identificativos y la cuenta bancaria del cesionario.")
+        request_change(user, assignee, {**details, "nif": assignment.assignee_nif}, assignment.document)
+    assignment.assignee, assignment.confirmed_by = assignee, user
+    assignment.state, assignment.effective_on = State.COMPLETE, today
+    assignment.save()
+    log(user, "confirmed", assignment, f"{assignment}: la confirma {assignee}", [assignment])
+    tell([assignment.assignor], f"{assignment}: el cesionario la ha confirmado", assignment.get_absolute_url())
+
+
+def may_drop(user: User, assignment: Assignment) -> bool:
+    """Once complete it is irrevocable (art. 10.3), and only an officer can find that it never was valid."""
+    if user.is_officer:
+        return not assignment.is_frozen()
+    is_party = assignment.assignor in user.represented or assignee_of(assignment) in user.represented
+    return is_party and assignment.state in (State.UNCONFIRMED, State.TO_CORRECT)
+
+
+def _tell_both(assignment: Assignment) -> None:
+    text = f"{assignment}: {assignment.get_state_display().lower()}"
+    tell([assignment.assignor, assignee_of(assignment)], text, assignment.get_absolute_url())
+
+
+@writes
+def drop(user: User, assignment: Assignment, reason: str) -> None:
+    assignment.refresh_from_db()
+    if not may_drop(user, assignment):
+        raise UserError("La cesión es irrevocable desde que su comunicación está completa.")
+    decide(user, assignment, State.DROPPED, reason)
+    _tell_both(assignment)
+
+
+@writes
+def ask_for_correction(user: User, assignment: Assignment, reason: str) -> None:
+    require(user.is_officer)
+    expect(assignment, State.COMPLETE)
+    decide(user, assignment, State.TO_CORRECT, reason)
+    _tell_both(assignment)
+
+
+@writes
+def register(user: User, assignment: Assignment) -> list[Payment]:
+    """Returns the regularisations of the months that had been ordered without it."""
+    require(user.is_officer)
+    expect(assignment, State.COMPLETE)
+    standing, transfer = Standing(assignment.right), transfer_of(assignment)
+    Holdings(standing.initial_shares, [*standing.holdings.transfers, transfer])
+    decide(user, assignment, State.REGISTERED)
+    Party.objects.filter(key=transfer.assignee).update(is_holder=True)
+    _tell_both(assignment)
+    return regularise(user, assignment.right, Payment.Kind.ASSIGNMENT)
