@@ -7,26 +7,29 @@ _TERMINAL_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff\ufffe\uffff]")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
+_LATIN_ACCENTS = re.compile("[\u0300-\u034e]")
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
 
 
 def tidy(text: str) -> str:
     """One line, with composed accents, single spaces and no control characters."""
-    if not (text.isascii() and text.isprintable()):
+    if not text.isprintable():
         text = _CONTROLS.sub(" ", _INVISIBLE.sub("", _TERMINAL_COLOURS.sub("", text)))
-        text = unicodedata.normalize("NFC", text)
-    return " ".join(text.split())
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def unaccented(text: str) -> str:
     if text.isascii():
         return text
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = _LATIN_ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+    return text if text.isascii() else "".join(c for c in text if not unicodedata.combining(c))
 
 
 def fold(text: str) -> str:
     """Only the letters and digits, in lower case and without accents."""
-    return _NOT_ALPHANUMERIC.sub("", unaccented(text).lower())
+    text = unaccented(text).lower()
+    return text.encode().translate(None, _ASCII_SIGNS).decode() if text.isascii() else _NOT_ALPHANUMERIC.sub("", text)
 
 
 def identity(key: str) -> str:
