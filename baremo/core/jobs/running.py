@@ -92,7 +92,7 @@ def run(job_id: UUID | str) -> None:
         with attempt.heartbeat():
             _HANDLERS[job.kind](attempt)
     except Superseded:
-        logger.info("Job %s was taken over", job.pk)
+        logger.warning("Job %s was taken over", job.pk)
     except UserError as error:
         attempt.fail(str(error))
     except Exception as error:
