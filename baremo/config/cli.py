@@ -13,10 +13,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
-    from django.core.management import execute_from_command_line
+    from baremo.config.standalone import execute
 
     try:
-        execute_from_command_line(["baremo", *sys.argv[1:]])
+        execute(["baremo", *sys.argv[1:]])
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:  # the reader, such as `head`, has had enough

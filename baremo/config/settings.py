@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "django_filters",
     "django_htmx",
     "django_tables2",
@@ -61,6 +62,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "baremo.core.accounts.sessions.SessionGuardMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "baremo.core.middleware.AccessMiddleware",
@@ -141,15 +143,25 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
-ACCOUNT_ADAPTER = "baremo.core.accounts.Adapter"
-ACCOUNT_FORMS = {"signup": "baremo.core.accounts.SignupForm"}
+ACCOUNT_ADAPTER = "baremo.core.accounts.adapters.Adapter"
+ACCOUNT_FORMS = {"signup": "baremo.core.accounts.adapters.SignupForm"}
 ACCOUNT_LOGIN_METHODS = {"username", "email"}
 ACCOUNT_SIGNUP_FIELDS = ["username*", "email*", "password1*", "password2*"]
 ACCOUNT_EMAIL_VERIFICATION = "optional"  # commenting needs a confirmed address; reading what is public does not
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Baremo] "
 ACCOUNT_PRESERVE_USERNAME_CASING = False
 ACCOUNT_SESSION_REMEMBER = False
+ACCOUNT_CHANGE_EMAIL = ACCOUNT_REAUTHENTICATION_REQUIRED = True
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+# A whole office may share one address, so it is the limit on each account that is tight.
+ACCOUNT_RATE_LIMITS = {"login": "300/m/ip", "login_failed": "60/m/ip,5/5m/key"}
+MFA_ADAPTER = "baremo.core.accounts.adapters.SecondFactorAdapter"
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # the first administrator enrols before any mail can be sent
+MFA_TOTP_ISSUER = "Baremo"
+MFA_TOTP_TOLERANCE = 1
+STAFF_NEED_SECOND_FACTOR = not DEMO_MODE
 SESSION_COOKIE_AGE = 10 * 3600
+SESSION_IDLE_SECONDS = env.int("BAREMO_IDLE_MINUTES", 120) * 60
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 DEFAULT_FROM_EMAIL = env.str("BAREMO_FROM_EMAIL", "baremo@localhost")
@@ -178,6 +190,8 @@ if BEHIND_HTTPS_PROXY:
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    ALLAUTH_TRUSTED_PROXY_COUNT = 1
 
 LANGUAGE_CODE = "es"
 TIME_ZONE = "Europe/Madrid"

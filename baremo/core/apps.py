@@ -9,6 +9,7 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from baremo.core import navigation
+        from baremo.core.accounts import sessions, trail  # noqa: F401  (connect to the sign-in signals)
         from baremo.core.uploads import services  # noqa: F401  (registers its job)
 
         navigation.add(40, "Envíos", "core:uploads", lambda user: user.is_regulator or bool(user.represented))

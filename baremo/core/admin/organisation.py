@@ -1,21 +1,25 @@
 """Parties, users, holidays and the issuing body."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from allauth.account import admin as account_admin  # noqa: F401  (registers what is withdrawn below)
 from allauth.account.models import EmailAddress
+from allauth.mfa import admin as factor_admin  # noqa: F401
+from allauth.mfa.models import Authenticator
 from django.contrib import admin, messages
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
 from django.contrib.auth.models import Group
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.forms import ChoiceField, ModelForm, RadioSelect
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from baremo.core.accounts import invite
+from baremo.core.accounts import invite, reset_second_factor
 from baremo.core.admin.base import KeptAdmin
 from baremo.core.admin.transfer import TableAdmin
 from baremo.core.db import writes
@@ -23,7 +27,7 @@ from baremo.core.errors import UserError
 from baremo.core.intake import Column, Date, Schema, Text
 from baremo.core.models import Holiday, IssuingBody, Party, User
 
-admin.site.unregister([Group, EmailAddress])
+admin.site.unregister([Group, EmailAddress, Authenticator])
 
 
 @admin.register(Party)
@@ -42,6 +46,15 @@ class PersonForm(ModelForm):
         if User.objects.filter(username__iexact=username).exclude(pk=self.instance.pk).exists():
             raise ValidationError("Ya hay un usuario con ese nombre.")
         return username
+
+    def clean_email(self) -> str:
+        email = self.cleaned_data["email"].lower()
+        holders = User.objects.filter(
+            Q(email__iexact=email) | Q(emailaddress__email=email, emailaddress__verified=True)
+        )
+        if email and "email" in self.changed_data and holders.exclude(pk=self.instance.pk).exists():
+            raise ValidationError("Ya hay un usuario con ese correo.")
+        return email
 
     def clean(self) -> dict[str, Any]:
         super().clean()
@@ -80,36 +93,57 @@ class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
     _PERSON = ("first_name", "last_name", "email", "role", "parties")
     fieldsets = [(None, {"fields": ["username", "password", *_PERSON, "is_active"]})]
     add_fieldsets = [(None, {"fields": ["username", "usable_password", "password1", "password2", *_PERSON]})]
-    list_display = ["username", "first_name", "last_name", "email", "role", "is_active"]
+    list_display = ["username", "first_name", "last_name", "email", "role", "is_active", "has_second_factor"]
     list_filter = ["role", "is_active", "parties"]
     filter_horizontal = ["parties"]
-    actions = ["send_invitations", "deactivate"]
+    actions = ["send_invitations", "reset_second_factors", "deactivate"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return (
+            super().get_queryset(request).annotate(enrolled=Exists(Authenticator.objects.filter(user=OuterRef("pk"))))
+        )
+
+    @admin.display(description="Segundo factor", boolean=True, ordering="enrolled")
+    def has_second_factor(self, user: Any) -> bool:
+        return user.enrolled
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
+        if "email" in form.changed_data:  # or the old address could still ask for a new password
+            EmailAddress.objects.filter(user=obj).delete()
         if not change and not obj.has_usable_password():
             transaction.on_commit(lambda: self.send_invitations(request, [obj]))
 
     @admin.action(description="Enviar una invitación para elegir contraseña")
     def send_invitations(self, request: Any, users: Iterable[User]) -> None:
         for user in users:
-            try:
+            with self._reporting(request, f"Invitación enviada a {user.email}."):
                 invite(request, user)
-                self.message_user(request, f"Invitación enviada a {user.email}.")
-            except UserError as error:
-                self.message_user(request, str(error), messages.ERROR)
+
+    @admin.action(description="Restablecer el segundo factor")
+    def reset_second_factors(self, request: Any, users: Iterable[User]) -> None:
+        for user in users:
+            with self._reporting(request, f"La cuenta {user.username} ya no tiene segundo factor."):
+                reset_second_factor(request.user, user)
 
     @admin.action(description="Desactivar")
     @writes
     def deactivate(self, request: Any, users: Iterable[User]) -> None:
         for user in users:
-            if user == request.user:
-                self.message_user(request, "No puede desactivar su propia cuenta.", messages.ERROR)
-            else:
+            with self._reporting(request, f"La cuenta {user.username} queda desactivada."):
+                if user == request.user:
+                    raise UserError("No puede desactivar su propia cuenta.")
                 user.is_active = False
                 user.save()
                 self.log_change(request, user, "Desactivado")
-                self.message_user(request, f"La cuenta {user.username} queda desactivada.")
+
+    @contextmanager
+    def _reporting(self, request: HttpRequest, done: str) -> Iterator[None]:
+        try:
+            yield
+            self.message_user(request, done)
+        except UserError as error:
+            self.message_user(request, str(error), messages.ERROR)
 
 
 @admin.register(Holiday)

@@ -70,7 +70,8 @@ class People(UserManager["User"]):
     def create_superuser(
         self, username: str, email: str | None = None, password: str | None = None, **extra_fields: Any
     ) -> "User":
-        return super().create_superuser(username, email, password, role=Role.ADMINISTRATOR, **extra_fields)
+        # Signing in looks a name up in lower case.
+        return super().create_superuser(username.lower(), email, password, role=Role.ADMINISTRATOR, **extra_fields)
 
 
 class User(AbstractUser):

@@ -1,0 +1,45 @@
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
+from django.core.mail import send_mail
+from django.urls import reverse
+
+from baremo.core import audit
+from baremo.core.access import Request, require
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.models import User
+
+
+def has_confirmed_email(user: User) -> bool:
+    return EmailAddress.objects.filter(user=user, verified=True).exists()
+
+
+def invite(request: Request, user: User) -> None:
+    """E-mail a link with which to choose a password. It works once, for as long as a password reset does."""
+    from allauth.account.forms import default_token_generator
+    from allauth.account.utils import user_pk_to_url_str
+
+    if not (user.email and user.is_active):
+        raise UserError(f"{user} no tiene correo, o está desactivado.")
+    key = [user_pk_to_url_str(user), default_token_generator.make_token(user)]
+    link = request.build_absolute_uri(reverse("account_reset_password_from_key", args=key))
+    body = (
+        f"Tiene una cuenta en Baremo, con el usuario {user.username}. Elija su contraseña en este enlace:\n\n{link}\n"
+    )
+    try:
+        send_mail("Invitación a Baremo", body, None, [user.email])
+    except OSError as error:
+        raise UserError(f"No se ha podido enviar el correo a {user.email}. Repita la invitación más tarde.") from error
+    audit.record(request.user, "user.invited", user, f"Invitación a {user}")
+
+
+@writes
+def reset_second_factor(administrator: User | None, user: User) -> None:
+    """For a lost device. The user's sessions end with it. Without an administrator, it is the server's console."""
+    require(administrator is None or administrator.is_administrator)
+    if administrator == user:
+        raise UserError("No puede restablecer su propio segundo factor. Cámbielo en su cuenta.")
+    deleted, _ = Authenticator.objects.filter(user=user).delete()
+    if not deleted:
+        raise UserError(f"La cuenta {user.username} no tiene segundo factor.")
+    audit.record(administrator, "user.factor_reset", user, f"Se restablece el segundo factor de {user}")

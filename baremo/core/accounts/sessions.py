@@ -1,0 +1,69 @@
+"""How long a session lasts, and what it must have proved."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from allauth.mfa import signals as factor_signals
+from allauth.mfa.models import Authenticator
+from django.conf import settings
+from django.contrib import auth, messages
+from django.dispatch import receiver
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
+from django_htmx.http import HttpResponseClientRefresh
+
+from baremo.core.models import User
+
+STARTED, SEEN, FACTOR = "baremo.started", "baremo.seen", "baremo.factor"
+ENROLMENT = ("mfa_activate_totp", "account_reauthenticate", "account_logout")
+_SEEN_EVERY_SECONDS = 300  # noting every request would make each page a write
+
+
+def factor_of(user: User) -> int | None:
+    return Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).values_list("pk", flat=True).first()
+
+
+@receiver(auth.user_logged_in)
+def _start_clock(request: HttpRequest, **details: Any) -> None:
+    request.session[STARTED] = request.session[SEEN] = time.time()
+
+
+@receiver([factor_signals.authenticator_added, factor_signals.authenticator_used, factor_signals.authenticator_removed])
+def _note_factor(request: HttpRequest, user: User, **details: Any) -> None:
+    request.session[FACTOR] = factor_of(user)
+
+
+class SessionGuardMiddleware(MiddlewareMixin):
+    """Ends a session that is too old, idle, or has not proved the account's present second factor."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        if not request.user.is_authenticated:
+            return
+        session, now = request.session, time.time()
+        idle = now - session.setdefault(SEEN, now)
+        if idle > settings.SESSION_IDLE_SECONDS or now - session.setdefault(STARTED, now) > settings.SESSION_COOKIE_AGE:
+            self._end(request, "Su sesión ha caducado. Acceda de nuevo.")
+        elif session.get(FACTOR) != factor_of(request.user):
+            self._end(request, "El segundo factor de su cuenta ha cambiado. Acceda de nuevo.")
+        elif idle > _SEEN_EVERY_SECONDS:
+            session[SEEN] = now
+
+    def _end(self, request: HttpRequest, reason: str) -> None:
+        auth.logout(request)
+        messages.info(request, reason)
+
+    def process_view(self, request: HttpRequest, view: Callable[..., Any], *args: object) -> HttpResponse | None:
+        user, match = request.user, request.resolver_match
+        needs_one = settings.STAFF_NEED_SECOND_FACTOR and user.is_authenticated and user.is_regulator
+        if needs_one and not request.session.get(FACTOR) and not (match and match.view_name in ENROLMENT):
+            return redirect("mfa_activate_totp")
+        return None
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        """A progress bar that outlives its session must not turn into the login page."""
+        if "HX-Request" in request.headers and response.get("Location", "").startswith(reverse(settings.LOGIN_URL)):
+            return HttpResponseClientRefresh()
+        return response
