@@ -39,10 +39,12 @@ def expectations(desk):
         **account("account_email account_change_password account_set_password account_reauthenticate", USERS),
         **account("mfa_index mfa_activate_totp mfa_generate_recovery_codes", USERS),
         # Here only staff have a second factor.
-        **account("mfa_reauthenticate mfa_deactivate_totp mfa_view_recovery_codes mfa_download_recovery_codes", STAFF),
+        **account("mfa_deactivate_totp mfa_view_recovery_codes mfa_download_recovery_codes", STAFF),
         # These two send whoever has signed in to the home page, and whoever is not half way in to the login.
         **account("mfa_authenticate account_confirm_login_code", USERS),
-        **account("account_request_reauthentication_code account_confirm_reauthentication_code", NOBODY),
+        # Whoever cannot use one of these is sent to confirm their password instead.
+        **account("account_request_reauthentication_code account_confirm_reauthentication_code", USERS),
+        **account("mfa_reauthenticate", USERS),
         **each("admin", "index jsi18n password_change password_change_done", [], ADMIN),
         **each("admin", "logout", [], USERS),
         **each("admin", "login autocomplete", [], NOBODY),
