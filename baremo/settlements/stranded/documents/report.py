@@ -1,0 +1,79 @@
+"""The report on an extraordinary plan, which the ministry then authorises or refuses (art. 18.1)."""
+
+from baremo.allegations.documents import shown_allegations
+from baremo.cases.confidential import REMOVED
+from baremo.cases.editions import Edition, Stage, paragraphs
+from baremo.cases.models import Calculation
+from baremo.cases.procedures import PassageText
+from baremo.core.output.pdf import render_pdf
+from baremo.settlements.stranded.documents.tables import charges_table
+from baremo.settlements.stranded.explanations.amounts import both
+from baremo.settlements.stranded.models import PlanRequest
+from baremo.settlements.stranded.selectors.plans import assessment_of, terms_of
+
+TITLES = {
+    Stage.DRAFT: "Borrador del informe",
+    Stage.PROPOSAL: "Informe en audiencia",
+    Stage.RESOLUTION: "Informe al Ministerio",
+}
+PLACEHOLDERS = {
+    "ejercicio": "el primer año del plan",
+    "empresa": "la empresa beneficiaria",
+    "valor": "el valor actual neto que se recupera",
+    "anualidad": "lo que cada año queda afecto al plan",
+    "disponible": "la asignación específica que no está afecta a otros planes",
+}
+PASSAGES = {
+    "antecedentes": PassageText(
+        "Antecedentes",
+        "Las sociedades del anexo III del Real Decreto 2017/1997, de 26 de diciembre, perciben una retribución fija "
+        "por sus costes de transición a la competencia. Uno de sus componentes es la asignación específica, de la que "
+        "al empezar {ejercicio} quedan, sin contar lo afecto a otros planes, {disponible}.",
+    ),
+    "fundamentos": PassageText(
+        "Fundamentos de derecho",
+        "El artículo 18 del Real Decreto 2017/1997 permite al Ministerio, previo informe del regulador, autorizar "
+        "como excepción un plan de financiación con "
+        "cargo a esa asignación, si la empresa atraviesa especiales dificultades financieras o sufre una parada "
+        "técnica larga ajena a su gestión. Antes debe oírse por separado a las demás generadoras.\n\n"
+        "Lo que se destina a un plan deja de repartirse por los porcentajes del anexo III (artículo 17), y se cobra "
+        "tras el stock y las primas del carbón y antes que las asignaciones general y específica (artículo 14.2.d).",
+    ),
+    "observaciones": PassageText("Observaciones", ""),
+}
+
+
+def figures(calculation: Calculation) -> dict[str, str]:
+    plan = assessment_of(calculation)
+    return {
+        "ejercicio": str(calculation.case.year),
+        "empresa": terms_of(calculation).party.name,
+        "valor": both(plan.value),
+        "anualidad": both(plan.instalment),
+        "disponible": both(plan.available),
+    }
+
+
+def report_pdf(calculation: Calculation, edition: Edition) -> bytes:
+    case, audience = calculation.case, edition.audience
+    plan, terms, cited = assessment_of(calculation), terms_of(calculation), figures(calculation)
+    was_heard = bool(case.proposal_id) and edition.stage is not Stage.PROPOSAL
+    request = PlanRequest.objects.filter(case=case).first()
+    allegations = shown_allegations(case, audience) if was_heard else []
+    context = {
+        "title": f"{TITLES[edition.stage]} sobre un plan de financiación extraordinario de {terms.party}",
+        "edition": edition,
+        "case": case,
+        "terms": terms,
+        "plan": plan,
+        "figures": cited,
+        "request": request,
+        "requested": both(request.value) if request and audience.sees(request.party.key) else REMOVED,
+        "text": {key: edition.paragraphs(key, passage.default, cited) for key, passage in PASSAGES.items()},
+        "reasons": paragraphs(audience.text(terms.reasons, terms.party.key)),
+        "rectification_reason": audience.text(case.rectification_reason),
+        "was_heard": was_heard,
+        "allegations": [(shown, [(point, None) for point in shown.points]) for shown in allegations if shown.points],
+        "table": charges_table(plan),
+    }
+    return render_pdf("stranded/report.html", context, edition.stamp)

@@ -1,0 +1,1 @@
+"""The ledger's workings, put into words."""

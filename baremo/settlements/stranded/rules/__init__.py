@@ -1,0 +1,3 @@
+"""Stranded costs (CTC) under Real Decreto 2017/1997, arts. 9-18, as pure functions. Amounts are euros."""
+
+RULES_VERSION = "1"
