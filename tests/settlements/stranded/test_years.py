@@ -38,8 +38,8 @@ def test_a_year_is_closed_by_a_second_person_and_opens_the_next(office):
     assert year_for(office.officer, 1998).ledger == before
     office.figures(1999, D(166_386), currency=Currency.PESETAS)
     lines = working(1999).ledger.lines
-    # 1,988,561 million pesetas are 11,951,492,313.06 €, less 1,000,000,000 paid and 777,111 of market excess.
-    assert abs(sum_of(lines, "opening") - D("10950715202.06")) <= D("0.02")
+    # 1,988,561 million pesetas are 11,951,492,313.05 €, less 1,000,000,000 paid and 777,111 of market excess.
+    assert sum_of(lines, "opening") == D("10950715202.05")
     assert sum_of(lines, "paid") == 1000
 
 

@@ -63,7 +63,7 @@ class Layout:
         return self._table(title, [Heading(label, 2.6), *map(self._amount, _MOVEMENTS.values())], rows)
 
     def by_year(self, history: Mapping[int, Sequence[Line]], url: Callable[[int], str]) -> Table:
-        groups = {Link(str(year), url(year)): lines for year, lines in history.items()}
+        groups: dict[str, Sequence[Line]] = {Link(str(year), url(year)): lines for year, lines in history.items()}
         return self._movements("Ejercicios cerrados", "Ejercicio", groups, add=False)
 
     def by_component(self, lines: Sequence[Line]) -> Table:
@@ -80,7 +80,7 @@ class Layout:
 
     def entries(self, history: Mapping[int, Sequence[Line]]) -> Table:
         """Every account of every year, one to a row, to be exported."""
-        rows = [
+        rows: list[Sequence[Value]] = [
             (str(year), holder(line.company), line.label, *self._sums([line]))
             for year, lines in history.items()
             for line in lines
@@ -131,7 +131,7 @@ class Layout:
         return self._table("Primas al carbón autóctono", headings, rows)
 
     def markets(self, workings: Workings, url: Callable[[str], str]) -> Table:
-        rows = [
+        rows: list[Sequence[Value]] = [
             (
                 Link(holder(found.sales.company), f"{url(found.sales.company)}#mercado"),
                 found.sales.energy,

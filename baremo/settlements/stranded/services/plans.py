@@ -20,7 +20,7 @@ from baremo.settlements.stranded.models import PlanRequest, PlanTerms
 from baremo.settlements.stranded.rules.currency import Currency
 from baremo.settlements.stranded.rules.terms import YEARS
 from baremo.settlements.stranded.selectors.calendar import open_year
-from baremo.settlements.stranded.selectors.parties import generators
+from baremo.settlements.stranded.selectors.parties import companies_of, generators
 from baremo.settlements.stranded.selectors.plans import PROCEDURE_KEY
 from baremo.settlements.stranded.services.data import enrol_generators, require_open
 
@@ -41,8 +41,8 @@ def request_plan(
     reasons: str,
     evidence: Sequence[StoredFile],
 ) -> PlanRequest:
-    party = generators().get(company)
-    require(party in user.represented)
+    require(not user.is_regulator and company in companies_of(user))
+    party = generators()[company]
     _year_for_plans()
     if not (evidence and currency.to_euros(value) > 0):
         raise UserError("Indique el importe, y aporte la documentación que justifica el plan (art. 18.3).")
