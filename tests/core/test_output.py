@@ -1,10 +1,13 @@
 import io
+from datetime import date
 from decimal import Decimal as D
 
 import openpyxl
 import pytest
 from pypdf import PdfReader
 
+from baremo.core.errors import UserError
+from baremo.core.intake import Column, Date, Number, Schema, Text, read_table
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.long_tables import AnnexPages
 from baremo.core.output.parts import Annex, Stamp
@@ -20,6 +23,23 @@ def test_text_stays_text_in_exports():
     assert table_csv(TABLE).decode("utf-8-sig") == "Nombre;Importe\r\n'=1+1;-1234,50\r\n"
     text, figure = list(openpyxl.load_workbook(io.BytesIO(tables_workbook({"Hoja": TABLE}))).active.rows)[-1]
     assert (text.value, text.data_type, figure.value) == ("=1+1", "s", -1234.5)
+
+
+def test_a_workbook_reads_back_with_its_awkward_text_dates_and_figures():
+    texts = ["a < b & c", "_x0041_", "campana\x07", "ñ €"]
+    rows = [(text, date(2018, 12, 31), D("1E+3")) for text in texts] + [("antigua", date(1899, 1, 2), True)]
+    content = tables_workbook({"Hoja": Table("Prueba", [Heading("texto"), Heading("dia"), amount("cifra")], rows)})
+    schema = Schema("hoja", (Column("texto", Text(), ""), Column("dia", Date(), ""), Column("cifra", Number(), "")))
+    assert [tuple(row.values.values()) for row in read_table(content, schema).checked().rows] == [
+        *((text.rstrip("\x07"), date(2018, 12, 31), 1000) for text in texts),
+        ("antigua", date(1899, 1, 2), 1),
+    ]
+    assert openpyxl.load_workbook(io.BytesIO(content), read_only=True).active.calculate_dimension() == "A1:C8"
+
+
+def test_a_table_too_long_for_a_sheet_is_refused():
+    with pytest.raises(UserError, match="no admite"):
+        tables_workbook({"Hoja": Table("Larga", TABLE.headings, [()] * 2**20)})
 
 
 def test_the_renderer_fetches_only_our_assets(tmp_path):

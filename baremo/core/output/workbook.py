@@ -1,33 +1,47 @@
 """Workbooks. Text is always written as text, so nothing a user typed becomes a formula or a link."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from datetime import date
-from functools import cache
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+from baremo.core.errors import UserError
+from baremo.core.formatting import number
 from baremo.core.intake import Choice, Date, Flag, Number, Schema
+from baremo.core.output.sheet_rows import (
+    Body,
+    Styles,
+    column_letters,
+    formula_xml,
+    row_xml,
+    shared_formula_xml,
+    with_bodies,
+)
 from baremo.core.output.tables import Caption, Heading, Table, Total
 
 _HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#17395c", "text_wrap": True, "valign": "vcenter"}
+_INPUT = {"font_color": "#0b4fd1"}
 _CHARACTERS_PER_WIDTH = 14
+_MOST_ROWS = 1 << 20
 
 
-@contextmanager
-def _workbook(buffer: io.BytesIO) -> Iterator[Any]:
-    import xlsxwriter
+@dataclass(frozen=True)
+class Formulas:
+    """What makes a table calculate, by column index. Its values are then the formulas' stored results."""
 
-    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
-        yield book
+    down: Mapping[int, str] = field(default_factory=dict)
+    """As in the first row."""
+    in_total: Mapping[int, str] = field(default_factory=dict)
+    inputs: Collection[int] = ()
+    frozen_columns: int = 0
 
 
-def tables_workbook(sheets: Mapping[str, Table], preamble: Iterable[str] = ()) -> bytes:
-    buffer, lines = io.BytesIO(), list(preamble)
-    with _workbook(buffer) as book:
-        for name, table in sheets.items():
-            _write_table(book, book.add_worksheet(name), table, lines)
-    return buffer.getvalue()
+_NO_FORMULAS = Formulas()
+
+
+def first_row(table: Table, preamble: Sequence[str]) -> int:
+    """The number of the first row below the title lines, a blank one and the headings."""
+    return len(preamble) + bool(table.note) + 4
 
 
 def _number_format(heading: Heading) -> str:
@@ -36,58 +50,95 @@ def _number_format(heading: Heading) -> str:
     return "#,##0" + (f".{'0' * heading.places}" if heading.places else "")
 
 
-def _write_table(book: Any, sheet: Any, table: Table, preamble: list[str]) -> None:
-    @cache
-    def style(number_format: str, bold: bool) -> Any:
-        return book.add_format({"num_format": number_format, "bold": bold})
+class _Book:
+    def __init__(self) -> None:
+        import xlsxwriter
 
-    lines = [table.title, *preamble, *([table.note] if table.note else [])]
-    for index, line in enumerate(lines):
-        sheet.write_string(index, 0, line, style("General", index == 0))
-    top, header = len(lines) + 1, book.add_format(_HEADER)
-    sheet.set_row(top, 32)
-    for column, heading in enumerate(table.headings):
-        sheet.set_column(column, column, heading.width * _CHARACTERS_PER_WIDTH)
-        sheet.write_string(top, column, heading.label, header)
-    formats = [_number_format(heading) for heading in table.headings]
-    for index, row in enumerate(table.rows, top + 1):
-        bold = isinstance(row, Total | Caption)
-        for column, value in enumerate(row):
-            if isinstance(value, str):
-                if value:
-                    sheet.write_string(index, column, value, style("General", bold))
-            elif isinstance(value, date):
-                if value.year > 1900:
-                    sheet.write_datetime(index, column, value, style("dd/mm/yyyy", bold))
-                else:
-                    sheet.write_string(index, column, table.headings[column].text(value))
-            elif value is not None:
-                sheet.write_number(index, column, value, style(formats[column], bold))
-    sheet.freeze_panes(top + 1, 0)
-    if table.rows and not any(isinstance(row, Total | Caption) for row in table.rows):
-        sheet.autofilter(top, 0, top + len(table.rows), len(table.headings) - 1)
+        self._buffer = io.BytesIO()
+        self.writer = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self.header = self.writer.add_format(_HEADER)
+        self._bodies: dict[int, Body] = {}
+
+    def content(self) -> bytes:
+        self.writer.close()
+        return with_bodies(self._buffer.getvalue(), self._bodies)
+
+    def add_table(
+        self, name: str, table: Table, preamble: Sequence[str] = (), formulas: Formulas = _NO_FORMULAS
+    ) -> None:
+        sheet, top = self.writer.add_worksheet(name), first_row(table, preamble) - 2
+        last_row, last_column = top + len(table.rows), len(table.headings) - 1
+        if last_row >= _MOST_ROWS:
+            raise UserError(f"Una hoja de cálculo no admite {number(len(table.rows))} filas. Exporte menos, o en CSV.")
+        for index, line in enumerate([table.title, *preamble, *([table.note] if table.note else [])]):
+            sheet.write_string(index, 0, line, self.writer.add_format({"bold": index == 0}))
+        sheet.set_row(top, 32)
+        for column, heading in enumerate(table.headings):
+            sheet.set_column(column, column, heading.width * _CHARACTERS_PER_WIDTH)
+            sheet.write_string(top, column, heading.label, self.header)
+        sheet.freeze_panes(top + 1, formulas.frozen_columns)
+        if table.rows and not any(isinstance(row, Total | Caption) for row in table.rows):
+            sheet.autofilter(top, 0, last_row, last_column)
+        plain, bold = (
+            [
+                self._styles(heading, look | (_INPUT if i in formulas.inputs else {}))
+                for i, heading in enumerate(table.headings)
+            ]
+            for look in ({}, {"bold": True})
+        )
+        last_cell = f"{column_letters(max(0, last_column))}{last_row + 1}"
+        self._bodies[sheet.index] = Body(last_cell, _rows(table, top + 2, formulas, plain, bold))
+
+    def _styles(self, heading: Heading, look: Mapping[str, Any]) -> Styles:
+        formats = ("General", _number_format(heading), "dd/mm/yyyy")
+        return Styles(*(self.writer.add_format({"num_format": code, **look})._get_xf_index() for code in formats))
+
+
+def _rows(table: Table, first: int, formulas: Formulas, plain: list[Styles], bold: list[Styles]) -> Iterator[str]:
+    last = first + sum(not isinstance(row, Total) for row in table.rows) - 1
+    opening, following, totals = [], [], []
+    for index in range(len(table.headings)):
+        letters, down, in_total = column_letters(index), formulas.down.get(index), formulas.in_total.get(index)
+        master, copy = shared_formula_xml(down, index, f"{letters}{first}:{letters}{last}") if down else ("", "")
+        opening.append((letters, plain[index], master))
+        following.append((letters, plain[index], copy))
+        totals.append((letters, bold[index], formula_xml(in_total) if in_total else ""))
+    for at, row in enumerate(table.rows, first):
+        yield row_xml(at, row, totals if isinstance(row, Total | Caption) else opening if at == first else following)
+
+
+def tables_workbook(
+    sheets: Mapping[str, Table],
+    preamble: Iterable[str] = (),
+    formulas: Mapping[str, Formulas] = {},
+    names: Mapping[str, str] = {},
+) -> bytes:
+    """`formulas`, by sheet, and `names` are for `output.live`."""
+    book, lines = _Book(), list(preamble)
+    for name, table in sheets.items():
+        book.add_table(name, table, lines, formulas.get(name, _NO_FORMULAS))
+    for name, meaning in names.items():
+        book.writer.define_name(name, f"={meaning}")
+    return book.content()
 
 
 def template_workbook(schema: Schema, reference_lists: Mapping[str, list[tuple[str, str]]]) -> bytes:
     """An empty table to fill in, with a sheet that explains each column and one for each list of codes."""
-    buffer = io.BytesIO()
-    with _workbook(buffer) as book:
-        sheet, header = book.add_worksheet(schema.name), book.add_format(_HEADER)
-        as_text = book.add_format({"num_format": "@"})
-        for index, column in enumerate(schema.columns):
-            is_typed = isinstance(column.field, Number | Date)
-            sheet.set_column(index, index, max(14, len(column.name) + 4), None if is_typed else as_text)
-            sheet.write_string(0, index, column.name, header)
-            if isinstance(column.field, Flag):
-                sheet.data_validation(1, index, 1_000_000, index, {"validate": "list", "source": ["sí", "no"]})
-            elif isinstance(column.field, Choice) and len(",".join(options := list(column.field.options))) < 255:
-                sheet.data_validation(1, index, 1_000_000, index, {"validate": "list", "source": options})
-        sheet.freeze_panes(1, 0)
-        _write_table(book, book.add_worksheet("Instrucciones"), columns_table(schema), [])
-        for name, entries in reference_lists.items():
-            table = Table(name, [Heading("Clave", 2), Heading("Significado", 8)], entries)
-            _write_table(book, book.add_worksheet(name), table, [])
-    return buffer.getvalue()
+    book = _Book()
+    sheet, as_text = book.writer.add_worksheet(schema.name), book.writer.add_format({"num_format": "@"})
+    for index, column in enumerate(schema.columns):
+        is_typed = isinstance(column.field, Number | Date)
+        sheet.set_column(index, index, max(14, len(column.name) + 4), None if is_typed else as_text)
+        sheet.write_string(0, index, column.name, book.header)
+        if isinstance(column.field, Flag):
+            sheet.data_validation(1, index, 1_000_000, index, {"validate": "list", "source": ["sí", "no"]})
+        elif isinstance(column.field, Choice) and len(",".join(options := list(column.field.options))) < 255:
+            sheet.data_validation(1, index, 1_000_000, index, {"validate": "list", "source": options})
+    sheet.freeze_panes(1, 0)
+    book.add_table("Instrucciones", columns_table(schema))
+    for name, entries in reference_lists.items():
+        book.add_table(name, Table(name, [Heading("Clave", 2), Heading("Significado", 8)], entries))
+    return book.content()
 
 
 def columns_table(schema: Schema) -> Table:

@@ -22,6 +22,7 @@ urlpatterns = [
     path("calculos/<int:pk>/instalaciones/", results.installations, name="installations"),
     path("calculos/<int:pk>/instalaciones/<path:code>/", traces.installation, name="installation"),
     path("calculos/<int:pk>/empresas/<str:key>/", traces.company, name="company"),
+    path("calculos/<int:pk>/anexo-con-formulas/", results.live_annex, name="live_annex"),
     path("calculos/<int:pk>/avisos/", results.cautions, name="cautions"),
     path("calculos/<int:pk>/comparar/", results.compare, name="compare"),
     path("inventarios/<int:year>/cambios/", years.inventory_changes, name="inventory_changes"),

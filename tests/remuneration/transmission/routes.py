@@ -76,7 +76,7 @@ def expectations(desk):
         **each("transmission", "withdraw", [c, amendment.pk], OFFICER),
         **each("transmission", "cited", [c, amendment.pk], STAFF),
         **each("transmission", "regroup", [c, "R-1"], OFFICER),
-        **each("transmission", "calculation installations cautions compare plans", [k], PARTIES),
+        **each("transmission", "calculation installations cautions compare plans live_annex", [k], PARTIES),
         **each("transmission", "inventory_changes", [2020], PARTIES),
         **each("transmission", "factors", [c], STAFF),
         **each("transmission", "adopt", [c, "theta"], OFFICER),

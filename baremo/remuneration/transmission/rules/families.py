@@ -1,5 +1,7 @@
 """The families of installations whose availability is measured (the Circular's annex I)."""
 
+from decimal import Decimal
+
 from baremo.core.errors import UserError
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.parameters import LINES, MACHINES, MAINLAND, Equipment, Typology
@@ -18,18 +20,28 @@ FAMILIES = {
     for voltage in voltages
 }
 _MEASURED = LINES | MACHINES
+_COMPENSATION = MACHINES - {Equipment.TRANSFORMER}
+
+
+def takes_own_voltage(typology: Typology) -> bool:
+    """Mainland reactors and capacitors have one typology for every voltage."""
+    return typology.territory == MAINLAND and typology.equipment in _COMPENSATION
 
 
 def family_of(installation: Installation, typology: Typology) -> str | None:
+    return family_at(typology, installation.voltage)
+
+
+def family_at(typology: Typology, declared_voltage: Decimal | None) -> str | None:
     """None for substation bays, and for equipment with no unit value."""
     if typology.equipment not in _MEASURED:
         return None
-    if typology.territory == MAINLAND and typology.equipment is Equipment.TRANSFORMER:
-        return "transformador_400"
-    if typology.territory == MAINLAND and typology.equipment in MACHINES:
-        voltage = f"{installation.voltage.normalize():f}" if installation.voltage is not None else "400"
+    if takes_own_voltage(typology):
+        voltage = f"{declared_voltage.normalize():f}" if declared_voltage is not None else "400"
         if voltage not in _VOLTAGES:
             raise BadData("tension_kv", f"La tensión debe ser una de estas, en kV: {', '.join(_VOLTAGES)}.")
+    elif typology.equipment in MACHINES and typology.territory == MAINLAND:
+        voltage = "400"
     else:
         voltage = typology.voltage.replace("/", "_")
     if (family := f"{typology.equipment}_{voltage}") not in FAMILIES:

@@ -159,7 +159,7 @@ def check_year(year: int) -> None:
 class Parameters:
     def __init__(self, tables: Tables, year: int) -> None:
         check_year(year)
-        self.year, self.service_year = year, year - LAG
+        self.tables, self.year, self.service_year = tables, year, year - LAG
         self._scalars = Scalars(tables[SCALARS])
         self.terms = {term: checked(term, self._scalars.get(_PREFIX + term, year)) for term in Term}
         self.typologies = _catalogue(tables["tipologias"], year)
@@ -168,7 +168,6 @@ class Parameters:
             (row["codigo"], _parameter(row, f"Valor unitario de O&M de {row['codigo']}", "valor"))
             for row in tables["valores_om"]
         )
-        self._coefficients = tables["coeficientes_inversion"]
         self._shares = {term: parameter.fraction for term, parameter in self.terms.items()}
         self._found_maintenance: dict[tuple[str, int], Parameter | None] = {}
         self._found_coefficients: dict[tuple[str, str, int], Parameter | None] = {}
@@ -225,7 +224,8 @@ class Parameters:
         return self._found_coefficients[key]
 
     def _find_coefficient(self, concept: str, typology: Typology, year: int) -> Parameter | None:
-        rows = [row for row in self._coefficients if (row["concepto"], row["clase"]) == (concept, typology.equipment)]
+        table = self.tables["coeficientes_inversion"]
+        rows = [row for row in table if (row["concepto"], row["clase"]) == (concept, typology.equipment)]
         if not rows:
             return None
         rows = [row for row in rows if row["territorio"] == typology.territory and year in row["periodo"]]

@@ -33,10 +33,14 @@ def units_of(installation: Installation) -> Decimal:
     return installation.units
 
 
+def price_year(installation: Installation, parameters: Parameters) -> int:
+    return max(installation.year + LAG, int(parameters[Term.UNIT_VALUES_FROM]))
+
+
 def unit_value(installation: Installation, typology: Typology, parameters: Parameters) -> UnitValue:
     if installation.unit_value is not None:
         return UnitValue(installation.unit_value)
-    year = max(installation.year + LAG, int(parameters[Term.UNIT_VALUES_FROM]))
+    year = price_year(installation, parameters)
     units = units_of(installation)
     coefficient = None
     if installation.work is not Work.NEW:

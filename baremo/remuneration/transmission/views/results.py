@@ -10,13 +10,14 @@ from django.urls import reverse
 from baremo.cases.models import Calculation
 from baremo.cases.selectors import calculations_for, documents_for, staleness
 from baremo.cases.views.frame import case_crumbs
+from baremo.core import files
 from baremo.core.access import Request, for_staff_and_parties
 from baremo.core.money import from_cents
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Link
 from baremo.core.uploads.selectors import uploads_for
 from baremo.core.views.support import configured, exported, paged
-from baremo.remuneration.transmission.documents import differences, summary_tables
+from baremo.remuneration.transmission.documents import differences, live, summary_tables
 from baremo.remuneration.transmission.documents.annexes import lines_table
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from baremo.remuneration.transmission.rules.companies import CompanyResult
@@ -24,6 +25,7 @@ from baremo.remuneration.transmission.rules.faults import CONCERN_LABELS, Concer
 from baremo.remuneration.transmission.rules.parameters import LEFT_OUT_OF_PROJECTIONS, PROJECTED_YEARS
 from baremo.remuneration.transmission.selectors import results
 from baremo.remuneration.transmission.selectors.inputs import uploads_read
+from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.tables import InstallationFilter, InstallationListing
 
 
@@ -101,6 +103,14 @@ def installations(request: Request, pk: int) -> HttpResponse:
         "sums": {name: from_cents(int(value)) for name, value in sums.items()},
     }
     return render(request, "transmission/installations.html", calculation_frame(request, calculation) | context)
+
+
+@for_staff_and_parties
+def live_annex(request: Request, pk: int) -> HttpResponse:
+    calculation = calculation_or_404(request, pk)
+    result = results.result_of(calculation, results.scope_of(request.user))
+    heading = f"{calculation} · Contiene información confidencial"
+    return files.download_bytes(live.FILE_NAME, live.live_annex(result, parameters_of(calculation), heading))
 
 
 @for_staff_and_parties

@@ -29,7 +29,7 @@ class Command(base.Command):
         add("--parameters", type=Path, metavar="RUTA", help="ZIP o carpeta de parámetros, en vez de los oficiales.")
         add("--decimal", choices=[mark.value for mark in DecimalMark], help="Si los ficheros no lo prueban.")
         add("--json", action="store_true", help="Escribe un objeto JSON en vez de una tabla.")
-        add("--output", type=Path, metavar="CARPETA", help="Escribe allí resolucion.pdf y anexo-ii.xlsx.")
+        add("--output", type=Path, metavar="CARPETA", help="Escribe allí la resolución y su anexo II.")
 
     def handle(self, **options: Any) -> None:
         if options["parameters"] or options["output"]:
@@ -44,15 +44,16 @@ class Command(base.Command):
             self.say(notice)
         result = files.calculate()
         if options["output"]:
-            self._write_documents(result, options["output"])
+            self._write_documents(result, files.parameters, options["output"])
         self.stdout.write(
             json.format(json.encode(plain.as_json(result)), indent=0).decode()
             if options["json"]
             else plain.as_text(result)
         )
 
-    def _write_documents(self, result: Result, folder: Path) -> None:
+    def _write_documents(self, result: Result, parameters: Parameters, folder: Path) -> None:
         from baremo.cases.editions import Edition
+        from baremo.remuneration.transmission.documents import live
         from baremo.remuneration.transmission.documents.annexes import annex_workbook
         from baremo.remuneration.transmission.documents.resolution import resolution_pdf
 
@@ -60,6 +61,7 @@ class Command(base.Command):
         documents = {
             "resolucion.pdf": resolution_pdf(result, edition),
             "anexo-ii.xlsx": annex_workbook(result, edition),
+            live.FILE_NAME: live.live_annex(result, parameters, edition.reference),
         }
         for name, content in documents.items():
             base.write_output(folder / name, content)

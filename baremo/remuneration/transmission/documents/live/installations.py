@@ -1,0 +1,171 @@
+"""The sheet of installations: the corrected inventory, and what each row is paid."""
+
+from datetime import date
+from decimal import Decimal
+from operator import attrgetter
+
+from baremo.core.intake import Date, Flag, Number, Unit
+from baremo.core.output.live import LiveColumn, LiveSheet
+from baremo.core.output.tables import Heading, Value, amount, figure
+from baremo.remuneration.transmission.documents.live import valuation
+from baremo.remuneration.transmission.documents.live.columns import fixed, given, rounded, worked
+from baremo.remuneration.transmission.documents.live.rows import Row
+from baremo.remuneration.transmission.intake.inventory import CORRECTED
+from baremo.remuneration.transmission.rules.corrections import printed
+from baremo.remuneration.transmission.rules.parameters import Parameters
+from baremo.remuneration.transmission.rules.records import LAG, POOL_ENDS, AssetClass, Work
+from baremo.remuneration.transmission.rules.returns import age_of, useful_life
+
+_NOT_READ = ("observaciones", "alta", "hereda")
+_FIRST_SAFE_DATE = 1907
+"""The number of an earlier date would pass for a bare year. That far back, only its year counts."""
+
+
+def sheet(rows: list[Row], parameters: Parameters) -> LiveSheet:
+    columns = [*_inventory(), *_service(parameters), *valuation.columns(parameters), *_pay(parameters), *_CHECK]
+    note = "El inventario con sus correcciones y, a la derecha, su cálculo. La ROM figura antes de θ."
+    return LiveSheet("Instalaciones", "Anexo II. Retribución de cada instalación", columns, rows, note, 2)
+
+
+def _inventory() -> list[LiveColumn]:
+    def when(day: date | int | None) -> Value:
+        return day.year if isinstance(day, date) and day.year < _FIRST_SAFE_DATE else day
+
+    def column(name: str) -> LiveColumn:
+        source = CORRECTED.by_name[name]
+        value, field = attrgetter(f"sealed.installation.{source.attribute}"), source.field
+        if isinstance(field, Number):
+            label = source.label + {Unit.EUROS: " (€)", Unit.PERCENT: " (%)"}.get(field.unit, "")
+            return given(name, amount(label) if field.unit is Unit.EUROS else figure(label), value)
+        heading = Heading(source.label, {"codigo": 1.4, "denominacion": 3}.get(name, 1))
+        if isinstance(field, Date | Flag):
+            shown = when if isinstance(field, Date) else printed
+            return given(name, heading, lambda row: shown(value(row)))
+        return (fixed if name in ("codigo", "denominacion") else given)(name, heading, value)
+
+    return [column(name) for name in CORRECTED.by_name if name not in _NOT_READ]
+
+
+def _day(cell: str) -> str:
+    return f"IF({valuation.is_bare_year(cell)},DATE(MAX({cell},1901),7,1),{cell})"
+
+
+def _service(parameters: Parameters) -> list[LiveColumn]:
+    numbers = {code: number for number, code in enumerate(parameters.typologies, 1)}
+
+    def typology_number(row: Row) -> int:
+        installation = row.line.installation
+        return numbers[installation.typology or ""] if installation.is_standard else 0
+
+    return [
+        worked("owner", figure("N.º de empresa"), "company_number", "MATCH([empresa],[Empresas.key],0)"),
+        worked(
+            "type",
+            figure("N.º de tipología"),
+            typology_number,
+            f'IF([clase]="{AssetClass.STANDARD}",MATCH([tipologia],[Tipologías.code],0),0)',
+        ),
+        worked(
+            "year",
+            figure("Año"),
+            "line.installation.year",
+            f"IF({valuation.is_bare_year('[fecha_aps]')},[fecha_aps],YEAR([fecha_aps]))",
+        ),
+        worked(
+            "days",
+            figure("Días en servicio"),
+            "line.days",
+            f'MAX(0,IF([fecha_baja]="",dia_de_cierre,MIN(dia_de_cierre,{_day("[fecha_baja]")}))'
+            f"-MAX(primer_dia,{_day('[fecha_aps]')}))",
+        ),
+        worked(
+            "active",
+            figure("Activo"),
+            lambda row: int(row.line.is_active),
+            'IF(AND([days]>0,[conectada]<>"no",LEFT([excluida],1)<>"s"),1,0)',
+        ),
+    ]
+
+
+def _physical_units(row: Row) -> Decimal | int:
+    return row.paid.maintenance.physical_units if row.paid else 0
+
+
+_CIRCUITS = (
+    f'IF(OR(INDEX([Tipologías.is_line],[type])="no",[actuacion]="{Work.FIRST_CIRCUIT}",'
+    f'[actuacion]="{Work.SECOND_CIRCUIT}"),1,IF([circuitos]<>"",[circuitos],'
+    'IF(INDEX([Tipologías.circuits],[type])="",NA(),INDEX([Tipologías.circuits],[type]))))'
+)
+_PHYSICAL_UNITS = (
+    f'IF(OR([active]=0,[type]=0,[actuacion]="{Work.SPARE_UNEQUIPPED}",[actuacion]="{Work.UPRATING}"),0,'
+    f'IF(INDEX([Tipologías.upkeep],[type])="",0,IF([unidades]="",NA(),[unidades])*{_CIRCUITS}))'
+)
+_WHOLE_YEAR = (
+    'IF([type]=0,[rom_base]*IF([beta]="",1,MIN([beta],1+limite_rom_singular/100)),'
+    "INDEX([Tipologías.upkeep],[type])*[physical])*IF([year]>=primer_anio_retardo,1+trf/100,1)"
+)
+_MU = (
+    "MIN(mu_maximo,mu_inicial+mu_incremento_2*MAX(0,MIN([past]-mu_tramo,mu_tramo))"
+    "+mu_incremento_3*MAX(0,MIN([past]-2*mu_tramo,mu_tramo))+mu_incremento_4*MAX(0,[past]-3*mu_tramo))"
+)
+
+
+def _pay(parameters: Parameters) -> list[LiveColumn]:
+    pool = "INDEX([Empresas.pool_remaining],[owner])"
+    return [
+        worked(
+            "life",
+            figure("Vida útil aplicada"),
+            lambda row: useful_life(row.line.installation, parameters),
+            f'IF([vida_util]<>"",[vida_util],IF([clase]="{AssetClass.CONTROL_CENTRE}",vida_util_despacho,vida_util))',
+        ),
+        worked(
+            "age",
+            figure("Años ya retribuidos"),
+            lambda row: age_of(row.line.installation, parameters.year),
+            f"ejercicio-[year]-{LAG}",
+        ),
+        worked("physical", figure("Unidades físicas"), _physical_units, _PHYSICAL_UNITS),
+        worked(
+            "past",
+            figure("Años de extensión"),
+            lambda row: row.paid.extension.years_past if row.paid else 0,
+            f'IF([active]=0,0,IF(AND([year]<{POOL_ENDS},{pool}<>""),1-{pool},[age]-[life]+1))',
+        ),
+        worked(
+            "family",
+            Heading("Familia", 1.7),
+            lambda row: row.line.family if _physical_units(row) else None,
+            'IF([physical]=0,"",IF(AND([tension_kv]<>"",INDEX([Tipologías.own_voltage],[type])<>"no"),'
+            'INDEX([Tipologías.equipment],[type])&"_"&[tension_kv],INDEX([Tipologías.family],[type])&""))',
+        ),
+        worked(
+            "weight",
+            amount("Peso en su familia"),
+            "line.weight",
+            'IF([family]="",0,INDEX([Tipologías.earlier_upkeep],[type])*[physical])',
+        ),
+        fixed("ruled", figure("N.º en Recortes"), "ruled_number"),
+        worked("vi", amount("VI (€)"), "line.vi", 'IF([ruled]="",[own_vi],INDEX([Recortes.vi],[ruled]))'),
+        worked(
+            "ri",
+            amount("RI (€)"),
+            "line.ri",
+            f'IF(OR([vi]="",[age]>=[life]),0,{rounded("[vi]*(1+([life]-[age])*trf/100)/[life]")})',
+        ),
+        worked(
+            "rom",
+            amount("ROM (€)"),
+            "line.rom",
+            f'IF(OR([active]=0,[clase]="{AssetClass.CONTROL_CENTRE}"),0,'
+            f"{rounded(f'{_WHOLE_YEAR}*[days]/(dia_de_cierre-primer_dia)')})",
+        ),
+        worked("revu", amount("REVU (€)"), "line.revu", f"IF([past]<1,0,{rounded(f'{_MU}*[rom]')})"),
+        worked("total", amount("Total (€)"), "line.total", "ROUND([ri]+[rom]+[revu],2)"),
+    ]
+
+
+_CHECK = [
+    fixed("sealed", amount("Total en Baremo (€)"), "sealed.total"),
+    worked("gap", amount("Diferencia (€)"), lambda row: row.line.total - row.sealed.total, "ROUND([total]-[sealed],2)"),
+]
