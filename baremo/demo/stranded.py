@@ -22,7 +22,7 @@ ACCOUNTS = {"elcogas": "representa a Elcogás, generadora con derecho a los CTC"
 _FIGURES = {
     # The rate, and the retribución fija and its maximum in millions of pesetas.
     1998: ("4.2", 210_000, None),
-    1999: ("3", 190_000, 170_000),
+    1999: ("3", 190_000, 175_000),
     2000: ("4.4", 120_000, None),
     2001: ("4.3", 90_000, None),
 }

@@ -64,7 +64,7 @@ class ExtraordinaryPlan(Procedure):
         for case in plans.plan_cases().filter(officer=user, state__in=EDITABLE):
             for action in self.next_actions(case, user):
                 yield Task(f"{case}: fijar las condiciones del plan", case.title, action.url)
-        if user.is_officer:
+        if user.is_officer and open_year():
             for request in plans.requests_for(user).filter(case=None):
                 title = f"CTC: tramitar la solicitud {request.registry_number}"
                 yield Task(title, request.party.name, reverse("stranded:plans"))

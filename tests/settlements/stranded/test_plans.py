@@ -76,6 +76,16 @@ def test_a_rectification_replaces_the_plan_and_a_refusal_costs_nothing(office):
     assert (plan_lines(), working(1998).blockers) == ([], [])
 
 
+def test_a_report_that_the_ministry_does_not_follow_is_rectified_and_counts_once(office):
+    office.fill()
+    case = office.plan()
+    for value, state in ((700_000, State.RESOLVED), (300_000, State.PUBLISHED)):
+        case = opening.open_rectification(office.officer, case, "error", "Otra cifra")
+        office.terms(case, value)
+        office.advance(case, state)
+    assert (plan_lines(), working(1998).blockers) == ([(case.reference, 300_000, 300_000)], [])
+
+
 def test_a_plan_needs_its_terms_its_year_and_all_the_generators(office):
     case = plans.open_plan(office.officer)
     assert list(PLANS.calculation_blockers(case)) == ["Faltan las condiciones del plan."]

@@ -170,7 +170,7 @@ def test_each_figure_explains_itself_in_both_currencies(office):
     page = client.get("/ctc/1998/cuentas/ENDESA/").text
     for text in (
         "1.354.628 millones de pesetas ÷ 166,386 × 31,03 %",
-        "1.663.860 MWh × 0,5812 pta/kWh = 967.035.432 pesetas",
+        "1.663.860.000 kWh × 0,5812 pta/kWh = 967.035.432 pesetas",
         "máx(0; 6.777.111,00 € − 6.000.000,00 €)",
         "máx(0; 1.000.000.000,00 € − 900.000.000,00 €)",
     ):

@@ -1,13 +1,14 @@
 """Each entry of an account, and the premiums and market income behind a company's."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from baremo.core.formatting import MONTHS, euros, number
 from baremo.core.money import ZERO, total
 from baremo.core.trace import Explanation, Step
 from baremo.settlements.stranded.explanations.amounts import DECREE, as_given, in_pesetas, shared
 from baremo.settlements.stranded.rules.coal import Premium
-from baremo.settlements.stranded.rules.market import MarketExcess
+from baremo.settlements.stranded.rules.market import KWH_PER_MWH, MarketExcess
 from baremo.settlements.stranded.rules.records import COMMON, Component, Ledger, Line, Split, Workings
 from baremo.settlements.stranded.rules.terms import YEARS
 
@@ -31,8 +32,11 @@ def _entries(line: Line, workings: Workings) -> Iterator[Step]:
     if line.transferred and line.component is not Component.PREMIUM:
         accruing += line.transferred
         yield _plan_transfer(line, workings)
-    values = f"{euros(accruing)} × {number(workings.rate)} %"
-    yield Step("Intereses", euros(line.interest), f"{DECREE}, art. 14.1", "saldo × MIBOR medio a tres meses", values)
+    if accruing:
+        values = f"{euros(accruing)} × {number(workings.rate)} %"
+        yield Step(
+            "Intereses", euros(line.interest), f"{DECREE}, art. 14.1", "saldo × MIBOR medio a tres meses", values
+        )
     if line.component is Component.PREMIUM:
         yield _premium_transfer(line, workings)
     if line.component is Component.GENERAL:
@@ -43,7 +47,8 @@ def _entries(line: Line, workings: Workings) -> Iterator[Step]:
         yield _instalment(line, workings)
     if line.company != COMMON:
         yield _payment(line, workings)
-    if share := workings.shares[Split.WRITE_OFF].get(line.key):
+    if line.written_off:
+        share = workings.shares[Split.WRITE_OFF][line.key]
         formula = "exceso × saldo ÷ suma de todos los saldos" if shared(share) else "todo el saldo"
         yield Step(
             "Exceso sobre el máximo anual", euros(line.written_off), f"{DECREE}, art. 10", formula, shared(share)
@@ -137,16 +142,20 @@ def _payment(line: Line, workings: Workings) -> Step:
     )
 
 
+def _kwh(energy: Decimal) -> str:
+    return f"{number(energy * KWH_PER_MWH)} kWh"
+
+
 def _premium(found: Premium) -> Step:
     row, tariff = found.production, found.tariff
-    formula, values = "producción × prima", f"{number(row.energy)} MWh × {number(found.rate)} pta/kWh"
+    formula, values = "producción × prima", f"{_kwh(row.energy)} × {number(found.rate)} pta/kWh"
     if row.old_energy:
         formula += " + producción de más de 25 años × su prima"
-        values += f" + {number(row.old_energy)} MWh × {number(found.old_rate)} pta/kWh"
+        values += f" + {_kwh(row.old_energy)} × {number(found.old_rate)} pta/kWh"
     if found.tariff_price is not None:
         formula = f"máx(0; {formula} − producción × máx(0; precio final − precio de la tarifa))"
         above = f"máx(0; {number(row.price)} − {number(found.tariff_price)})"
-        values = f"máx(0; {values} − {number(row.energy)} MWh × {above} pta/kWh)"
+        values = f"máx(0; {values} − {_kwh(row.energy)} × {above} pta/kWh)"
     note = f"Producción y prima de la fila {row.row} del fichero."
     if tariff:
         note = (
@@ -162,7 +171,7 @@ def _market(found: MarketExcess, workings: Workings) -> Iterator[Step]:
     sales, limit, article = found.sales, workings.terms.price_limit, f"{DECREE}, art. 14.2.a)"
     given = as_given(sales.income, sales.currency)
     yield Step("Ingresos", euros(found.income), article, values=given, note=f"Fila {sales.row} del fichero.")
-    values = f"{number(sales.energy)} MWh × {limit.shown} ÷ 166,386"
+    values = f"{_kwh(sales.energy)} × {limit.shown} ÷ 166,386"
     yield Step("Al precio límite", euros(found.at_limit), article, "energía × precio", values, parameters=(limit,))
     values = f"máx(0; {euros(found.income)} − {euros(found.at_limit)})"
     yield Step("Exceso", euros(found.excess), article, values=values)

@@ -37,18 +37,18 @@ def requests_for(user: User) -> QuerySet[PlanRequest]:
     return requests if user.is_regulator else requests.filter(party__in=user.represented)
 
 
+def _standing() -> QuerySet[Case]:
+    """An approved rectification takes its original's place, whether or not an order had adopted that."""
+    return plan_cases().exclude(rectifications__state__in=APPROVED)
+
+
 def undecided(year: int) -> QuerySet[Case]:
-    return plan_cases().filter(year=year).exclude(state__in=(State.PUBLISHED, State.ARCHIVED))
-
-
-def _standing(*states: str) -> QuerySet[Case]:
-    """A rectification takes its original's place."""
-    return plan_cases().filter(state__in=states).exclude(rectifications__state__in=states)
+    return _standing().filter(year=year).exclude(state__in=(State.PUBLISHED, State.ARCHIVED))
 
 
 def in_force(year: int) -> list[int]:
     """The approved calculations of the plans that have taken effect by a year."""
-    return list(_standing(State.PUBLISHED).filter(year__lte=year).values_list("approved", flat=True))
+    return list(_standing().filter(state=State.PUBLISHED, year__lte=year).values_list("approved", flat=True))
 
 
 def assessment_of(calculation: Calculation | int) -> Assessment:
@@ -70,7 +70,7 @@ def plans_of(calculations: list[int]) -> list[Plan]:
 
 def plan_versions(case: Case) -> Versions:
     terms, previous = case.plan_terms.last(), closing_of(case.year - 1)
-    others = _standing(*APPROVED).filter(year=case.year).exclude(pk__in=(case.pk, case.rectifies_id or case.pk))
+    others = _standing().filter(state__in=APPROVED, year=case.year).exclude(pk__in=(case.pk, case.rectifies_id or 0))
     return {
         "terms": terms.pk if terms else None,
         "previous": previous.pk if previous else None,
