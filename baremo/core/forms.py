@@ -1,6 +1,7 @@
 """Form pieces that every app uses."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -89,6 +90,37 @@ def as_typed(field: Field, stored: str) -> str:
     if isinstance(field, Number):
         return stored.replace(".", ",")
     return field.display(field.load(stored)) if stored and isinstance(field, Date) else stored
+
+
+class NumberField(forms.CharField):
+    """A figure as people type it. Cleans to a `Decimal`, or to None if blank."""
+
+    widget = forms.TextInput({"inputmode": "decimal"})
+
+    def __init__(self, field: Number, **kwargs: Any) -> None:
+        self.field = field
+        super().__init__(**kwargs)
+
+    def prepare_value(self, value: Any) -> Any:
+        return as_typed(self.field, f"{value:f}") if isinstance(value, Decimal) else value
+
+    def clean(self, value: Any) -> Any:
+        text = super().clean(value)
+        return parse_typed(self.field, text) if text else None
+
+
+class CheckedField(forms.CharField):
+    """Text that a service's own check cleans, so that its refusal shows beside the field."""
+
+    def __init__(self, check: Callable[[str], str], **kwargs: Any) -> None:
+        self.check = check
+        super().__init__(max_length=100, **kwargs)
+
+    def clean(self, value: Any) -> str:
+        try:
+            return self.check(text) if (text := super().clean(value)) else ""
+        except UserError as error:
+            raise forms.ValidationError(str(error)) from error
 
 
 class CellField(forms.CharField):

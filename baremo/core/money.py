@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
 
 ZERO = Decimal("0.00")
 ONE = Decimal(1)
@@ -33,8 +34,9 @@ def from_cents(amount: int) -> Decimal:
 def apportion(amount: Decimal, shares: Mapping[str, Decimal]) -> dict[str, Decimal]:
     """Split by largest remainders, ties in the order of the keys, so that the parts add up to `amount`."""
     whole = to_cents(amount)
-    weight = total(shares.values())
-    parts = {key: divmod(abs(whole) * share, weight) for key, share in shares.items()}
+    exact = {key: Fraction(share) for key, share in shares.items()}  # floors a negative share too, and never rounds
+    weight = sum(exact.values())
+    parts = {key: divmod(abs(whole) * share / weight, 1) for key, share in exact.items()}
     spare = abs(whole) - sum(int(part) for part, _ in parts.values())
     favoured = set(sorted(parts, key=lambda key: (-parts[key][1], key))[:spare])
     sign = -1 if whole < 0 else 1

@@ -4,3 +4,17 @@ from django.apps import AppConfig
 class DeficitConfig(AppConfig):
     name = "baremo.deficit"
     verbose_name = "Déficit de tarifa"
+
+    def ready(self) -> None:
+        from baremo.cases import procedures
+        from baremo.core import navigation
+        from baremo.core.uploads import kinds
+        from baremo.deficit.inbox import Register
+        from baremo.deficit.procedure import RATES_REPORT
+        from baremo.deficit.selectors.rights import rights_for
+        from baremo.deficit.services.reports import QUOTES_KIND
+
+        kinds.register(QUOTES_KIND)
+        procedures.register(RATES_REPORT)
+        procedures.register(Register())
+        navigation.add(47, "Déficit", "deficit:index", lambda user: user.is_regulator or rights_for(user).exists())

@@ -1,4 +1,45 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from baremo.deficit.views import assignments, filings, holders, payments, reports, rights
 
 app_name = "deficit"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", rights.index, name="index"),
+    path("nuevo/", rights.create, name="create"),
+    path("nuevo/2013/", rights.create_2013, name="create_2013"),
+    path("<int:year>/", rights.right_page, name="right"),
+    path("<int:year>/explicacion/", rights.trace, name="trace"),
+    path("<int:year>/condiciones/", rights.change_terms, name="terms"),
+    path("<int:year>/titulares/", holders.register_page, name="register"),
+    path("<int:year>/cesiones/", assignments.listing, name="assignments"),
+    path("<int:year>/cesiones/nueva/", assignments.communicate, name="communicate"),
+    path("<int:year>/pignoraciones/nueva/", assignments.communicate_pledge, name="communicate_pledge"),
+    path("titulares/<int:pk>/", holders.holder_page, name="holder"),
+    path("titulares/<int:pk>/certificado/", holders.certificate, name="certificate"),
+    path("titulares/<int:pk>/cambio/", holders.request_change, name="request_change"),
+    path("cambios/<int:pk>/", holders.details_page, name="details"),
+    path("cambios/<int:pk>/documento/", filings.document, {"kind": "details"}, name="details_document"),
+    path("cambios/<int:pk>/aprobar/", holders.resolve_change, {"refuses": False}, name="approve_change"),
+    path("cambios/<int:pk>/denegar/", holders.resolve_change, {"refuses": True}, name="refuse_change"),
+    path("cesiones/<int:pk>/", assignments.assignment_page, name="assignment"),
+    path("cesiones/<int:pk>/documento/", filings.document, {"kind": "assignment"}, name="assignment_document"),
+    path("cesiones/<int:pk>/confirmar/", assignments.confirm, name="confirm"),
+    path("cesiones/<int:pk>/inscribir/", assignments.register, name="register_assignment"),
+    path("cesiones/<int:pk>/pedir-subsanacion/", assignments.ask_for_correction, name="ask_for_correction"),
+    path("cesiones/<int:pk>/subsanar/", assignments.correct, name="correct"),
+    path("cesiones/<int:pk>/sin-efecto/", assignments.drop, name="drop"),
+    path("pignoraciones/<int:pk>/", assignments.pledge_page, name="pledge"),
+    path("pignoraciones/<int:pk>/documento/", filings.document, {"kind": "pledge"}, name="pledge_document"),
+    path("pignoraciones/<int:pk>/anotar/", assignments.resolve_pledge, {"refuses": False}, name="note_pledge"),
+    path("pignoraciones/<int:pk>/denegar/", assignments.resolve_pledge, {"refuses": True}, name="refuse_pledge"),
+    path("pignoraciones/<int:pk>/cancelar/", assignments.release_pledge, name="release_pledge"),
+    path("pagos/", payments.listing, name="payments"),
+    path("pagos/ordenar/", payments.order, name="order"),
+    path("pagos/abonar/", payments.record_paid, name="record_paid"),
+    path("pagos/<int:pk>/", payments.payment_page, name="payment"),
+    path("calculos/<int:pk>/", reports.calculation_page, name="calculation"),
+    path("expedientes/<int:pk>/cotizaciones/", reports.send_quotes, name="quotes"),
+    path("expedientes/<int:pk>/cotizaciones/plantilla/", reports.quotes_template, name="quotes_template"),
+    path("expedientes/<int:pk>/tipos/", reports.enter_rates, name="rates"),
+    path("expedientes/<int:pk>/aplicar/", reports.apply, name="apply"),
+]

@@ -71,17 +71,17 @@ def enter_rates(user: User, case: Case, given: Mapping[str, Decimal], own_spread
 
 
 @writes
-def apply_report(user: User, case: Case, order: str) -> Terms:
+def apply_report(user: User, case: Case) -> Terms:
     """The rates of an approved report bind once a ministerial order adopts them (arts. 13.5 and 14.b)."""
     require(user.is_officer)
     case.refresh_from_db()
-    if case.approved is None:
-        raise UserError("El informe aún no está aprobado.")
+    if case.approved is None or case.published_on is None:
+        raise UserError("Antes hay que registrar la orden ministerial que adopta el informe.")
     right, proposed = Right.objects.get(year=case.year), reports.proposal_of(case.approved).schedule.conditions
     current = right.terms_in_force()
     if current.calculation == case.approved:
         raise UserError("Los tipos de este informe ya están aplicados.")
     if (current.amount, current.closing_date) != (proposed.amount, proposed.closing_date):
         raise UserError("El importe o la fecha de cierre han cambiado desde el informe. Hay que rectificarlo.")
-    rates = proposed.initial_rate, proposed.final_rate
+    rates, order = (proposed.initial_rate, proposed.final_rate), f"{case.order_reference} ({case})"
     return set_terms(user, right, reason=order, initial_rate=rates[0], final_rate=rates[1], calculation=case.approved)

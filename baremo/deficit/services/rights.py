@@ -5,12 +5,13 @@ from decimal import ROUND_DOWN, Decimal
 from django.utils import timezone
 
 from baremo.cases.models import Calculation
+from baremo.core import files
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros
 from baremo.core.intake import Problem, Reading
-from baremo.core.models import Party, User
+from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import CENT, ZERO, cents, to_cents
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.store import current_set, tables_of
@@ -50,6 +51,7 @@ def create_right(
     origin: Crumb,
     *,
     is_assignable: bool = False,
+    source: StoredFile | None = None,
 ) -> Right:
     """`amount` is in thousands of euros. The right pays nothing until it is given its terms."""
     require(user.is_officer or user.is_approver)
@@ -57,12 +59,13 @@ def create_right(
         raise UserError(f"El ejercicio debe estar entre {YEARS[0]} y {YEARS[-1]}.")
     if Right.objects.filter(year=year).exists():
         raise UserError(f"Ya existe el derecho de cobro de {year}.")
-    holdings = Holdings({party.key: share for party, share in shares.items()})
+    Holdings({party.key: share for party, share in shares.items()})
     term = int(Scalars(tables_of(current_set())[SCALARS]).get("deficit.plazo", year).value)
     right = Right.objects.create(year=year, term=term, is_assignable=is_assignable)
     rows = InitialShare.objects.bulk_create(InitialShare(right=right, party=p, share=s) for p, s in shares.items())
-    Party.objects.filter(key__in=holdings.on(closing_date)).update(is_holder=True)
-    log(user, "created", right, f"Alta del derecho de cobro: {right}", [right, *rows])
+    Party.objects.filter(pk__in=[party.pk for party in shares]).update(is_holder=True)
+    kept = {"sha256": files.saved(source).sha256} if source else {}
+    log(user, "created", right, f"Alta del derecho de cobro: {right}", [right, *rows], **kept)
     _add_terms(user, Terms(right=right, reason=origin.label, source_url=origin.url), amount, closing_date)
     return right
 
