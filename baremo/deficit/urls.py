@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.deficit.views import assignments, filings, holders, payments, reports, rights
+from baremo.deficit.views import assignments, filings, holders, payments, pledges, reports, rights
 
 app_name = "deficit"
 urlpatterns = [
@@ -13,7 +13,7 @@ urlpatterns = [
     path("<int:year>/titulares/", holders.register_page, name="register"),
     path("<int:year>/cesiones/", assignments.listing, name="assignments"),
     path("<int:year>/cesiones/nueva/", assignments.communicate, name="communicate"),
-    path("<int:year>/pignoraciones/nueva/", assignments.communicate_pledge, name="communicate_pledge"),
+    path("<int:year>/pignoraciones/nueva/", pledges.communicate_pledge, name="communicate_pledge"),
     path("titulares/<int:pk>/", holders.holder_page, name="holder"),
     path("titulares/<int:pk>/certificado/", holders.certificate, name="certificate"),
     path("titulares/<int:pk>/cambio/", holders.request_change, name="request_change"),
@@ -28,11 +28,11 @@ urlpatterns = [
     path("cesiones/<int:pk>/pedir-subsanacion/", assignments.ask_for_correction, name="ask_for_correction"),
     path("cesiones/<int:pk>/subsanar/", assignments.correct, name="correct"),
     path("cesiones/<int:pk>/sin-efecto/", assignments.drop, name="drop"),
-    path("pignoraciones/<int:pk>/", assignments.pledge_page, name="pledge"),
+    path("pignoraciones/<int:pk>/", pledges.pledge_page, name="pledge"),
     path("pignoraciones/<int:pk>/documento/", filings.document, {"kind": "pledge"}, name="pledge_document"),
-    path("pignoraciones/<int:pk>/anotar/", assignments.resolve_pledge, {"refuses": False}, name="note_pledge"),
-    path("pignoraciones/<int:pk>/denegar/", assignments.resolve_pledge, {"refuses": True}, name="refuse_pledge"),
-    path("pignoraciones/<int:pk>/cancelar/", assignments.release_pledge, name="release_pledge"),
+    path("pignoraciones/<int:pk>/anotar/", pledges.resolve_pledge, {"refuses": False}, name="note_pledge"),
+    path("pignoraciones/<int:pk>/denegar/", pledges.resolve_pledge, {"refuses": True}, name="refuse_pledge"),
+    path("pignoraciones/<int:pk>/cancelar/", pledges.release_pledge, name="release_pledge"),
     path("pagos/", payments.listing, name="payments"),
     path("pagos/ordenar/", payments.order, name="order"),
     path("pagos/abonar/", payments.record_paid, name="record_paid"),

@@ -97,7 +97,7 @@ def register_table(right: Right, entries: Sequence[Entry], day: date, *, with_de
 
 def yearly_table(standing: Standing, parties: Sequence[Party]) -> Table:
     """Art. 11.c and f, for each year. Later years assume no further assignment."""
-    rows = []
+    rows: list[tuple[Value, ...]] = []
     for year in standing.right.years:
         first, last = date(year, 1, 1), date(year, 12, 31)
         figures = (

@@ -9,7 +9,7 @@ from baremo.cases.procedures import PassageText
 from baremo.core.formatting import long_date, number
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.placing import Placer
-from baremo.core.output.tables import Heading, Table, Total, amount, code, figure
+from baremo.core.output.tables import Heading, Table, Total, Value, amount, code, figure
 from baremo.deficit.documents.schedule import schedule_chart, schedule_table
 from baremo.deficit.explanations.rates import DAILY_PLACES, explain_rates
 from baremo.deficit.explanations.schedule import explain_schedule, rate_text
@@ -69,7 +69,7 @@ def comparators_table(proposal: Proposal, names: Mapping[str, str], audience: Au
     """Quotes are market data. What each party financed is its own business."""
     if (derived := proposal.initial) is None:
         return None
-    rows = [
+    rows: list[tuple[Value, ...]] = [
         (
             names.get(c.key, c.key),
             "CDS a un año" if c.cds else "Emisiones propias",

@@ -2,14 +2,15 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from baremo.core.formatting import number, short_date
+from baremo.core.formatting import approximate, number, short_date
 from baremo.core.trace import Explanation, Step
 from baremo.deficit.explanations import DECREE
 from baremo.deficit.rules.schedule import Accrual, Loan, Schedule, Span
 
 
 def thousands(amount: Decimal) -> str:
-    return f"{number(amount, 2)} miles de €"
+    """Marked as going on where the rules have not rounded it."""
+    return f"{number(amount, 2) if amount == round(amount, 2) else approximate(amount)} miles de €"
 
 
 def rate_text(rate: Decimal) -> str:
@@ -85,7 +86,7 @@ def explain_schedule(schedule: Schedule) -> Iterator[Explanation]:
 
 def explain_accrual(accrual: Accrual, day: date) -> Explanation:
     span, days, article = accrual.span, accrual.days, f"{DECREE}, art. 8.3"
-    values = f"{number(span.opening, 2)} + {number(accrual.interest, 2)} − {number(accrual.payment, 2)}"
+    values = f"{number(span.opening, 2)} + {approximate(accrual.interest)} − {approximate(accrual.payment)}"
     steps = (
         _interest(f"Intereses de los {days} días transcurridos", span, days, accrual.interest, article),
         _payment("Pago devengado en esos días", span.loan, days, accrual.payment, article),

@@ -17,6 +17,10 @@ def whole(value: Decimal | None, places: int) -> int | None:
     return None if value is None else int(value.scaleb(places))
 
 
+def units(share: Decimal) -> int:
+    return int(share.scaleb(PLACES))
+
+
 def thousands(amount_cents: int) -> Decimal:
     return round(Decimal(amount_cents).scaleb(-THOUSANDS), 2)
 
@@ -51,7 +55,3 @@ class Shared(Audited):
     @property
     def share(self) -> Decimal:
         return Decimal(self.share_units).scaleb(-PLACES)
-
-    @share.setter
-    def share(self, value: Decimal) -> None:
-        self.share_units = int(value.scaleb(PLACES))

@@ -86,7 +86,7 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Loan:
-    """A value repaid at a constant daily pace over `days`."""
+    """A value repaid at a constant daily pace over `days`. Its figures are not rounded."""
 
     value: Decimal
     rate: Decimal
@@ -94,11 +94,11 @@ class Loan:
 
     def payment(self, days: int) -> Decimal:
         if not self.rate:
-            return cents(self.value * days / self.days)
-        return cents(self.value * (growth(self.rate, days) - 1) / (1 - growth(self.rate, -self.days)))
+            return self.value * days / self.days
+        return self.value * (growth(self.rate, days) - 1) / (1 - growth(self.rate, -self.days))
 
     def interest(self, outstanding: Decimal, days: int) -> Decimal:
-        return cents(outstanding * (growth(self.rate, days) - 1))
+        return outstanding * (growth(self.rate, days) - 1)
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class Span:
 
 @dataclass(frozen=True)
 class Accrual:
-    """The value of the right on a day (art. 8.3)."""
+    """The value of the right on a day (art. 8.3). Only rounding it once gives the figure of the preamble."""
 
     span: Span
     days: int
@@ -135,7 +135,7 @@ class Accrual:
 
     @property
     def value(self) -> Decimal:
-        return self.span.opening + self.interest - self.payment
+        return cents(self.span.opening + self.interest - self.payment)
 
 
 @dataclass(frozen=True)
@@ -183,15 +183,15 @@ def schedule_of(conditions: Conditions) -> Schedule:
     amount = cents(conditions.amount)
     # The source prints the initial period's days in this denominator. Only the whole term gives its own result.
     loan = Loan(amount, conditions.initial_rate, conditions.days)
-    initial = Span(first, days, loan, amount, loan.interest(amount, days), loan.payment(days))
+    initial = Span(first, days, loan, amount, cents(loan.interest(amount, days)), cents(loan.payment(days)))
     loan = Loan(initial.outstanding, conditions.final_rate, conditions.days - days)
     outstanding, final = initial.outstanding, []
     for year in range(first, last + 1):
         days = YEAR - conditions.initial_days if year == first else YEAR
-        interest = loan.interest(outstanding, days)
+        interest, regular = cents(loan.interest(outstanding, days)), cents(loan.payment(days))
         owed = outstanding + interest
-        settles = year == last or loan.payment(days) > owed
-        payment = owed if settles else loan.payment(days)
+        settles = year == last or regular > owed
+        payment = owed if settles else regular
         early = min(conditions.early_repayments.get(year, ZERO), owed - payment)
         final.append(span := Span(year, days, loan, outstanding, interest, payment, settles, early))
         outstanding = span.outstanding

@@ -13,6 +13,7 @@ from baremo.core.formatting import short_date
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import ZERO, total
 from baremo.deficit.models import Assignment, HolderDetails, Payment, Right
+from baremo.deficit.models.base import units
 from baremo.deficit.rules.holdings import Holdings, check_share, shown
 from baremo.deficit.selectors.holders import assignee_of
 from baremo.deficit.selectors.rights import Standing, transfer_of
@@ -68,7 +69,12 @@ def communicate(
         corrects.save()
         log(user, "replaced", corrects, f"{corrects}: subsanada", [corrects])
     assignment = Assignment(
-        right=right, assignor=assignor, assignee_name=assignee_name, assignee_nif=nif, share=share, corrects=corrects
+        right=right,
+        assignor=assignor,
+        assignee_name=assignee_name,
+        assignee_nif=nif,
+        share_units=units(share),
+        corrects=corrects,
     )
     if received_on:
         new = {"key": nif, "name": assignee_name, "kind": Party.Kind.HOLDER}

@@ -7,6 +7,7 @@ from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import Party, StoredFile, User
 from baremo.deficit.models import Pledge, Right
+from baremo.deficit.models.base import units
 from baremo.deficit.rules.holdings import check_share, shown
 from baremo.deficit.selectors.rights import Standing
 from baremo.deficit.services.acts import decide, expect, log, receive, tell
@@ -30,7 +31,7 @@ def communicate(
         raise UserError(f"El derecho de cobro de {right.year} no puede cederse ni gravarse.")
     check_share(share)
     nif = checked_nif(creditor_nif)
-    pledge = Pledge(right=right, holder=holder, creditor_name=creditor_name, creditor_nif=nif, share=share)
+    pledge = Pledge(right=right, holder=holder, creditor_name=creditor_name, creditor_nif=nif, share_units=units(share))
     _check_held(pledge)
     receive(user, pledge, document, f"{holder} pignora el {shown(share)} a favor de {creditor_name}")
     return pledge

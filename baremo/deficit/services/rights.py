@@ -18,7 +18,7 @@ from baremo.core.parameters.store import current_set, tables_of
 from baremo.core.parameters.values import SCALARS, Scalars
 from baremo.core.text import fold
 from baremo.deficit.models import EarlyRepayment, InitialShare, Payment, Right, Terms
-from baremo.deficit.models.base import RATE_PLACES, THOUSANDS, whole
+from baremo.deficit.models.base import RATE_PLACES, THOUSANDS, units, whole
 from baremo.deficit.rules import YEARS, decree, schedule
 from baremo.deficit.rules.holdings import Holdings, shares_in_proportion
 from baremo.deficit.selectors.rights import Standing
@@ -62,7 +62,9 @@ def create_right(
     Holdings({party.key: share for party, share in shares.items()})
     term = int(Scalars(tables_of(current_set())[SCALARS]).get("deficit.plazo", year).value)
     right = Right.objects.create(year=year, term=term, is_assignable=is_assignable)
-    rows = InitialShare.objects.bulk_create(InitialShare(right=right, party=p, share=s) for p, s in shares.items())
+    rows = InitialShare.objects.bulk_create(
+        InitialShare(right=right, party=p, share_units=units(s)) for p, s in shares.items()
+    )
     Party.objects.filter(pk__in=[party.pk for party in shares]).update(is_holder=True)
     kept = {"sha256": files.saved(source).sha256} if source else {}
     log(user, "created", right, f"Alta del derecho de cobro: {right}", [right, *rows], **kept)

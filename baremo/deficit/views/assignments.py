@@ -1,43 +1,28 @@
-from collections.abc import Callable
-from typing import Any
-
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import reverse
 from django.utils import timezone
 
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff_and_parties, require
-from baremo.core.errors import UserError
 from baremo.core.formatting import short_date
 from baremo.core.forms import Form
-from baremo.core.models import Party, User
-from baremo.core.navigation import Crumb
+from baremo.core.models import User
 from baremo.core.output.tables import Heading, Link, Table, code, figure
 from baremo.core.views.support import bind, form_page
 from baremo.deficit import forms
 from baremo.deficit.explanations.schedule import explain_accrual
-from baremo.deficit.models import Assignment, Pledge, Right
+from baremo.deficit.models import Assignment, Pledge
 from baremo.deficit.rules.holdings import PLACES, shown
 from baremo.deficit.selectors import holders
 from baremo.deficit.selectors.rights import Standing
-from baremo.deficit.services import assignments, pledges
-from baremo.deficit.views.filings import filing_page
-from baremo.deficit.views.frame import crumbs, right_frame, standing_or_404
+from baremo.deficit.services import assignments
+from baremo.deficit.views.filings import filing_crumbs, filing_page, own_holders, step_page
+from baremo.deficit.views.frame import right_frame, standing_or_404
 
 State = Assignment.State
 
 
-def _crumbs(right: Right, filing: Assignment | Pledge | None = None) -> list[Crumb]:
-    more = [Crumb(str(filing), filing.get_absolute_url())] if filing else []
-    return crumbs(right, Crumb("Cesiones", reverse("deficit:assignments", args=[right.year])), *more)
-
-
 def _link(filing: Assignment | Pledge) -> Link:
     return Link(filing.registry_number, filing.get_absolute_url())
-
-
-def _own_holders(user: User, standing: Standing) -> list[Party]:
-    return [party for party in standing.parties.values() if user.may_act_for(party)]
 
 
 @for_staff_and_parties
@@ -67,14 +52,14 @@ def listing(request: Request, year: int) -> HttpResponse:
             Table("Cesiones", headings("Cedente", "Cesionario", "Cuenta desde"), assigned),
             Table("Pignoraciones", headings("Titular", "Acreedor", "Resuelta el"), pledged),
         ],
-        "may_act": bool(_own_holders(user, standing)),
+        "may_act": bool(own_holders(user, standing)),
     }
     return render(request, "deficit/assignments.html", right_frame(standing) | context)
 
 
 def _communicate(request: Request, standing: Standing, corrects: Assignment | None) -> HttpResponse:
     user, right, today = request.user, standing.right, timezone.localdate()
-    own = [corrects.assignor] if corrects else _own_holders(user, standing)
+    own = [corrects.assignor] if corrects else own_holders(user, standing)
     require(bool(own) and all(map(user.may_act_for, own)))
 
     def send(form: forms.AssignmentForm) -> str:
@@ -102,7 +87,7 @@ def _communicate(request: Request, standing: Standing, corrects: Assignment | No
             else "Contará desde el día en que el cesionario la confirme, y desde entonces será irrevocable."
         ),
         submit="Comunicar la cesión",
-        crumbs=_crumbs(right, corrects),
+        crumbs=filing_crumbs(right, corrects),
     )
 
 
@@ -160,19 +145,7 @@ def assignment_page(request: Request, pk: int) -> HttpResponse:
     value = explain_accrual(standing.schedule.accrual_on(day), day) if standing.schedule and day else None
     warning = _warning(user, assignment, standing)
     return filing_page(
-        request, assignment, facts, actions, explanation=value, warning=warning, crumbs=_crumbs(standing.right)
-    )
-
-
-def _step(
-    request: Request, filing: Assignment | Pledge, form: Form, label: str, text: str, action: Callable[[Any], object]
-) -> HttpResponse:
-    def take(valid: Form) -> str:
-        action(valid.cleaned_data)
-        return filing.get_absolute_url()
-
-    return form_page(
-        request, form, take, title=label, submit=label, introduction=text, crumbs=_crumbs(filing.right, filing)
+        request, assignment, facts, actions, explanation=value, warning=warning, crumbs=filing_crumbs(standing.right)
     )
 
 
@@ -191,7 +164,7 @@ def confirm(request: Request, pk: int) -> HttpResponse:
         form = bind(request, forms.DetailsForm, source=assignee)
         form.fields["nif"].disabled = True
     text = f"{_summary(assignment)} Al confirmarla, cuenta desde hoy y es irrevocable."
-    return _step(
+    return step_page(
         request,
         assignment,
         form,
@@ -208,7 +181,7 @@ def register(request: Request, pk: int) -> HttpResponse:
         f"{_summary(assignment)} Contará desde el {short_date(assignment.effective_on)}, y los meses ya ordenados se "
         "regularizarán en el siguiente. No se puede deshacer."
     )
-    return _step(
+    return step_page(
         request,
         assignment,
         bind(request, Form),
@@ -222,7 +195,7 @@ def register(request: Request, pk: int) -> HttpResponse:
 def ask_for_correction(request: Request, pk: int) -> HttpResponse:
     assignment, form = _assignment(request, pk), bind(request, forms.ReasonForm)
     text = "Las dos partes verán el motivo. La cesión contará desde que esté completa la comunicación subsanada."
-    return _step(
+    return step_page(
         request,
         assignment,
         form,
@@ -236,84 +209,11 @@ def ask_for_correction(request: Request, pk: int) -> HttpResponse:
 def drop(request: Request, pk: int) -> HttpResponse:
     assignment, form = _assignment(request, pk), bind(request, forms.ReasonForm)
     text = "Las dos partes verán el motivo. No se puede deshacer."
-    return _step(
+    return step_page(
         request,
         assignment,
         form,
         "Dejar sin efecto",
         text,
         lambda v: assignments.drop(request.user, assignment, v["reason"]),
-    )
-
-
-@for_officers_and_parties
-def communicate_pledge(request: Request, year: int) -> HttpResponse:
-    standing, user = standing_or_404(request, year), request.user
-    held = standing.holdings.on(timezone.localdate())
-    own = {party: shown(held[party.key]) for party in _own_holders(user, standing) if party.key in held}
-    if not own:
-        raise UserError("No es titular de este derecho.")
-
-    def send(form: forms.PledgeForm) -> str:
-        given = (form.cleaned_data[name] for name in ("holder", "name", "nif", "share", "document"))
-        return pledges.communicate(user, standing.right, *given).get_absolute_url()
-
-    return form_page(
-        request,
-        bind(request, forms.PledgeForm, holders=own),
-        send,
-        done="Pignoración comunicada.",
-        title="Comunicar una pignoración",
-        introduction="Se anota en la relación de titulares. No cambia al titular ni sus pagos.",
-        submit="Comunicar la pignoración",
-        crumbs=_crumbs(standing.right),
-    )
-
-
-def _pledge(request: Request, pk: int) -> Pledge:
-    return get_object_or_404(holders.pledges_for(request.user), pk=pk)
-
-
-@for_staff_and_parties
-def pledge_page(request: Request, pk: int) -> HttpResponse:
-    pledge = _pledge(request, pk)
-    facts = [
-        ("Derecho", str(pledge.right)),
-        ("Titular", pledge.holder.name),
-        ("Acreedor", f"{pledge.creditor_name} ({pledge.creditor_nif})"),
-        ("Porcentaje", shown(pledge.share)),
-        *([("Cancelada el", short_date(pledge.released_on))] if pledge.released_on else []),
-    ]
-    actions: dict[str, dict[str, str]] = {
-        Pledge.State.PENDING: {"note_pledge": "Anotar", "refuse_pledge": "Denegar"},
-        Pledge.State.NOTED: {"release_pledge": "Cancelar la anotación"},
-    }
-    offered = actions.get(pledge.state, {}) if request.user.is_officer else {}
-    return filing_page(request, pledge, facts, offered, crumbs=_crumbs(pledge.right))
-
-
-@for_officers
-def resolve_pledge(request: Request, pk: int, refuses: bool) -> HttpResponse:
-    pledge, form = _pledge(request, pk), bind(request, forms.ReasonForm if refuses else Form)
-    label = "Denegar la anotación" if refuses else "Anotar la pignoración"
-    return _step(
-        request,
-        pledge,
-        form,
-        label,
-        "Se avisará al titular.",
-        lambda v: pledges.resolve(request.user, pledge, v.get("reason")),
-    )
-
-
-@for_officers
-def release_pledge(request: Request, pk: int) -> HttpResponse:
-    pledge, form = _pledge(request, pk), bind(request, forms.ReasonForm)
-    return _step(
-        request,
-        pledge,
-        form,
-        "Cancelar la anotación",
-        "Se avisará al titular.",
-        lambda v: pledges.release(request.user, pledge, v["reason"]),
     )

@@ -1,0 +1,78 @@
+from datetime import date
+from decimal import Decimal as D
+
+import pytest
+
+from baremo.core.errors import UserError
+from baremo.core.navigation import Crumb
+from baremo.deficit.integrity import register_faults
+from baremo.deficit.models import Payment
+from baremo.deficit.selectors.rights import Standing, outstanding_at
+from baremo.deficit.services import assignments, payments, rights
+from tests.deficit.register import FUND_NIF, Register, amounts
+from tests.desk import stored
+from tests.support import tamper
+
+CLOSING = Crumb("Liquidación de cierre sintética", "")
+
+
+def test_a_provisional_annuity_is_regularised_with_interest_from_each_payment_date(desk, today):
+    today(2017, 6, 1)
+    register = Register(desk, provisional_annuity=D(1200))
+    payments.record_paid(desk.officer, payments.order_month(desk.officer, 2016, 1), date(2016, 6, 1))
+    payments.order_month(desk.officer, 2016, 2)  # never paid, so it earns nothing
+    rights.set_terms(desk.officer, register.right, reason="Orden", initial_rate=D(0), final_rate=D(10))
+    # 240.00 + 5,760 · (1.1^0.8 − 1) / (1 − 1.1^−4.8) = 1,483.07, so 123,589.16 a month, and REE's 60 % is 74,153.50.
+    ordered = [p for p in payments.order_month(desk.officer, 2016, 3) if p.party == register.ree]
+    assert [(p.month, p.kind, str(p.amount)) for p in ordered] == [
+        (1, "anualidad", "14153.50"),
+        (1, "intereses", "1415.35"),
+        (2, "anualidad", "14153.50"),
+        (3, "mensualidad", "74153.50"),
+    ]
+    page = desk.client(desk.ree).get(ordered[1].get_absolute_url()).text
+    assert "14.153,50 · (1^(0/365) · 1,1^(365/365) − 1)" in page
+    with pytest.raises(UserError, match="no puede volver"):
+        rights.set_terms(desk.officer, register.right, reason="Orden", provisional_annuity=D(1))
+
+
+def test_a_shortfall_waits_for_its_rates_and_then_catches_up(desk, today):
+    today(2022, 3, 1)
+    financed = {desk.parties["REE"]: D(200), desk.parties["UFD"]: D(100), desk.parties["VSE"]: D(0)}
+    right = rights.create_shortfall(desk.approver, 2020, D("5999995.00"), date(2022, 2, 1), financed, CLOSING)
+    standing = Standing(right)
+    assert (right.term, standing.terms.amount, standing.terms.closing_date) == (5, 6000, date(2021, 12, 31))
+    assert standing.initial_shares == {"REE": D("66.66667"), "UFD": D("33.33333")}
+    assert (payments.order_month(desk.officer, 2021, 12), outstanding_at(2021)) == ([], 6_000_000)
+    rights.set_terms(desk.officer, right, reason="Orden", initial_rate=D(0), final_rate=D(0))
+    assert [(p.year, str(p.amount)) for p in payments.order_month(desk.officer, 2022, 1) if p.party.key == "REE"] == [
+        (2021, "66666.67"),
+        (2022, "66666.67"),
+    ]
+    with pytest.raises(UserError, match="no puede cederse"):
+        assignments.communicate(desk.ree, right, desk.parties["REE"], "Fondo", FUND_NIF, D(1), stored("x"))
+    rights.create_shortfall(desk.approver, 2020, D(3_000_000), date(2022, 3, 1), financed, CLOSING)
+    assert sum(p.amount for p in payments.order_month(desk.officer, 2022, 2)) == 50_000 - 2 * 50_000
+    assert list(register_faults()) == []
+
+
+def test_a_surplus_repays_the_dearest_debt_first(register, desk, today):
+    today(2028, 1, 10)
+    rights.create_deficit_of_2013(desk.officer)
+    before = outstanding_at(2019)
+    assert rights.reduce_debt(desk.officer, D("1000009.99"), date(2019, 11, 1), CLOSING) == 1_000_000
+    assert (before - outstanding_at(2019), Standing(register.right).outstanding_at(2019)) == (1_000_000, 1_200_000)
+    assert ("ENDESA", "anticipada", "441600.00") in amounts(Payment.objects.all())
+    assert {p.kind for p in payments.order_month(desk.officer, 2019, 12)} == {"mensualidad"}
+    assert rights.reduce_debt(desk.officer, D(5), date(2028, 1, 1), CLOSING) == 0
+
+
+def test_verify_finds_a_changed_payment_or_share(register, desk):
+    payment = payments.order_month(desk.officer, 2016, 1)[0]
+    assert list(register_faults()) == []
+    tamper("UPDATE deficit_payment SET amount_cents = amount_cents + 1 WHERE id = %s", payment.pk)
+    tamper("DELETE FROM deficit_initialshare WHERE party_id = %s", register.ufd.pk)
+    assert [fault.split(":")[0] for fault in register_faults()] == [
+        "El registro deficit.payment",
+        "Falta el registro deficit.initialshare",
+    ]
