@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from django.conf import settings
 from django.http import FileResponse, HttpResponse
@@ -24,6 +25,7 @@ CONTENT_TYPES = {
     ".csv": "text/csv",
     ".zip": "application/zip",
 }
+CHUNK_BYTES = 2**20
 _SCRATCH = "partial-"
 _ABANDONED_AFTER_SECONDS = 86400
 
@@ -81,14 +83,25 @@ def saved(file: StoredFile) -> StoredFile:
     return file
 
 
+def chunks(file: IO[bytes]) -> Iterator[bytes]:
+    return iter(lambda: file.read(CHUNK_BYTES), b"")
+
+
+def fault_of(stored: StoredFile, found_sha256: str | None) -> str | None:
+    if found_sha256 is None:
+        return f"Falta el fichero «{stored.name}», de huella {stored.sha256}."
+    if found_sha256 != stored.sha256:
+        return f"El fichero «{stored.name}» no coincide con su huella {stored.sha256}."
+    return None
+
+
 def store_faults() -> Iterator[str]:
     for stored in StoredFile.objects.order_by("pk").iterator():
-        try:
-            with stored.path.open("rb") as file:
-                if hashlib.file_digest(file, "sha256").hexdigest() != stored.sha256:
-                    yield f"El fichero «{stored.name}» no coincide con su huella {stored.sha256}."
-        except OSError:
-            yield f"Falta el fichero «{stored.name}», de huella {stored.sha256}."
+        found = None
+        with suppress(OSError), stored.path.open("rb") as file:
+            found = hashlib.file_digest(file, "sha256").hexdigest()
+        if fault := fault_of(stored, found):
+            yield fault
 
 
 def _content_type(name: str) -> str:

@@ -2,6 +2,7 @@ import sys
 from typing import Any
 
 from baremo.core import integrity
+from baremo.core.db import snapshot
 from baremo.core.formatting import number
 from baremo.core.management import base
 from baremo.core.models import AuditEntry
@@ -10,6 +11,7 @@ from baremo.core.models import AuditEntry
 class Command(base.Command):
     help = "Comprueba la cadena de auditoría, las huellas de los ficheros y todo lo sellado."
 
+    @snapshot()
     def handle(self, **options: Any) -> None:
         checks = integrity.checks()
         faults = [fault for check in checks for fault in check.faults()]
