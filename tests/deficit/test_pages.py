@@ -71,6 +71,4 @@ def test_the_certificate_and_the_registers_export(register, desk):
     assert "Red Eléctrica" not in text
     exported = desk.client(desk.officer).get("/deficit/2015/titulares/?exportar=csv").text
     assert f"Fondo Sintético;{FUND_NIF};Calle Sintética 1;Apoderado sintético" in exported
-    assert (
-        "2019;Fondo Sintético;12,50000;150000,00;0,00" in client.get("/deficit/2015/titulares/?anual&exportar=csv").text
-    )
+    assert "2019;Fondo Sintético;12,50000;150000,00;" in client.get("/deficit/2015/titulares/?anual&exportar=csv").text

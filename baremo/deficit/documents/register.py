@@ -32,6 +32,12 @@ DETAIL_LABELS = {
 }
 
 
+def for_one_holder(table: Table) -> Table:
+    """Without the column that would repeat its name."""
+    kept = [index for index, heading in enumerate(table.headings) if heading.label != "Titular"]
+    return Table(table.title, [table.headings[i] for i in kept], [[row[i] for i in kept] for row in table.rows])
+
+
 def right_link(right: Right) -> Link:
     return Link(str(right), right.get_absolute_url())
 
@@ -107,7 +113,7 @@ def yearly_table(standing: Standing, parties: Sequence[Party]) -> Table:
         )
         for party in parties:
             if any(own := [by_holder.get(party.key, ZERO) for by_holder in figures]):
-                rows.append((str(year), party.name, *own))
+                rows.append((str(year), party.name, *own[:-1], own[-1] if figures[-1] else None))
     headings = [code("Año"), Heading("Titular", 2.5), figure("Porcentaje a 31/12", PLACES)]
     headings += [amount("Pendiente a 31/12 (€)", 1.6), amount("Percibido en el año (€)", 1.6)]
     return Table(f"{standing.right}: año por año", headings, rows)

@@ -10,7 +10,7 @@ from baremo.core.formatting import long_date, number
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.placing import Placer
 from baremo.core.output.tables import Heading, Table, Total, Value, amount, code, figure
-from baremo.deficit.documents.schedule import schedule_chart, schedule_table
+from baremo.deficit.documents.schedule import schedule_charts, schedule_table
 from baremo.deficit.explanations.rates import DAILY_PLACES, explain_rates
 from baremo.deficit.explanations.schedule import explain_schedule, rate_text
 from baremo.deficit.rules.proposal import Proposal
@@ -114,7 +114,7 @@ def report_pdf(proposal: Proposal, names: Mapping[str, str], edition: Edition) -
         "comparators": comparators and place(comparators, may_move=False),
         "amounts": next(explain_schedule(proposal.schedule)),
         "schedule": place(schedule_table(proposal.schedule), may_move=False),
-        "chart": schedule_chart(proposal.schedule),
+        "charts": schedule_charts(proposal.schedule),
         "quotes": [place(table, may_move=False) for table in quote_tables(proposal)],
         "was_heard": was_heard,
         "allegations": [(shown, [(point, None) for point in shown.points]) for shown in heard if shown.points],

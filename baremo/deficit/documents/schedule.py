@@ -1,4 +1,4 @@
-"""A right's schedule, as a table and a chart."""
+"""A right's schedule, as a table and charts."""
 
 from baremo.core.money import total
 from baremo.core.output.series import SeriesChart, series_chart
@@ -24,15 +24,15 @@ def schedule_table(schedule: Schedule, trace_url: str = "") -> Table:
     return Table("Calendario de pagos, en miles de euros", headings, rows)
 
 
-def schedule_chart(schedule: Schedule) -> SeriesChart:
-    spans = [schedule.spans_of(year) for year in schedule.years]
-    return series_chart(
-        "Principal, intereses y deuda pendiente",
-        [str(year) for year in schedule.years],
-        {
-            "Principal": [in_euros(total(span.principal + span.repaid_early for span in own)) for own in spans],
-            "Intereses": [in_euros(total(span.interest for span in own)) for own in spans],
-        },
-        {"Pendiente a 31 de diciembre": [in_euros(own[-1].outstanding) for own in spans]},
-        stacked=True,
-    )
+def schedule_charts(schedule: Schedule) -> list[SeriesChart]:
+    """Two, since on the debt's axis a year's interest would not show."""
+    labels, spans = [str(year) for year in schedule.years], [schedule.spans_of(year) for year in schedule.years]
+    paid = {
+        "Principal": [in_euros(total(span.principal + span.repaid_early for span in own)) for own in spans],
+        "Intereses": [in_euros(total(span.interest for span in own)) for own in spans],
+    }
+    owed = {"Pendiente a 31 de diciembre": [in_euros(own[-1].outstanding) for own in spans]}
+    return [
+        series_chart("Principal e intereses de cada año", labels, paid, stacked=True),
+        series_chart("Deuda pendiente", labels, lines=owed),
+    ]

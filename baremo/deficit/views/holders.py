@@ -54,17 +54,17 @@ def _standings(request: Request, party: Party) -> list[Standing]:
 @for_staff_and_parties
 def holder_page(request: Request, pk: int) -> HttpResponse:
     party, today = _holder(request, pk), timezone.localdate()
-    details = holders.details_of(party)
+    details, own = holders.details_of(party), register.for_one_holder
     latest = payments_for(request.user).filter(party=party).order_by("-pk")[:12]
     context = {
         "party": party,
         "facts": register.details_facts(details) if details else [],
         "changes": holders.details_for(request.user).filter(party=party).order_by("-pk"),
         "positions": [
-            (standing.right, standing.holdings.on(today).get(party.key), register.yearly_table(standing, [party]))
+            (standing.right, standing.holdings.on(today).get(party.key), own(register.yearly_table(standing, [party])))
             for standing in _standings(request, party)
         ],
-        "payments": register.payments_table(latest, "Últimos pagos"),
+        "payments": own(register.payments_table(latest, "Últimos pagos")),
         "may_act": request.user.may_act_for(party),
         "form": forms.DayForm({"fecha": today}),
         "crumbs": crumbs(),
@@ -105,7 +105,7 @@ def request_change(request: Request, pk: int) -> HttpResponse:
 def details_page(request: Request, pk: int) -> HttpResponse:
     details = get_object_or_404(holders.details_for(request.user), pk=pk)
     approved = holders.details_for(request.user).filter(party=details.party, state=HolderDetails.State.APPROVED)
-    before = approved.filter(pk__lt=pk).last() or details.party
+    before = approved.filter(pk__lt=pk).last() or (None if details.is_frozen() else details.party)
     pairs = [
         (label, getattr(before, name, ""), getattr(details, name)) for name, label in register.DETAIL_LABELS.items()
     ]

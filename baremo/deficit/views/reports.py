@@ -16,7 +16,7 @@ from baremo.core.views.support import bind, form_page
 from baremo.core.views.uploads import template_download
 from baremo.deficit import forms
 from baremo.deficit.documents import report
-from baremo.deficit.documents.schedule import schedule_chart, schedule_table
+from baremo.deficit.documents.schedule import schedule_charts, schedule_table
 from baremo.deficit.explanations.rates import explain_rates
 from baremo.deficit.explanations.schedule import explain_schedule
 from baremo.deficit.selectors import reports
@@ -44,7 +44,7 @@ def calculation_page(request: Request, pk: int) -> HttpResponse:
         "tables": filter(None, [report.proposal_table(proposal), report.comparators_table(proposal, names, audience)]),
         "explanations": [*explain_rates(proposal), next(explain_schedule(proposal.schedule))],
         "schedule": schedule_table(proposal.schedule),
-        "chart": schedule_chart(proposal.schedule),
+        "charts": schedule_charts(proposal.schedule),
         "quotes": report.quote_tables(proposal),
         "documents": documents_for(user).filter(calculation=calculation).order_by("-number")[:12],
         "crumbs": case_crumbs(case),

@@ -13,7 +13,7 @@ from baremo.core.output.workbook import columns_table
 from baremo.core.views.support import act, bind, exported, form_page
 from baremo.deficit import forms
 from baremo.deficit.documents import register
-from baremo.deficit.documents.schedule import schedule_chart, schedule_table
+from baremo.deficit.documents.schedule import schedule_charts, schedule_table
 from baremo.deficit.explanations.schedule import explain_accrual, explain_schedule
 from baremo.deficit.intake import HOLDERS
 from baremo.deficit.models import Right
@@ -72,7 +72,7 @@ def right_page(request: Request, year: int) -> HttpResponse:
         table = schedule_table(schedule, reverse("deficit:trace", args=[year]))
         if download := exported(request, f"calendario-{year}", lambda: table, [str(standing.right)]):
             return download
-        context |= {"table": table, "chart": schedule_chart(schedule)}
+        context |= {"table": table, "charts": schedule_charts(schedule)}
     return render(request, "deficit/right.html", context)
 
 
