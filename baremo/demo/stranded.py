@@ -97,7 +97,7 @@ def _plan(users: dict[str, User]) -> None:
     scan = files.write("escrito-sintetico.txt", b"Escrito sintetico, para la demostracion.\n")
     for party in called_to_hearing(case):
         paper = drafting.start_paper(officer, case, party, "", timezone.localdate(), scan)
-        finish(filing.file_allegation(officer, paper, declares_none=True))
+        filing.file_allegation(officer, paper, declares_none=True)  # its receipt is left to the server's jobs
     for step in ("cerrar-audiencia", "elevar"):
         transitions.move(officer, case, step)
     finish(transitions.start_approval(users["revisor"], case))

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 
 from baremo.cases.forms import MarkedProse
+from baremo.core.formatting import number
 from baremo.core.forms import FilesField, Form, Prose, parse_typed
 from baremo.core.intake import Number, Unit
 from baremo.settlements.stranded.models import GROUNDS
@@ -17,20 +18,21 @@ _LARGEST = 10**13
 class Figure(forms.CharField):
     """A number typed the Spanish way."""
 
-    def __init__(self, label: str, number: Number, places: int, **kwargs: Any) -> None:
+    def __init__(self, label: str, field: Number, places: int, **kwargs: Any) -> None:
         super().__init__(label=label, max_length=40, **kwargs)
-        self.number, self.places = number, places
+        self.field, self.places = field, places
 
     def prepare_value(self, value: Any) -> Any:
-        return f"{value:f}".replace(".", ",") if isinstance(value, Decimal) else value
+        """An amount keeps its decimals, so that its thousands marks cannot be read as a decimal point."""
+        return number(value, 2 if self.places == 2 else None) if isinstance(value, Decimal) else value
 
     def clean(self, value: Any) -> Decimal | None:
         if not (text := super().clean(value)):
             return None
-        figure = parse_typed(self.number, text)
+        figure = parse_typed(self.field, text)
         if figure != round(figure, self.places):
             raise forms.ValidationError(f"No puede llevar más de {self.places} decimales.")
-        return round(figure, self.places).normalize() + 0
+        return figure
 
 
 def _amount(label: str, help_text: str = "", *, minimum: int = 0, required: bool = False) -> Figure:

@@ -1,15 +1,20 @@
 """An extraordinary plan, from the petition to the ledger."""
 
+import io
+
 import pytest
 from django.core.exceptions import PermissionDenied
 
+from baremo.allegations.models import Answer
+from baremo.allegations.services.assessing import answer_point
 from baremo.cases.editions import PUBLIC, Audience, Edition, Stage
 from baremo.cases.inbox import tasks_for
-from baremo.cases.models import Notification, State
+from baremo.cases.models import Case, Notification, State
 from baremo.cases.services import opening, transitions
 from baremo.cases.services.calculations import seal_faults
 from baremo.core.errors import UserError
 from baremo.settlements.stranded.documents.report import report_pdf
+from baremo.settlements.stranded.models import PlanRequest
 from baremo.settlements.stranded.procedure import PLANS
 from baremo.settlements.stranded.rules.terms import GENERATORS
 from baremo.settlements.stranded.selectors.years import working
@@ -119,3 +124,20 @@ def test_the_report_keeps_the_companys_situation_from_the_others(office):
     assert [("secreto" in text, "1.234.567" in text) for text in (own, public)] == [(True, True), (False, False)]
     assert "1.000.000,00 euros (166,386 millones de pesetas)" in public
     assert "Iberdrola, S.A. 27,10 271.000,00" in public
+
+
+def test_a_petition_is_sent_opened_and_refused_through_the_forms(office, no_pdfs):
+    company, officer = (office.desk.client(user) for user in (office.endesa, office.officer))
+    asked = {"company": "ENDESA", "ground": "dificultades", "currency": "pesetas", "reasons": "Sin liquidez"}
+    company.post("/ctc/planes/solicitar/", asked | {"value": "166.386.000", "evidence": io.BytesIO(b"balance")})
+    number = PlanRequest.objects.get().registry_number
+    assert "1.000.000,00 €" in officer.post("/ctc/planes/abrir/", {"solicitud": number}, follow=True).text
+    case = Case.objects.get()
+    url = f"/ctc/planes/{case.pk}/condiciones/"
+    assert 'value="166.386.000,00"' in officer.get(url).text
+    officer.post(url, asked | {"value": "0", "instalment": "0", "reasons": "No se acredita."})
+    office.advance(case, State.HEARING)
+    point = office.desk.allege(case, office.iberdrola, text="Nos perjudica.")
+    answer_point(office.officer, point, Answer.Outcome.values[0], "Así es.")
+    text = pdf_text(report_pdf(case.proposal, Edition.of(case, case.proposal, Stage.DRAFT, PUBLIC)))
+    assert [part in text for part in ("Denegar a Endesa", "Nos perjudica", "Así es", "Sin liquidez")] == [1, 1, 1, 0]

@@ -161,7 +161,7 @@ def test_figures_are_typed_in_spanish_and_come_back_as_typed(office):
     client.post("/ctc/1998/cifras/", typed)
     figures = working(1998).figures
     assert (figures.percent, figures.in_euros("fixed"), figures.maximum_cents) == (D("4.25"), 1_000_000, 0)
-    assert 'value="166386000,00"' in client.get("/ctc/1998/cifras/").text
+    assert 'value="166.386.000,00"' in client.get("/ctc/1998/cifras/").text
 
 
 def test_each_figure_explains_itself_in_both_currencies(office):

@@ -7,7 +7,7 @@ from decimal import Decimal
 from baremo.core.money import total
 from baremo.core.output.series import SeriesChart, series_chart
 from baremo.core.output.tables import Heading, Link, Table, Total, Value, code, figure
-from baremo.settlements.stranded.rules.currency import Currency, million_pesetas
+from baremo.settlements.stranded.rules.currency import MILLION, Currency, million_pesetas
 from baremo.settlements.stranded.rules.plans import Assessment
 from baremo.settlements.stranded.rules.records import Component, Line, Workings, sum_of
 from baremo.settlements.stranded.rules.terms import GENERATORS, YEARS
@@ -38,10 +38,6 @@ class Layout:
     @property
     def _in_euros(self) -> bool:
         return self.currency is Currency.EUROS
-
-    @property
-    def unit(self) -> str:
-        return "€" if self._in_euros else "millones de pesetas"
 
     def _shown(self, euros: Decimal) -> Decimal:
         return euros if self._in_euros else million_pesetas(euros)
@@ -145,15 +141,17 @@ class Layout:
 
     def chart(self, history: Mapping[int, Sequence[Line]]) -> SeriesChart:
         ends = {YEARS[0] - 1: (history[YEARS[0]], "opening")} | {y: (lines, "closing") for y, lines in history.items()}
+        scale, unit, places = (1, "€", 2) if self._in_euros else (MILLION, "pesetas", 0)
         columns = {
-            component.label: [self._shown(sum_of(_of(lines, component), name)) for lines, name in ends.values()]
+            component.label: [self._shown(sum_of(_of(lines, component), name)) * scale for lines, name in ends.values()]
             for component in Component
         }
         return series_chart(
             "Pendiente a 31 de diciembre",
             [str(year) for year in ends],
             {name: values for name, values in columns.items() if any(values)},
-            unit=self.unit,
+            unit=unit,
+            places=places,
             stacked=True,
         )
 
