@@ -6,7 +6,7 @@ from django import forms
 
 from baremo.cases.forms import MarkedProse
 from baremo.core.formatting import number
-from baremo.core.forms import FilesField, Form, Prose, parse_typed
+from baremo.core.forms import FilesField, Form, NumberField, Prose
 from baremo.core.intake import Number, Unit
 from baremo.settlements.stranded.models import GROUNDS
 from baremo.settlements.stranded.rules.currency import Currency
@@ -15,22 +15,22 @@ from baremo.settlements.stranded.rules.terms import GENERATORS
 _LARGEST = 10**13
 
 
-class Figure(forms.CharField):
-    """A number typed the Spanish way."""
+class Figure(NumberField):
+    """A number with so many decimals at most. The phone's decimal keypad has no minus sign."""
+
+    widget = forms.TextInput
 
     def __init__(self, label: str, field: Number, places: int, **kwargs: Any) -> None:
-        super().__init__(label=label, max_length=40, **kwargs)
-        self.field, self.places = field, places
+        super().__init__(field, label=label, max_length=40, **kwargs)
+        self.places = places
 
     def prepare_value(self, value: Any) -> Any:
         """An amount keeps its decimals, so that its thousands marks cannot be read as a decimal point."""
         return number(value, 2 if self.places == 2 else None) if isinstance(value, Decimal) else value
 
     def clean(self, value: Any) -> Decimal | None:
-        if not (text := super().clean(value)):
-            return None
-        figure = parse_typed(self.field, text)
-        if figure != round(figure, self.places):
+        figure = super().clean(value)
+        if figure and figure != round(figure, self.places):
             raise forms.ValidationError(f"No puede llevar más de {self.places} decimales.")
         return figure
 
