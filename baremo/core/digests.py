@@ -4,7 +4,11 @@ import hashlib
 import json
 from collections.abc import Iterable
 
+from msgspec.json import Encoder
+
 _canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode
+_canonical_row = Encoder(order="deterministic").encode
+"""The same bytes, several times faster, for text, whole numbers, lists and dictionaries with text keys."""
 
 
 def digest_of(content: object) -> str:
@@ -15,5 +19,5 @@ def digest_of_rows(rows: Iterable[object]) -> str:
     """One line a row, for content too large to hold twice."""
     digest = hashlib.sha256()
     for row in rows:
-        digest.update(f"{_canonical(row)}\n".encode())
+        digest.update(_canonical_row(row) + b"\n")
     return digest.hexdigest()

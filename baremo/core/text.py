@@ -7,7 +7,6 @@ _TERMINAL_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff\ufffe\uffff]")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
-_ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
 _LATIN_ACCENTS = re.compile("[\u0300-\u034e]")
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
 
@@ -26,10 +25,22 @@ def unaccented(text: str) -> str:
     return text if text.isascii() else "".join(c for c in text if not unicodedata.combining(c))
 
 
+def _folded(text: str) -> str:
+    return _NOT_ALPHANUMERIC.sub("", unaccented(text).lower())
+
+
+# `_folded` as a table, for the Latin-1 characters that give one ASCII letter or none. Others give a byte that fails.
+_LATIN = [_folded(chr(code)) for code in range(256)]
+_LATIN_LETTERS = bytes(ord(letter) if len(letter) == 1 and letter.isascii() else 0xFF for letter in _LATIN)
+_LATIN_SIGNS = bytes(code for code, letter in enumerate(_LATIN) if not letter)
+
+
 def fold(text: str) -> str:
     """Only the letters and digits, in lower case and without accents."""
-    text = unaccented(text).lower()
-    return text.encode().translate(None, _ASCII_SIGNS).decode() if text.isascii() else _NOT_ALPHANUMERIC.sub("", text)
+    try:
+        return text.encode("latin-1").translate(_LATIN_LETTERS, _LATIN_SIGNS).decode("ascii")
+    except UnicodeError:
+        return _folded(text)
 
 
 def identity(key: str) -> str:
