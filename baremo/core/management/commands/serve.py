@@ -6,6 +6,13 @@ from baremo.core.management import base, server
 from baremo.core.middleware import DEMO_OUTSIDE_DEMO_MODE
 from baremo.core.models import Instance, Role, User
 
+_NO_ADMINISTRATOR = """Aún no hay administrador. Créelo desde otra terminal, con las mismas variables de entorno:
+
+  baremo createsuperuser        (en una copia del código, ./run createsuperuser)
+
+Después acceda con esa cuenta, y dé de alta a los demás en «Administración».
+"""
+
 
 class Command(base.Command):
     help = "Sirve una instancia real, sin datos ni cuentas de demostración."
@@ -18,6 +25,6 @@ class Command(base.Command):
         base.prepare_database()
         if Instance.load().is_demo:
             raise UserError(DEMO_OUTSIDE_DEMO_MODE)
-        if not User.objects.filter(role=Role.ADMINISTRATOR).exists():
-            self.say("Aún no hay administrador. Créelo con la orden «createsuperuser».")
+        if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
+            self.say(_NO_ADMINISTRATOR)
         server.serve(host, port, lambda address: print(f"Baremo atiende en {address}", flush=True))
