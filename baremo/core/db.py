@@ -1,6 +1,5 @@
 """Writing to the database."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import wraps
@@ -8,6 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from django.db import connection, models, transaction
 from django.utils import timezone
+from msgspec import json
 
 from baremo.core.models import Counter
 
@@ -84,4 +84,5 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
             cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows)
 
 
-json_text = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+def json_text(content: object) -> str:
+    return json.encode(content).decode()

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from baremo.core import audit
@@ -18,6 +18,11 @@ from baremo.core.jobs.running import run
 from baremo.core.models import Job, Party, User
 
 logger = logging.getLogger(__name__)
+
+
+def jobs_for(user: User) -> QuerySet[Job]:
+    visible = Q() if user.is_regulator else Q(requested_by=user, party=None) | Q(party__in=user.represented)
+    return Job.objects.filter(visible)
 
 
 def active_jobs(subject: str) -> QuerySet[Job]:

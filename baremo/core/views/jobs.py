@@ -1,7 +1,6 @@
 from uuid import UUID
 
 from django.db import connection
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -14,8 +13,7 @@ from baremo.core.views.support import act
 
 
 def _job_for(user: User, pk: UUID) -> Job:
-    visible = Q() if user.is_regulator else Q(requested_by=user, party=None) | Q(party__in=user.represented)
-    return get_object_or_404(Job.objects.filter(visible), pk=pk)
+    return get_object_or_404(jobs.jobs_for(user), pk=pk)
 
 
 @for_anyone_signed_in
