@@ -21,6 +21,7 @@ TABLE = Table("Prueba", [Heading("Nombre"), amount("Importe")], [("=1+1", D("-12
 
 def test_text_stays_text_in_exports():
     assert table_csv(TABLE).decode("utf-8-sig") == "Nombre;Importe\r\n'=1+1;-1234,50\r\n"
+    assert table_csv(Table("", [Heading("@empresa")], [])).decode("utf-8-sig") == "'@empresa\r\n"
     text, figure = list(openpyxl.load_workbook(io.BytesIO(tables_workbook({"Hoja": TABLE}))).active.rows)[-1]
     assert (text.value, text.data_type, figure.value) == ("=1+1", "s", -1234.5)
 

@@ -70,5 +70,5 @@ def test_any_server_refuses_a_demo_database_outside_demo_mode(desk):
 
 
 def test_the_benchmark_runs(capsys):
-    call_command("benchmark", rows=60)
+    call_command("benchmark", rows=60, only=["upload"])
     assert "60 líneas selladas" in capsys.readouterr().out

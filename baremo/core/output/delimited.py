@@ -10,7 +10,7 @@ from baremo.core.output.tables import Heading, Table, Value
 def table_csv(table: Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";")
-    writer.writerow(heading.label for heading in table.headings)
+    writer.writerow(_cell(heading, heading.label) for heading in table.headings)
     writer.writerows(map(_cell, table.headings, row) for row in table.rows)
     return text.getvalue().encode("utf-8-sig")
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.urls import reverse
 
 from baremo.core.errors import UserError
 from baremo.core.models import Job
@@ -21,7 +22,8 @@ from baremo.demo.benchmarks.processes import Measurement, running, timed, wait_u
 
 _BAREMO = (sys.executable, "-P", "-c", "from baremo.config.cli import main; main()")
 _CALL = (sys.executable, "-P", "-c", f"import django; django.setup(); import {__name__} as i; i.answer_call()")
-_NOT_INHERITED = ("BAREMO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL")
+_NOT_INHERITED = ("BAREMO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHONDONTWRITEBYTECODE")
+"""An installed package has its bytecode, as do the peers."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class Instance:
         whole = timed([*_CALL, request], self.environment)
         seconds, result = json.loads(whole.result.splitlines()[-1])
         return Measurement(seconds, whole.megabytes, result)
+
+    def inline(self) -> "Instance":
+        """The same instance without Redis, to set it up before there are workers."""
+        return Instance(self.folder, self.environment | {"REDIS_URL": ""})
 
     @contextmanager
     def serving(self) -> Iterator[str]:
@@ -87,6 +93,7 @@ def answer_call() -> None:
     function = getattr(import_module(module), name)
     if not settings.REDIS_URL:
         settings.JOB_RUNNER = "inline"
+    reverse("cases:home")  # loads every view, as a running server has
     started = time.perf_counter()
     result = function(*arguments)
     print(json.dumps([time.perf_counter() - started, result], default=str))

@@ -1,26 +1,35 @@
+import os
+import platform
+import time
 from argparse import ArgumentParser
-from decimal import Decimal
 from typing import Any
 
 from baremo.core.errors import UserError
-from baremo.core.formatting import number
 from baremo.core.management import base
-from baremo.core.output.tables import Heading, Table, figure
-from baremo.demo.benchmark import measure
+from baremo.demo import benchmark
+from baremo.demo.benchmarks.results import duration
 
 
 class Command(base.Command):
-    help = "Mide el tiempo y la memoria del cálculo y del PDF con un inventario sintético, en una base de datos aparte."
+    help = "Mide Baremo y sus alternativas con datos sintéticos, en instancias aparte. Entera, tarda unos 12 minutos."
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument(
-            "--rows", type=base.whole_number, default=25_000, metavar="N", help="Instalaciones (25000)."
-        )
+        add = parser.add_argument
+        add("--rows", type=base.whole_number, metavar="N", help="Solo lo que depende del inventario, con N filas.")
+        add("--only", nargs="+", choices=benchmark.PARTS, metavar="PARTE", help=f"De: {', '.join(benchmark.PARTS)}.")
+        add("--quick", action="store_true", help="Con datos mínimos: prueba que funciona, y sus cifras no valen.")
 
-    def handle(self, *, rows: int, **options: Any) -> None:
-        if rows < 1:
+    def handle(self, *, rows: int | None, only: list[str] | None, quick: bool, **options: Any) -> None:
+        if rows is not None and rows < 1:
             raise UserError("--rows debe ser al menos 1.")
-        headings = [Heading("Trabajo"), figure("Segundos", 1), figure("Memoria máxima (MB)"), Heading("Resultado")]
-        measured = [(label, Decimal(m.seconds), m.megabytes, m.produced) for label, m in measure(rows).items()]
-        self.stdout.write(Table(f"{number(rows)} instalaciones sintéticas", headings, measured).as_text())
+        sizes = (rows,) if rows else benchmark.QUICK_SIZES if quick else benchmark.SIZES
+        parts = only or list(benchmark.OVER_INVENTORIES if rows else benchmark.PARTS)
+        started = time.perf_counter()
+        self.say(
+            f"{os.cpu_count()} núcleos, {platform.system()} {platform.machine()}, Python {platform.python_version()}"
+        )
+        for table in benchmark.measure(parts, sizes, quick=quick):
+            self.stdout.write(f"\n{table.as_text()}")
+            self.stdout.flush()
+        self.say(f"\nMedido en {duration(time.perf_counter() - started)}.")

@@ -99,6 +99,7 @@ CORRECTED = Schema(
 )
 """An installation as a calculation stores it."""
 _STORED = [(column.name, column.field.dump, DEFAULTS.get(column.attribute)) for column in CORRECTED.columns]
+_LOADED = {c.name: (c.attribute, None if isinstance(c.field, Text) else c.field.load) for c in CORRECTED.columns}
 _stored_values = attrgetter(*(column.attribute for column in CORRECTED.columns))
 
 
@@ -119,6 +120,15 @@ def inventory_schema(parameters: Parameters, company: Column = COMPANY) -> Schem
 
 def installation_from(values: Mapping[str, Any]) -> Installation:
     return Installation(**CORRECTED.attributes(values))
+
+
+def stored_installation(cells: Mapping[str, str]) -> Installation:
+    """`installation_from(CORRECTED.load(cells))` in one pass, as it is done for every row."""
+    values = {}
+    for name, text in cells.items():
+        attribute, load = _LOADED[name]
+        values[attribute] = load(text) if load else text
+    return Installation(**values)
 
 
 def stored_cells(installation: Installation) -> dict[str, str]:

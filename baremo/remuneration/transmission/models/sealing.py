@@ -4,17 +4,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain
+from operator import attrgetter
 from typing import Any
 
-from django.db.models import JSONField, Model
-from msgspec import to_builtins
+from django.db.models import JSONField, Model, OuterRef, Q, QuerySet, TextField
+from django.db.models.functions import Cast
+from django.db.models.lookups import IsNull
+from msgspec import json, to_builtins
 
 from baremo.cases.models import Calculation
 from baremo.core.db import insert_rows, json_text
 from baremo.core.digests import digest_of_rows
-from baremo.core.money import from_cents, to_cents
+from baremo.core.money import ZERO, from_cents, to_cents
 from baremo.core.text import fold, identity
-from baremo.remuneration.transmission.intake.inventory import CORRECTED, installation_from, stored_cells
+from baremo.remuneration.transmission.intake.inventory import stored_cells, stored_installation
 from baremo.remuneration.transmission.models.results import (
     CompanyFigures,
     InstallationFigures,
@@ -27,13 +30,16 @@ from baremo.remuneration.transmission.rules.investment import Basis
 from baremo.remuneration.transmission.rules.service import Inactivity
 
 _AMOUNTS = ("real", "unit_value", "vi", "ri", "rom", "revu")
-LINE_FIELDS = ("cells", "group", "days", "inactivity", "basis", "family", "weight", *(f"{a}_cents" for a in _AMOUNTS))
+_amounts_of = attrgetter(*_AMOUNTS)
+_GROUPS = {group.value: group for group in Group}
+_BASES = {basis.value: basis for basis in Basis}
+_LINE_FIELDS = ("cells", "group", "days", "inactivity", "basis", "family", "weight", *(f"{a}_cents" for a in _AMOUNTS))
 _SEALED: dict[type[Model], tuple[str, ...]] = {
     YearFigures: ("terms", "changes", "rulings", "plans", "thetas", "betas", "first_reported"),
     CompanyFigures: ("company", "total_cents", "detail"),
     InstallationFigures: (
         *("position", "key", "company", "code", "name", "folded_name", "typology", "year", "is_corrected"),
-        *LINE_FIELDS,
+        *_LINE_FIELDS,
     ),
     StoredCaution: ("position", "concern", "company", "code", "text"),
 }
@@ -107,21 +113,43 @@ def _line_row(position: int, line: Line, corrected: set[str]) -> tuple[Any, ...]
         str(line.basis or ""),
         line.family or "",
         f"{line.weight.normalize():f}",
-        *(None if (amount := getattr(line, name)) is None else to_cents(amount) for name in _AMOUNTS),
+        *[to_cents(amount) if amount else None if amount is None else 0 for amount in _amounts_of(line)],
     )
 
 
+def line_rows(figures: QuerySet[InstallationFigures]) -> QuerySet[Any]:
+    """What `line_from` takes. The cells come as text, which it decodes several times faster than Django."""
+    return figures.values_list(Cast("cells", TextField()), *_LINE_FIELDS[1:])
+
+
+def same_line_in(figures: QuerySet[InstallationFigures]) -> QuerySet[InstallationFigures]:
+    """A subquery for the row that is the same as the outer query's."""
+    found = figures.alias(text=Cast("cells", TextField())).filter(
+        key=OuterRef("key"), text=Cast(OuterRef("cells"), TextField())
+    )
+    for name in _LINE_FIELDS[1:]:
+        same = Q(**{name: OuterRef(name)})
+        if InstallationFigures._meta.get_field(name).null:
+            same |= Q(IsNull(OuterRef(name), True), **{name: None})
+        found = found.filter(same)
+    return found
+
+
 def line_from(row: Sequence[Any]) -> Line:
-    """From the values of `LINE_FIELDS`."""
     cells, group, days, inactivity, basis, family, weight, *cents = row
-    amounts: dict[str, Any] = {n: None if c is None else from_cents(c) for n, c in zip(_AMOUNTS, cents, strict=True)}
+    real, unit_value, vi, ri, rom, revu = [from_cents(c) if c else None if c is None else ZERO for c in cents]
     return Line(
-        installation_from(CORRECTED.load(cells)),
-        Group(group),
+        stored_installation(json.decode(cells)),
+        _GROUPS[group],
         days,
         Inactivity(inactivity) if inactivity else None,
-        Basis(basis) if basis else None,
-        family=family or None,
-        weight=Decimal(weight),
-        **amounts,
+        _BASES[basis] if basis else None,
+        real,
+        unit_value,
+        vi,
+        ri or ZERO,
+        rom or ZERO,
+        revu or ZERO,
+        family or None,
+        Decimal(weight),
     )

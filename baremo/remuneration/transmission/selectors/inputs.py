@@ -1,11 +1,12 @@
 """The versions that an expediente's calculation reads, and their rows. For staff and for jobs."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import QuerySet
-from msgspec import convert
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
+from msgspec import convert, json
 
 from baremo.cases.models import Calculation, Case
 from baremo.cases.procedures import Versions
@@ -16,7 +17,7 @@ from baremo.core.text import identity
 from baremo.core.uploads.selectors import stored_rows, versions
 from baremo.remuneration.transmission.intake import companies as company_files
 from baremo.remuneration.transmission.intake.corrections import COMPANY_VALUED, stored_correction
-from baremo.remuneration.transmission.intake.inventory import INVENTORY, installation_from
+from baremo.remuneration.transmission.intake.inventory import INVENTORY, stored_installation
 from baremo.remuneration.transmission.intake.oversight import PLANS, REDUCTIONS
 from baremo.remuneration.transmission.intake.reference import SICORE
 from baremo.remuneration.transmission.models import AdmittedInventory, Amendment, CorrectionEntry, Derivation
@@ -108,10 +109,20 @@ def corrections_of(entries: QuerySet[CorrectionEntry]) -> list[Correction]:
 
 def declared_installations(inventories: dict[str, int]) -> tuple[Installation, ...]:
     return tuple(
-        installation_from(row.values | {"empresa": key})
-        for key, upload in sorted(inventories.items())
-        for row in stored_rows(upload, INVENTORY)
+        declared_installation(key, text) for key, upload in sorted(inventories.items()) for _, text in row_texts(upload)
     )
+
+
+def row_texts(upload: int | None) -> Iterator[tuple[str, str]]:
+    """Each row's key, and its cells as JSON, which is quick to fetch and to compare."""
+    rows = UploadRow.objects.filter(upload=upload).order_by("number")
+    return rows.values_list("key", Cast("cells", TextField())).iterator(5000)
+
+
+def declared_installation(company: str, text: str) -> Installation:
+    cells = json.decode(text)
+    cells["empresa"] = company
+    return stored_installation(cells)
 
 
 def _values(upload: int | None, schema: Schema) -> list[dict[str, Any]]:
@@ -187,7 +198,7 @@ def corrected_now(
     """Some installations with the corrections in force, as the next calculation would see them."""
     keys = set(map(identity, codes))
     declared = [
-        installation_from(INVENTORY.load(row.cells) | {"empresa": company})
+        stored_installation(row.cells | {"empresa": company})
         for company, row in declared_rows(inventories_of(case), keys)
     ]
     entries = CorrectionEntry.objects.filter(amendment__in=amendments_in_force(case))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import Exists, QuerySet
 from msgspec import convert
 
 from baremo.cases.models import Calculation
@@ -13,7 +13,7 @@ from baremo.core.money import ZERO
 from baremo.core.parameters.values import Parameter
 from baremo.core.text import identity
 from baremo.remuneration.transmission.models import CompanyFigures, InstallationFigures, StoredCaution, YearFigures
-from baremo.remuneration.transmission.models.sealing import LINE_FIELDS, line_from
+from baremo.remuneration.transmission.models.sealing import line_from, line_rows, same_line_in
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.comparison import Comparison, compare
@@ -44,7 +44,7 @@ def cautions_in(calculation: Calculation, companies: Scope) -> QuerySet[StoredCa
 
 
 def lines_of(figures: QuerySet[InstallationFigures]) -> list[Line]:
-    return [line_from(row) for row in figures.values_list(*LINE_FIELDS).iterator(5000)]
+    return [line_from(row) for row in line_rows(figures).iterator(5000)]
 
 
 def summary_of(calculation: Calculation, companies: Scope) -> Result:
@@ -98,8 +98,8 @@ class Estimator:
 
 def comparison_of(before: Calculation, after: Calculation, companies: Scope) -> Comparison:
     def differing(one: Calculation, other: Calculation) -> Result:
-        rows, others = (figures_in(c, companies).order_by().values_list(*LINE_FIELDS) for c in (one, other))
-        return replace(summary_of(one, companies), lines=[line_from(row) for row in rows.difference(others)])
+        lines = lines_of(figures_in(one, companies).filter(~Exists(same_line_in(figures_in(other, companies)))))
+        return replace(summary_of(one, companies), lines=lines)
 
     def basis(calculation: Calculation) -> tuple[object, ...]:
         return calculation.parameter_set_id, calculation.case.year, calculation.rules_version

@@ -22,12 +22,12 @@ _FIRST_SAFE_DATE = 1907
 
 
 def sheet(rows: list[Row], parameters: Parameters) -> LiveSheet:
-    columns = [*_inventory(), *_service(parameters), *valuation.columns(parameters), *_pay(parameters), *_CHECK]
+    columns = [*inventory_columns(), *_service(parameters), *valuation.columns(parameters), *_pay(parameters), *_CHECK]
     note = "El inventario con sus correcciones y, a la derecha, su cálculo. La ROM figura antes de θ."
     return LiveSheet("Instalaciones", "Anexo II. Retribución de cada instalación", columns, rows, note, 2)
 
 
-def _inventory() -> list[LiveColumn]:
+def inventory_columns() -> list[LiveColumn]:
     def when(day: date | int | None) -> Value:
         return day.year if isinstance(day, date) and day.year < _FIRST_SAFE_DATE else day
 
