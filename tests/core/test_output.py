@@ -15,6 +15,7 @@ from baremo.core.output.pdf import asset_fetcher
 from baremo.core.output.placing import Placer
 from baremo.core.output.tables import Heading, Table, amount
 from baremo.core.output.workbook import tables_workbook
+from tests.support import pdf_text
 
 TABLE = Table("Prueba", [Heading("Nombre"), amount("Importe")], [("=1+1", D("-1234.5"))])
 
@@ -62,6 +63,14 @@ def test_a_long_table_loses_no_row_or_word_and_repeats_its_header():
     words = " ".join(pages).split()
     assert [word for word in words if word.startswith("fila")] == [f"fila{number}" for number in range(200)]
     assert words.count("palabra") == 3900
+
+
+def test_a_long_table_draws_brackets_and_more_letters_than_one_font_subset_holds():
+    letters = [chr(code) for code in range(0xC0, 0x17F) if chr(code).isalpha() and chr(code) not in "ĲĳĸŊŋŦŧĬĭ"]
+    rows = [(f"({letter}\\a)", D(1)) for letter in letters]
+    drawn = AnnexPages([Annex("Anexo", "", [Table("Letras", TABLE.headings, rows)])])
+    text = pdf_text(drawn.draw(Stamp("", ""), 0, lambda done: None))
+    assert [name for name, _ in rows if name not in text] == []
 
 
 def test_tables_are_numbered_and_long_ones_go_to_the_appendix():

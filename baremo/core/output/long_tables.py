@@ -1,47 +1,40 @@
 """Tables of thousands of rows, drawn straight onto landscape pages. HTML layout is 40 times slower."""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from reportlab.lib.pagesizes import A4, landscape
-from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
-from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
-from baremo.core.output.fonts import FONT_FILES
+from baremo.core.output.lettering import Lettering, register_fonts, width_of
 from baremo.core.output.parts import Annex, Stamp
 from baremo.core.output.tables import Table
 
 WIDTH, HEIGHT = landscape(A4)
 MARGIN, TOP, BOTTOM = 42, HEIGHT - 52, 46
 SIZE, LEADING, PADDING = 7.2, 8.6, 2.2
-INK, NAVY, GREY, STRIPE, BAND = "#1b2430", "#17395c", "#5a6572", "#f3f5f8", "#e2e8ef"
+INK, NAVY, GREY, STRIPE, BAND, WHITE = "#1b2430", "#17395c", "#5a6572", "#f3f5f8", "#e2e8ef", "#ffffff"
 
 Lines = Sequence[str]
-_Row = tuple[str, list[Lines], float]
-
-
-@cache
-def _register_fonts() -> None:
-    for name in ("sans", "sans-bold"):
-        registerFont(TTFont(name, FONT_FILES[name]))
+_Row = tuple[str, list[str], float]
+"""Its style, its cells with their line breaks, and its height."""
 
 
 def _wrap(text: str, width: float, font: str = "sans", size: float = SIZE) -> Lines:
-    if len(text) * size * 0.62 <= width or stringWidth(text, font, size) <= width:
+    if "\n" not in text and (len(text) * size * 0.62 <= width or width_of(text, font, size) <= width):
         return (text,)
     lines = [""]
     for word in text.split():
-        if stringWidth(joined := f"{lines[-1]} {word}".strip(), font, size) <= width:
+        if width_of(joined := f"{lines[-1]} {word}".strip(), font, size) <= width:
             lines[-1] = joined
             continue
         if lines[-1]:
             lines.append("")
         for character in word:
-            if stringWidth(lines[-1] + character, font, size) > width:
+            if width_of(lines[-1] + character, font, size) > width:
                 lines.append("")
             lines[-1] += character
     return lines
@@ -64,7 +57,7 @@ class AnnexPages:
     """Paginates on creation, so that the contents page can cite pages before any is drawn."""
 
     def __init__(self, annexes: Sequence[Annex]) -> None:
-        _register_fonts()
+        register_fonts()
         self.pages: list[_Page] = []
         self.starts: list[int] = []
         self.bookmarks: list[list[tuple[str, int]]] = []
@@ -82,12 +75,13 @@ class AnnexPages:
     def draw(self, stamp: Stamp, pages_before: int, progress: Callable[[float], None]) -> bytes:
         buffer = io.BytesIO()
         canvas = Canvas(buffer, pagesize=(WIDTH, HEIGHT), initialFontName="sans", invariant=True)
+        letterings = {font: Lettering(canvas, font, SIZE) for font in ("sans", "sans-bold")}
         for index, page in enumerate(self.pages):
             if index % 100 == 0:
                 progress(index / len(self.pages))
             _draw_heading(canvas, page)
             if page.table:
-                _draw_table(canvas, page, page.table)
+                _draw_table(canvas, letterings, page, page.table)
             _draw_frame(canvas, stamp, f"Página {pages_before + index + 1} de {pages_before + len(self.pages)}")
             canvas.showPage()
         canvas.save()
@@ -99,13 +93,14 @@ def _widths(table: Table) -> list[float]:
     return [heading.width * unit for heading in table.headings]
 
 
-def _measured(style: str, cells: list[Lines]) -> _Row:
-    return style, cells, max(map(len, cells)) * LEADING + 2 * PADDING
+def _measured(style: str, cells: list[str]) -> _Row:
+    breaks = max(cell.count("\n") for cell in cells) if "\n" in "".join(cells) else 0
+    return style, cells, (breaks + 1) * LEADING + 2 * PADDING
 
 
 def _header(table: Table) -> _Row:
     pairs = zip(table.headings, _widths(table), strict=True)
-    return _measured("header", [_wrap(heading.label, width - 6, "sans-bold") for heading, width in pairs])
+    return _measured("header", ["\n".join(_wrap(heading.label, width - 6, "sans-bold")) for heading, width in pairs])
 
 
 def _paginate(page: _Page, table: Table) -> Iterator[_Page]:
@@ -113,7 +108,7 @@ def _paginate(page: _Page, table: Table) -> Iterator[_Page]:
     room = page.table_top - header_height - BOTTOM
     for style, cells in table.shown_rows():
         lines = [
-            (text,) if heading.is_figure or style else _wrap(text, width - 6)
+            text if heading.is_figure or style else "\n".join(_wrap(text, width - 6))
             for (heading, text), width in zip(cells, widths, strict=False)
         ]
         row = _measured(style, lines)
@@ -139,30 +134,37 @@ def _draw_heading(canvas: Canvas, page: _Page) -> None:
             y -= leading
 
 
-def _draw_table(canvas: Canvas, page: _Page, table: Table) -> None:
+def _draw_table(canvas: Canvas, letterings: Mapping[str, Lettering], page: _Page, table: Table) -> None:
     y = page.table_top
     canvas.setFillColor(INK)
     canvas.setFont("sans-bold", 9)
     canvas.drawString(MARGIN, y + 5, table.title + (" (continuación)" if page.is_continuation else ""))
-    edges = list(accumulate(_widths(table), initial=float(MARGIN)))
-    text, font_in_use = canvas.beginText(), ""
+    edges = pairwise(accumulate(_widths(table), initial=float(MARGIN)))
+    columns = [
+        (right - 3, True) if h.is_figure else (left + 3, False)
+        for h, (left, right) in zip(table.headings, edges, strict=True)
+    ]
+    bands, text = [], []
     for index, (style, cells, height) in enumerate([_header(table), *page.rows]):
         if style or index % 2 == 0:
-            canvas.setFillColor(NAVY if style == "header" else BAND if style else STRIPE)
-            canvas.rect(MARGIN, y - height, WIDTH - 2 * MARGIN, height, stroke=0, fill=1)
-        if (font := "sans-bold" if style else "sans") != font_in_use:
-            text.setFont(font_in_use := font, SIZE)
-        if index < 2:
-            text.setFillColor("#ffffff" if style == "header" else INK)
-        for column, lines in enumerate(cells):
-            for line_number, line in enumerate(lines):
-                if line:
-                    at_right = table.headings[column].is_figure
-                    x = edges[column + 1] - 3 - stringWidth(line, font, SIZE) if at_right else edges[column] + 3
-                    text.setTextOrigin(x, y - PADDING - SIZE + 0.6 - line_number * LEADING)
-                    text.textLine(line)
+            colour = NAVY if style == "header" else BAND if style else STRIPE
+            bands.append(f"{_fill(colour)} {MARGIN} {y - height:.2f} {WIDTH - 2 * MARGIN:.2f} {height:.2f} re f")
+        font = "sans-bold" if style else "sans"
+        lettering, top = letterings[font], y - PADDING - SIZE + 0.6
+        text.append(f"{lettering.select} {_fill(WHITE if style == 'header' else INK)}")
+        for (edge, at_right), cell in zip(columns, cells, strict=False):
+            baseline = top
+            for line in cell.split("\n") if cell else ():
+                x = edge - width_of(line, font, SIZE) if at_right else edge
+                text.append(f"1 0 0 1 {x:.2f} {baseline:.2f} Tm ({line.translate(lettering)}) Tj")
+                baseline -= LEADING
         y -= height
-    canvas.drawText(text)
+    canvas.addLiteral("\n".join(["q", *bands, "BT", *text, "ET Q"]))
+
+
+@cache
+def _fill(colour: str) -> str:
+    return " ".join(f"{part / 255:.4f}" for part in bytes.fromhex(colour[1:])) + " rg"
 
 
 def _draw_frame(canvas: Canvas, stamp: Stamp, page_number: str) -> None:

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from baremo.core.formatting import NOT_APPLICABLE, number, short_date
 
 Value = str | int | Decimal | date | None
+_common_number = lru_cache(maxsize=1024)(number)
+"""Zeros and counts make up half the figures of a long annex."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,9 @@ class Heading:
             return value
         if value is None:
             return NOT_APPLICABLE
-        return short_date(value) if isinstance(value, date) else number(value, self.places)
+        if isinstance(value, date):
+            return short_date(value)
+        return (number if value and isinstance(value, Decimal) else _common_number)(value, self.places)
 
 
 def figure(label: str, places: int | None = None, width: float = 1) -> Heading:

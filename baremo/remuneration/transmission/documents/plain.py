@@ -13,7 +13,8 @@ _CAUTIONS_SHOWN = 50
 
 
 def _amount(value: Decimal | None) -> str | None:
-    return None if value is None else f"{value:.2f}"
+    """Every figure comes already rounded to two decimals."""
+    return None if value is None else str(value)
 
 
 def as_json(result: Result) -> dict[str, Any]:

@@ -135,5 +135,5 @@ def stored_cells(installation: Installation) -> dict[str, str]:
     return {
         name: dump(value)
         for (name, dump, default), value in zip(_STORED, _stored_values(installation), strict=True)
-        if value is not None and value != default
+        if value is not default and value is not None and value != default
     }

@@ -102,10 +102,9 @@ def _family_weight(
     return None, ZERO
 
 
-def cautions(assessment: Assessment, parameters: Parameters) -> Iterator[Caution]:
+def cautions(assessment: Assessment, parameters: Parameters) -> list[Caution]:
     installation = assessment.line.installation
-    for concern, text in _concerns(assessment, parameters):
-        yield Caution(concern, text, installation.company, installation.code)
+    return [Caution(*found, installation.company, installation.code) for found in _concerns(assessment, parameters)]
 
 
 def _concerns(assessment: Assessment, parameters: Parameters) -> Iterator[tuple[Concern, str]]:
@@ -125,10 +124,10 @@ def _concerns(assessment: Assessment, parameters: Parameters) -> Iterator[tuple[
                 Concern.ESTIMATE,
                 "No es su primer año de retribución y no consta su VI reconocido: el VI calculado es una estimación.",
             )
-    if line.basis is Basis.NO_UNIT_VALUE and line.installation.unit_value is not None:
+    if line.installation.unit_value is not None and line.basis is Basis.NO_UNIT_VALUE:
         yield Concern.TYPOLOGY, "Su tipología no tiene valor unitario, así que no se usa vi_unitario (art. 7.5)."
     upkeep, declared_beta = paid.maintenance, line.installation.beta
-    if upkeep.unpaid in (Unpaid.NO_UNIT_VALUE, Unpaid.NO_BASE):
+    if upkeep.unpaid and upkeep.unpaid in (Unpaid.NO_UNIT_VALUE, Unpaid.NO_BASE):
         yield Concern.NO_MAINTENANCE, str(upkeep.unpaid)
     elif not (upkeep.unpaid or upkeep.unit_value) and declared_beta is not None and upkeep.beta < declared_beta:
         yield Concern.LIMIT, f"β se ha limitado de {number(declared_beta)} a {number(upkeep.beta)} (art. 9.10)."

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from operator import attrgetter
 
 from baremo.core.money import total
 from baremo.core.parameters.values import Parameter
@@ -68,7 +69,7 @@ class Result:
 def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambda done: None) -> Result:
     """Raises `Uncalculable` with every fault of the inputs."""
     corrected = apply_corrections(inputs.installations, inputs.corrections)
-    installations = sorted(corrected.installations, key=lambda item: (item.company, item.code))
+    installations = sorted(corrected.installations, key=attrgetter("company", "code"))
     named = [item.company for item in (*inputs.installations, *installations)]
     companies = {key: Company(key) for key in {*named, *(entry.company for entry in inputs.unavailability)}}
     companies |= {company.key: company for company in inputs.companies}

@@ -1,5 +1,6 @@
 """The groups of installations that a resolution reports, and their sums."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -9,7 +10,7 @@ from msgspec import Struct
 
 from baremo.core.money import ZERO, total
 from baremo.remuneration.transmission.rules.investment import Basis
-from baremo.remuneration.transmission.rules.records import AssetClass, Installation
+from baremo.remuneration.transmission.rules.records import POOL_ENDS, AssetClass, Installation
 from baremo.remuneration.transmission.rules.service import Inactivity
 
 
@@ -37,19 +38,21 @@ class Group(StrEnum):
 
 
 STANDARD_GROUPS = (Group.POOL_STANDARD, Group.UNTIL_2014, Group.UNTIL_2017, Group.SINCE_2018)
+_FIRST_YEARS = (POOL_ENDS, 2015, 2018)
+"""Of each standard group after the pool."""
 SINGULAR_GROUPS = tuple(group for group in Group if group not in STANDARD_GROUPS)
 
 
 def group_of(installation: Installation, service_year: int) -> Group:
     """For presentation only: these years head the resolution's sections, and decide no amount."""
     year = installation.year
+    if installation.is_standard:
+        return STANDARD_GROUPS[bisect_right(_FIRST_YEARS, year)]
     if installation.is_pooled:
-        return Group.POOL_STANDARD if installation.is_standard else Group.POOL_SINGULAR
+        return Group.POOL_SINGULAR
     if installation.asset_class is AssetClass.SINGULAR:
         return Group.SINGULAR
-    if installation.asset_class is AssetClass.CONTROL_CENTRE:
-        return Group.EARLIER_CONTROL_CENTRES if year < service_year else Group.NEW_CONTROL_CENTRES
-    return Group.UNTIL_2014 if year <= 2014 else Group.UNTIL_2017 if year <= 2017 else Group.SINCE_2018
+    return Group.EARLIER_CONTROL_CENTRES if year < service_year else Group.NEW_CONTROL_CENTRES
 
 
 class Line(Struct, frozen=True):
@@ -111,10 +114,10 @@ class Sums:
             if count := held.installations + sign * len(members):
                 groups[group] = GroupSum(
                     count,
-                    held.active + sign * sum(line.is_active for line in members),
-                    held.vi + sign * total(line.vi or ZERO for line in members),
-                    held.ri + sign * total(line.ri for line in members),
-                    held.rom + sign * total(line.rom for line in members),
-                    held.revu + sign * total(line.revu for line in members),
+                    held.active + sign * [line.inactivity for line in members].count(None),
+                    held.vi + sign * total([line.vi for line in members if line.vi]),
+                    held.ri + sign * total([line.ri for line in members]),
+                    held.rom + sign * total([line.rom for line in members]),
+                    held.revu + sign * total([line.revu for line in members]),
                 )
         return Sums(groups, {family: weight for family, weight in sorted(weights.items()) if weight})

@@ -87,10 +87,13 @@ class Valuation(Struct, frozen=True):
     workings: Workings | None = None
 
 
+_POOLED = Valuation(Basis.POOL, None)
+
+
 def investment_value(installation: Installation, typology: Typology | None, parameters: Parameters) -> Valuation:
     """VI = max(0, base · δ − AY) · (1 + TRF) ^ tr."""
     if installation.is_pooled:
-        return Valuation(Basis.POOL, None)
+        return _POOLED
     if installation.recognised_value is not None:
         return Valuation(Basis.RECOGNISED, cents(installation.recognised_value))
     base = _base(installation, typology, parameters)

@@ -13,6 +13,9 @@ from baremo.remuneration.transmission.rules.records import AssetClass, Installat
 from baremo.remuneration.transmission.rules.service import Service
 from baremo.remuneration.transmission.rules.unit_value import units_of
 
+_NOTHING_TO_MAINTAIN = (Work.SPARE_UNEQUIPPED, Work.UPRATING)
+_ONE_CIRCUIT = (Work.FIRST_CIRCUIT, Work.SECOND_CIRCUIT)
+
 
 class Unpaid(StrEnum):
     CONTROL_CENTRE = "Los despachos de maniobra y telecontrol no perciben O&M."
@@ -42,7 +45,7 @@ def maintenance(
             return Maintenance(ZERO, Unpaid.NO_BASE)
         beta = applied_beta(installation, parameters.share(Term.SINGULAR_MAINTENANCE_LIMIT))
         return Maintenance(_prorated(installation.base_maintenance * beta * delay, service), delay=delay, beta=beta)
-    if installation.work in (Work.SPARE_UNEQUIPPED, Work.UPRATING):
+    if installation.work in _NOTHING_TO_MAINTAIN:
         return Maintenance(ZERO, Unpaid.WORK)
     value = parameters.maintenance_value(typology, parameters.year)
     if value is None:
@@ -66,7 +69,7 @@ def with_efficiency(standard: Decimal, theta: Decimal) -> Decimal:
 def _circuits(installation: Installation, typology: Typology) -> int | None:
     if typology.equipment not in LINES:
         return None
-    if installation.work in (Work.FIRST_CIRCUIT, Work.SECOND_CIRCUIT):
+    if installation.work in _ONE_CIRCUIT:
         return 1
     if circuits := installation.circuits or typology.circuits:
         return circuits

@@ -28,6 +28,9 @@ class AssetClass(StrEnum):
     CONTROL_CENTRE = "despacho"
 
 
+_STANDARD = AssetClass.STANDARD  # Python 3.11 is slow to look up an enum's member, and this one is needed at every step
+
+
 class Work(StrEnum):
     NEW = "nueva"
     FIRST_CIRCUIT = "primer_circuito"
@@ -91,7 +94,7 @@ class Installation(Struct, frozen=True):
 
     @property
     def is_standard(self) -> bool:
-        return self.asset_class is AssetClass.STANDARD
+        return self.asset_class is _STANDARD
 
 
 DEFAULTS = {field.name: field.default for field in fields(Installation) if field.default is not NODEFAULT}

@@ -50,11 +50,11 @@ def _caution(installation: Installation, concern: Concern, text: str) -> Caution
 
 
 def _typology_slips(installation: Installation, typology: Typology) -> Iterator[Caution]:
-    if typology.equipment is Equipment.SINGULAR and installation.is_standard:
+    by_typology = _KINDS.get(typology.equipment)
+    if by_typology is None and typology.equipment is Equipment.SINGULAR and installation.is_standard:
         text = f"{typology.code} es una tipología singular, pero la instalación se declara de clase estándar."
         yield _caution(installation, Concern.TYPOLOGY, text)
     by_code, _ = _CODE_ENDINGS.get(installation.code[-3:].upper(), (None, None))
-    by_typology = _KINDS.get(typology.equipment)
     if by_code and by_typology and by_code != by_typology:
         text = f"El código es el de {by_code}, y la tipología {typology.code} es la de {by_typology}."
         yield _caution(installation, Concern.TYPOLOGY, text)

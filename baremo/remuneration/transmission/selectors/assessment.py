@@ -18,6 +18,7 @@ from baremo.remuneration.transmission.rules.records import Installation
 from baremo.remuneration.transmission.rules.reference import Reference, Suggestion, ex_officio, on_claim
 from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
+from baremo.remuneration.transmission.selectors.references import doubtful_references, references
 from baremo.remuneration.transmission.selectors.results import Estimator, figures_in
 
 
@@ -45,7 +46,7 @@ def pending_claims(case: Case) -> list[Claim]:
 
 
 def contrast_claims(case: Case, claims: Sequence[Claim]) -> list[Contrast]:
-    parameters, held = current_parameters(case.year), inputs.references(case)
+    parameters, held = current_parameters(case.year), references(case, (claim.target for claim in claims))
     now = inputs.installations_now(case, (claim.target for claim in claims))
     contrasts = []
     for claim in claims:
@@ -67,7 +68,7 @@ def worth_granted(case: Case, decisions: Iterable[Decision]) -> Decimal | None:
 
 def cross_check(case: Case) -> list[Contrast]:
     """Where the corrected inventory and SICORE disagree. A code under a pending claim is left to that claim."""
-    parameters, held = current_parameters(case.year), inputs.references(case)
+    parameters, held = current_parameters(case.year), doubtful_references(case)
     claimed = {identity(claim.target) for claim in pending_claims(case)}
     now = inputs.installations_now(case, held)
     return [

@@ -19,7 +19,6 @@ from baremo.remuneration.transmission.intake import companies as company_files
 from baremo.remuneration.transmission.intake.corrections import COMPANY_VALUED, stored_correction
 from baremo.remuneration.transmission.intake.inventory import INVENTORY, stored_installation
 from baremo.remuneration.transmission.intake.oversight import PLANS, REDUCTIONS
-from baremo.remuneration.transmission.intake.reference import SICORE
 from baremo.remuneration.transmission.models import AdmittedInventory, Amendment, CorrectionEntry, Derivation
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.carry import carry_over
@@ -35,7 +34,6 @@ from baremo.remuneration.transmission.rules.records import (
     Plan,
     Unavailability,
 )
-from baremo.remuneration.transmission.rules.reference import Reference, ReferenceRow
 from baremo.remuneration.transmission.selectors.results import figures_in, lines_of, result_of, summary_of
 
 PROCEDURE_KEY = "transmission"
@@ -218,10 +216,3 @@ def corrected_now(
 
 def installations_now(case: Case, codes: Iterable[str]) -> dict[str, Installation]:
     return {identity(found.code): found for found in corrected_now(case, codes).installations}
-
-
-def references(case: Case) -> dict[str, Reference]:
-    rows: dict[str, list[ReferenceRow]] = {}
-    for _, values in stored_rows(file_in_force(case, SICORE.name), SICORE):
-        rows.setdefault(identity(values["codigo"]), []).append(ReferenceRow(**SICORE.attributes(values)))
-    return {key: Reference(found) for key, found in rows.items()}

@@ -1,6 +1,6 @@
 """One year beside the others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from msgspec import structs
@@ -19,30 +19,43 @@ from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.selectors.results import Scope, figures_in, lines_of, result_of, summary_of
 
+_Declared = dict[str, tuple[str, str]]
+"""By key, each row's company and its cells as text. Only the few that differ need loading."""
 
-def _declared(inventories: dict[str, int], companies: Scope) -> dict[str, Installation]:
-    shown = {key: upload for key, upload in inventories.items() if companies is None or key in companies}
-    return {identity(installation.code): installation for installation in inputs.declared_installations(shown)}
+
+def _declared(inventories: dict[str, int], companies: Scope) -> _Declared:
+    shown = sorted(item for item in inventories.items() if companies is None or item[0] in companies)
+    return {key: (company, text) for company, upload in shown for key, text in inputs.row_texts(upload)}
+
+
+def _loaded(declared: _Declared, keys: Iterable[str]) -> dict[str, Installation]:
+    return {key: inputs.declared_installation(*declared[key]) for key in keys if key in declared}
+
+
+def _changes(old: _Declared, new: _Declared) -> list[InventoryChange]:
+    differing = [key for key, row in new.items() if old.get(key) != row] + list(old.keys() - new.keys())
+    return list(inventory_changes(_loaded(old, differing), _loaded(new, differing)))
 
 
 def changes_since_last_version(year: int, companies: Scope) -> list[InventoryChange]:
     latest = inputs.latest_inventories(year)
     accepted = Upload.objects.filter(kind=INVENTORY.name, year=year, state=Upload.State.ACCEPTED)
     earlier = dict(accepted.exclude(pk__in=latest.values()).order_by("pk").values_list("party__key", "pk"))
-    return list(inventory_changes(_declared(earlier, companies), _declared({k: latest[k] for k in earlier}, companies)))
+    return _changes(_declared(earlier, companies), _declared({key: latest[key] for key in earlier}, companies))
 
 
 def changes_since_last_year(year: int, companies: Scope) -> list[InventoryChange]:
     """Against the inventories of the last approved year or, with none, those sent for the year before."""
     previous, latest = last_approved_before(inputs.PROCEDURE_KEY, year), inputs.latest_inventories(year)
     old = _declared(previous.inputs["inventories"] if previous else inputs.latest_inventories(year - 1), companies)
-    new = _declared(latest, companies)
-    found = [change for change in inventory_changes(old, new) if change.installation.company in latest] if old else []
+    declared = _declared(latest, companies) if old or previous else {}
+    found = [change for change in _changes(old, declared) if change.installation.company in latest] if old else []
     if previous:
         corrected = replace(
             summary_of(previous, companies), lines=lines_of(figures_in(previous, companies).filter(is_corrected=True))
         )
         lines = {identity(line.installation.code): line.installation for line in corrected.lines}
+        new = _loaded(declared, lines)
         for correction in unadopted_corrections(new, corrected):
             key = identity(correction.code)
             if key in new:

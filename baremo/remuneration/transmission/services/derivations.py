@@ -1,10 +1,11 @@
 """Adopting a derived θ or β. Once adopted it stays put, as it must for a regulatory period."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from msgspec import to_builtins
 
-from baremo.cases.models import Case
+from baremo.cases.models import Calculation, Case
 from baremo.cases.services.acts import begin_editing, log
 from baremo.core.db import writes
 from baremo.core.digests import digest_of
@@ -15,10 +16,11 @@ from baremo.core.uploads.selectors import stored_rows
 from baremo.remuneration.transmission.intake.oversight import COSTS, cost_from
 from baremo.remuneration.transmission.models import Derivation
 from baremo.remuneration.transmission.rules.derivation import derive_betas, derive_thetas
+from baremo.remuneration.transmission.rules.parameters import Parameters
 from baremo.remuneration.transmission.rules.records import DerivedBeta, DerivedTheta
 from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
-from baremo.remuneration.transmission.selectors.results import figures_in, lines_of, result_of, summary_of
+from baremo.remuneration.transmission.selectors.results import figures_in, lines_of, summary_of
 
 Derived = Sequence[DerivedTheta] | Sequence[DerivedBeta]
 
@@ -31,11 +33,13 @@ def derive(case: Case, factor: str) -> Derived:
         now = inputs.installations_now(case, (code for cost in costs for code in cost.codes))
         return list(derive_betas(costs, now, parameters))
     calculation = case.latest_calculation()
-    return (
-        derive_thetas((line.installation for line in result_of(calculation, None).lines), parameters)
-        if calculation
-        else []
-    )
+    return list(_thetas(calculation, calculation.sha256, parameters)) if calculation else []
+
+
+@lru_cache(maxsize=16)
+def _thetas(calculation: Calculation, sha256: str, parameters: Parameters) -> tuple[DerivedTheta, ...]:
+    """It reads every line, and neither a sealed calculation nor a published set changes."""
+    return tuple(derive_thetas((line.installation for line in lines_of(figures_in(calculation, None))), parameters))
 
 
 def values_in_use(case: Case, derived: Derived) -> list[tuple[str, str]]:
