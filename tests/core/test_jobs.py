@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.core.management import call_command
 from django.db import transaction
 from django.utils import timezone
 
@@ -70,3 +71,12 @@ def test_the_sweep_recovers_silent_jobs(desk, state, attempts, silent, expected)
     Job.objects.create(kind="test", requested_by=desk.officer, state=state, attempts=attempts, heartbeat_at=heartbeat)
     jobs.sweep()
     assert Job.objects.get().state == expected
+
+
+def test_a_worker_that_cannot_see_the_documents_does_not_start(desk, settings, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("baremo.core.tasks.app.worker_main", pytest.fail)
+    desk.open()
+    settings.REDIS_URL, settings.FILES_DIR = "sin usar", tmp_path
+    with pytest.raises(SystemExit, match="2"):
+        call_command("worker")
+    assert "Los documentos no están" in capsys.readouterr().err

@@ -6,6 +6,9 @@ from django.db import connection
 
 from baremo.core.errors import UserError
 from baremo.core.management import base
+from baremo.core.models import StoredFile
+
+_FILES_LOOKED_FOR = 20
 
 
 class Command(base.Command):
@@ -17,6 +20,9 @@ class Command(base.Command):
     def handle(self, *, concurrency: int, **options: Any) -> None:
         if not settings.REDIS_URL:
             raise UserError("Indique REDIS_URL. Sin Redis no hace falta trabajador: el servidor ejecuta las tareas.")
+        recent = StoredFile.objects.order_by("-pk")[:_FILES_LOOKED_FOR]
+        if recent and not any(stored.path.exists() for stored in recent):
+            raise UserError(f"Los documentos no están en {settings.FILES_DIR}. Use el BAREMO_DATA_DIR del servidor.")
         from baremo.core.tasks import app
 
         connection.close()
