@@ -1,0 +1,1 @@
+"""The files of a settlement year: their columns, and the checks on their rows."""

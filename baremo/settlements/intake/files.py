@@ -1,0 +1,67 @@
+"""A year read from files, with no database."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from baremo.core.intake import DecimalMark, Reading, read_path
+from baremo.core.intake.reader import raise_problems
+from baremo.core.text import identity
+from baremo.settlements.intake import terms
+from baremo.settlements.intake.declarations import Line, amounts_of, declarations_schema, lines_in
+from baremo.settlements.rules.records import Account, Cost, Inputs, Limits, Regime, Result
+from baremo.settlements.rules.sharing import NothingToShare, after, settle
+
+
+class Files:
+    def __init__(
+        self, regime: Regime, declarations: Path, costs: Path, quotas: Path | None, mark: DecimalMark | None = None
+    ) -> None:
+        self.regime = regime
+        declared, recognised = (
+            read_path(declarations, declarations_schema(regime), mark),
+            read_path(costs, terms.costs_schema(regime), mark),
+        )
+        charged = read_path(quotas, terms.QUOTAS_SCHEMA, mark) if quotas else Reading()
+        readings = (declared, recognised, charged)
+        self._unify_keys(declared, recognised)
+        self.lines: dict[str, list[tuple[int, Line]]] = defaultdict(list)
+        for row, line in lines_in(declared):
+            self.lines[row.values["sujeto"]].append((row.values["periodo"], line))
+        self.costs: dict[str, list[Cost]] = defaultdict(list)
+        for row in recognised.rows:
+            self.costs[row.values["sujeto"]].append(terms.cost_from(row.values, regime))
+        self.quotas = [terms.quota_from(row.values) for row in charged.rows]
+        charged.problems += terms.excessive_quotas(self.quotas)
+        raise_problems(readings)
+        recognised.notices += [f"{problem} Se suman." for problem in terms.repeated_costs(recognised.rows)]
+        if regime is Regime.DECREE and any(row.values.get("prioritario") for row in recognised.rows):
+            recognised.notices.append("En el régimen 1997 no hay costes prioritarios: se ignora esa marca.")
+        self.notices = [f"{reading.name}: {notice}" for reading in readings for notice in reading.notices]
+
+    @staticmethod
+    def _unify_keys(*readings: Reading) -> None:
+        """Spellings of one key become the same one, whatever the order of the rows."""
+        rows = [row.values for reading in readings for row in reading.rows]
+        chosen = {identity(key): key for key in sorted({values["sujeto"] for values in rows}, reverse=True)}
+        for values in rows:
+            values["sujeto"] = chosen[identity(values["sujeto"])]
+
+    def _inputs(self, period: int, limits: Limits | None = None) -> Inputs:
+        def account(key: str) -> Account:
+            declared = amounts_of([line for month, line in self.lines.get(key, ()) if month <= period])
+            return Account(key, key, declared, tuple(self.costs.get(key, ())))
+
+        accounts = tuple(map(account, {*self.lines, *self.costs}))
+        return Inputs(self.regime, period, accounts, tuple(self.quotas), limits=limits)
+
+    def settle(self, period: int, limits: Limits | None = None) -> Result:
+        return settle(after(self._inputs(period, limits), self._previous(period)))
+
+    def _previous(self, period: int) -> Result | None:
+        """A period that could not be settled moved no money, so the one before it counts."""
+        for earlier in range(period - 1, 0, -1):
+            try:
+                return settle(self._inputs(earlier))
+            except NothingToShare:
+                self.notices.append(f"El periodo {earlier} no tenía nada que repartir: se da por no liquidado.")
+        return None

@@ -1,0 +1,80 @@
+"""The earmarked charges (arts. 5 to 7), and who owes them differently."""
+
+from collections.abc import Iterable
+from decimal import ROUND_DOWN, Decimal
+
+from baremo.core.errors import UserError
+from baremo.core.formatting import number
+from baremo.core.money import HUNDRED, ONE, ZERO, cents
+from baremo.core.parameters.values import Scalars
+from baremo.settlements.rules.records import Account, Concept, Profile, Quota
+
+MORATORIUM, COMPENSATIONS = "moratoria_nuclear", "compensaciones_especificas"
+QUOTA_NAMES = {
+    "extrapeninsulares": "Sistemas extrapeninsulares",
+    "operador_mercado": "Operador del mercado",
+    "operador_sistema": "Operador del sistema",
+    "comision": "Comisión",
+    COMPENSATIONS: "Compensaciones específicas",
+    MORATORIUM: "Moratoria nuclear",
+    "segundo_ciclo": "Segundo ciclo del combustible",
+    "stock_estrategico": "Stock estratégico",
+}
+REDUCER_YEARS = 2
+
+
+def quota_name(key: str) -> str:
+    return QUOTA_NAMES.get(key, key)
+
+
+def owes(profile: Profile, quota: Quota) -> bool:
+    """Producers pay only the moratorium (art. 6.3), and international contracts nothing (fifth transitional)."""
+    return quota.key == MORATORIUM if profile is Profile.PRODUCER else profile is not Profile.INTERNATIONAL
+
+
+def charge(account: Account, quota: Quota) -> Decimal:
+    """Art. 6. A small distributor deducts what its purchases included (sixth transitional), then takes its reducer."""
+    tariff, tolls = account.declared.get(Concept.TARIFF, ZERO), account.declared.get(Concept.TOLLS, ZERO)
+    if account.profile is Profile.PRODUCER:
+        tolls += account.declared.get(Concept.PRODUCER_SALES, ZERO)
+    owed = tariff * quota.on_tariffs + tolls * quota.on_tolls
+    if account.profile is Profile.SMALL:
+        owed = max(owed - account.declared.get(Concept.PURCHASES, ZERO) * quota.on_tariffs, ZERO) * account.reducer
+    return cents(owed / HUNDRED)
+
+
+def charges(account: Account, quotas: Iterable[Quota]) -> dict[str, Decimal]:
+    return {quota.key: charge(account, quota) for quota in quotas if owes(account.profile, quota)}
+
+
+def charged_on_sales(account: Account, quotas: Iterable[Quota]) -> Decimal:
+    """A producer's sales are no income of the system, so it bears their charge itself."""
+    if account.profile is not Profile.PRODUCER:
+        return ZERO
+    billing = {concept: amount for concept, amount in account.declared.items() if concept != Concept.PRODUCER_SALES}
+    without_sales = Account(account.key, account.name, billing, profile=account.profile)
+    return sum((charge(account, q) - charge(without_sales, q) for q in quotas if owes(account.profile, q)), ZERO)
+
+
+def is_exempt(purchased_mwh: Decimal, scalars: Scalars, year: int) -> bool:
+    """Single additional provision, group 1."""
+    return purchased_mwh <= scalars.get("liquidaciones.exencion_cuotas", year).value
+
+
+def reducer(rural: Decimal, distributed: Decimal, purchased_mwh: Decimal, scalars: Scalars, year: int) -> Decimal:
+    """Single additional provision, group 2: r from A, B and C, cut to three decimals."""
+    full, limit = (scalars.get(f"liquidaciones.reductor_{name}", year).value for name in ("pleno", "limite"))
+    floor = scalars.get("liquidaciones.reductor_rural", year)
+    if is_exempt(purchased_mwh, scalars, year):
+        raise UserError("Con esa energía adquirida la distribuidora está exenta, y no necesita coeficiente reductor.")
+    if purchased_mwh >= limit:
+        raise UserError(f"El coeficiente reductor exige haber adquirido menos de {number(limit)} MWh.")
+    if rural > distributed:
+        raise UserError("La energía rural diseminada no puede superar a la distribuida.")
+    if rural <= floor.fraction * distributed:
+        raise UserError(f"El coeficiente reductor exige una distribución rural diseminada superior al {floor.shown}.")
+    # One division, so that a repeating decimal cannot cost the cut a thousandth.
+    relief = (
+        (rural - floor.fraction * distributed) * (limit - max(purchased_mwh, full)) / (distributed * (limit - full))
+    )
+    return (ONE - relief).quantize(Decimal("0.001"), ROUND_DOWN)
