@@ -4,3 +4,22 @@ from django.apps import AppConfig
 class SettlementsConfig(AppConfig):
     name = "baremo.settlements"
     verbose_name = "Liquidaciones"
+
+    def ready(self) -> None:
+        from baremo.cases import procedures
+        from baremo.core import navigation
+        from baremo.core.uploads import kinds
+        from baremo.settlements.procedure import Settlements
+        from baremo.settlements.selectors.years import years_for
+        from baremo.settlements.services.uploads import DECLARATIONS, YEAR_FILES
+        from baremo.settlements.stranded.selectors.parties import companies_of
+
+        for kind in (DECLARATIONS, *YEAR_FILES.values()):
+            kinds.register(kind)
+        procedures.register(Settlements())
+        navigation.add(
+            38,
+            "Liquidaciones",
+            "settlements:index",
+            lambda user: user.is_regulator or years_for(user).exists() or bool(companies_of(user)),
+        )

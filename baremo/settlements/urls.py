@@ -1,4 +1,43 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from baremo.settlements.views import charges, costs, declarations, payments, settlements, terms, years
 
 app_name = "settlements"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", years.index, name="index"),
+    path("abrir/", years.open_year, name="open_year"),
+    path("<int:number>/", years.year_page, name="year"),
+    path("<int:number>/datos/", years.edit_year, name="edit_year"),
+    path("<int:number>/calendario/", years.calendar, name="calendar"),
+    path("<int:number>/historial/", years.history, name="history"),
+    path("<int:number>/datos/<slug:key>/nuevo/", terms.edit_row, name="add_row"),
+    path("<int:number>/datos/<slug:key>/<int:pk>/", terms.edit_row, name="edit_row"),
+    path("<int:number>/datos/<slug:key>/importar/", terms.upload, name="upload"),
+    path("<int:number>/plantillas/<slug:key>.<slug:extension>", terms.template, name="template"),
+    path("<int:number>/sujetos/", terms.members, name="members"),
+    path("<int:number>/sujetos/<int:pk>/quitar/", terms.remove_member, name="remove_member"),
+    path("<int:number>/sujetos/<int:pk>/reductor/", terms.reducer, name="reducer"),
+    path("<int:number>/declaraciones/", declarations.control, name="declarations"),
+    path("<int:number>/declaraciones/enviar/", declarations.upload, name="upload_declarations"),
+    path("<int:number>/declaraciones/<str:key>/<int:period>/", declarations.declaration, name="declaration"),
+    path("<int:number>/costes/", costs.cost_list, name="costs"),
+    path("<int:number>/costes/provisionales/", costs.index_costs, name="index_costs"),
+    path("<int:number>/costes/a-cuenta/<int:settled>/<slug:item>/", costs.paid_on_account, name="on_account"),
+    path("<int:number>/cuotas/", charges.charge_page, name="charges"),
+    path("<int:number>/cuotas/abonar/", charges.order_charges, name="order_charges"),
+    path("<int:number>/cuotas/compensar/", charges.compensate, name="compensate"),
+    path("<int:number>/pagos/", payments.transfer_list, name="payments"),
+    path("<int:number>/pagos/sepa/", payments.sepa, name="sepa"),
+    path("<int:number>/calcular/", settlements.calculate, name="calculate"),
+    path("transferencias/<int:pk>/", payments.transfer_page, name="transfer"),
+    path("transferencias/<int:pk>/impago/", payments.default, name="default"),
+    path("calculos/<int:pk>/", settlements.settlement_page, name="settlement"),
+    path("calculos/<int:pk>/aprobar/", settlements.approve, name="approve"),
+    path("calculos/<int:pk>/descartar/", settlements.discard, name="discard"),
+    path("calculos/<int:pk>/verificar/", settlements.verify, name="verify"),
+    path("calculos/<int:pk>/informe.pdf", settlements.report, name="report"),
+    path("calculos/<int:pk>/libro.xlsx", settlements.workbook, name="workbook"),
+    path("calculos/<int:pk>/sujetos/<str:key>/", settlements.position, name="position"),
+    path("calculos/<int:pk>/sujetos/<str:key>/notificacion.pdf", settlements.notice, name="notice"),
+    path("notificaciones/<int:pk>/recibida/", settlements.acknowledge, name="acknowledge"),
+]

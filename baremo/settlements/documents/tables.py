@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from baremo.core.formatting import euros, number
 from baremo.core.money import ZERO, total
-from baremo.core.output.tables import Heading, Table, Total, Value, amount, code
-from baremo.settlements.intake.terms import ITEM_NAMES
+from baremo.core.output.tables import Heading, Link, Table, Total, Value, amount, code
+from baremo.settlements.intake.terms import item_name
 from baremo.settlements.rules.amounts import accrued
 from baremo.settlements.rules.charges import quota_name
 from baremo.settlements.rules.records import Account, Closing, Concept, Cost, Inputs, Movement, Position, Result
@@ -20,10 +20,6 @@ _SHARED: dict[str, Figure] = {
     "Importe a liquidar": lambda position: position.liquidable,
     "Costes devengados": lambda position: position.accrued,
 }
-
-
-def item_name(item: str) -> str:
-    return ITEM_NAMES.get(item, item)
 
 
 def figures_of(result: Result) -> dict[str, Figure]:
@@ -109,13 +105,17 @@ def charges_table(inputs: Inputs, result: Result) -> Table:
     return with_total("Cuotas con destinos específicos, acumuladas (€)", headings, rows)
 
 
-def costs_table(accounts: Iterable[Account], period: int, source: Callable[[Cost], str] = lambda c: c.source) -> Table:
+def _source(cost: Cost) -> str:
+    return Link(cost.source, cost.url) if cost.url else cost.source
+
+
+def costs_table(accounts: Iterable[Account], period: int) -> Table:
     def accrual(cost: Cost) -> str:
         when = "Anual" if cost.period is None else f"Periodo {cost.period}"
         return f"{when}, prioritario" if cost.is_priority else when
 
     rows = [
-        (account.key, item_name(cost.item), source(cost), accrual(cost), cost.amount, accrued(cost, period))
+        (account.key, item_name(cost.item), _source(cost), accrual(cost), cost.amount, accrued(cost, period))
         for account in accounts
         for cost in account.costs
     ]

@@ -2,11 +2,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 
+from baremo.core.errors import UserError
 from baremo.core.intake import BadValue, Choice, Column, Integer, Key, Number, Text, Unit
 from baremo.core.intake.cells import Cell
 from baremo.core.intake.fields import Conventions
 from baremo.core.money import cents
 from baremo.core.text import fold, identity
+from baremo.deficit.services.holders import checked_iban
 from baremo.settlements.rules.records import DEPOSIT, Regime
 
 LARGEST = 10**12
@@ -80,12 +82,10 @@ class Name(Text):
 
 class Iban(Text):
     def parse(self, cell: Cell, conventions: Conventions) -> str:
-        from stdnum import iban
-
-        text = super().parse(cell, conventions)
-        if not iban.is_valid(text):
-            raise BadValue("El IBAN no es válido: revise sus cifras y sus dígitos de control.")
-        return iban.compact(text)
+        try:
+            return checked_iban(super().parse(cell, conventions))
+        except UserError as error:
+            raise BadValue(str(error)) from error
 
 
 PARTY = Column("sujeto", AnyParty(), "Sujeto", "Su clave.", ("empresa", "agente"), required=True)

@@ -13,13 +13,24 @@ from baremo.settlements.rules.charges import QUOTA_NAMES
 from baremo.settlements.rules.records import DISTRIBUTION, TRANSPORT, Cost, Profile, Quota, Regime
 
 COSTS, QUOTAS, MEMBERS = "costes", "cuotas", "sujetos"
-ITEM_NAMES = {TRANSPORT: "Transporte", DISTRIBUTION: "Distribución"}
+INCENTIVE, ANNUITY, SHORTFALL, SURPLUS = "incentivo_perdidas", "derechos_de_cobro", "deficit_anterior", "superavit"
+ACTIVITIES = {TRANSPORT: "Transporte", DISTRIBUTION: "Distribución"}
+ITEM_NAMES = ACTIVITIES | {
+    INCENTIVE: "Incentivo de pérdidas",
+    ANNUITY: "Derechos de cobro del déficit",
+    SHORTFALL: "Déficit de un ejercicio anterior",
+    SURPLUS: "Superávit de un ejercicio anterior",
+}
 _RATE = Number(Unit.PERCENT, maximum=100)
+
+
+def item_name(item: str) -> str:
+    return ITEM_NAMES.get(item, item)
 
 
 def costs_schema(regime: Regime, party: Column = PARTY) -> Schema:
     if regime is Regime.DECREE:
-        item = Column("partida", Choice(list(ITEM_NAMES), unknown="En el régimen 1997 no hay esa partida."), "Partida")
+        item = Column("partida", Choice(list(ACTIVITIES), unknown="En el régimen 1997 no hay esa partida."), "Partida")
     else:
         item = Column("partida", Name(ITEM_NAMES), "Partida", "transporte, distribucion o cualquier otra.")
     return Schema(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from baremo.core.calendars import BusinessCalendar
-from baremo.core.formatting import MONTHS as MONTH_NAMES
+from baremo.core.formatting import month_name
 from baremo.core.parameters.values import Scalars
 from baremo.settlements.rules.records import MONTHS, Regime
 
@@ -17,10 +17,7 @@ def _month(year: int, period: int) -> tuple[int, int]:
 
 
 def period_name(year: int, period: int) -> str:
-    if period > Regime.COVERAGE.last_monthly:
-        return "cierre"
-    year, month = _month(year, period)
-    return f"{MONTH_NAMES[month - 1]} de {year}"
+    return "cierre" if period > Regime.COVERAGE.last_monthly else month_name(*_month(year, period))
 
 
 @dataclass(frozen=True)

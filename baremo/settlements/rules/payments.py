@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from baremo.core.money import ZERO, apportion, cents, total
 from baremo.core.parameters.values import Parameter, Scalars
-from baremo.settlements.rules.records import DEPOSIT, Movement
+from baremo.settlements.rules.records import DEPOSIT, Movement, Result
 
 DAYS_IN_YEAR = 365
 
@@ -32,6 +32,15 @@ def clear(balances: Mapping[str, Decimal]) -> tuple[Movement, ...]:
             if not everyone[payee]:
                 payees.pop()
     return tuple(movements)
+
+
+def orders(result: Result) -> Iterator[tuple[Movement, bool]]:
+    """All that a settlement has paid, each with whether it is `retribucion_fija`, which goes apart (annex I.9)."""
+    for movement in result.movements:
+        yield movement, False
+    for position in result.positions:
+        if fixed := position.period_fixed:
+            yield Movement(position.key, DEPOSIT, fixed) if fixed > 0 else Movement(DEPOSIT, position.key, -fixed), True
 
 
 def share_unpaid(unpaid: Decimal, collections: Mapping[str, Decimal], group: Set[str]) -> dict[str, Decimal]:

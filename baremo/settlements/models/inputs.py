@@ -1,0 +1,73 @@
+"""What a settlement reads. Nothing is overwritten: the latest entry of its series is the one in force."""
+
+from decimal import Decimal
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+from msgspec import convert
+
+from baremo.core.models import Party, Upload
+from baremo.settlements.intake.declarations import Line, amounts_of
+from baremo.settlements.models.base import AmountEntry, Entry
+from baremo.settlements.models.years import Year
+from baremo.settlements.rules.records import Concept
+
+
+class Declaration(Entry):
+    """All of one party's figures for one period."""
+
+    year = models.ForeignKey(Year, models.PROTECT, related_name="declarations")
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    period = models.PositiveSmallIntegerField()
+    version = models.PositiveIntegerField()
+    stored_lines = models.JSONField()
+    upload = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
+    receipt = models.CharField(max_length=20)
+    received_on = models.DateField()
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["year", "party", "period", "version"], name="declaration_version_unique"),
+            models.CheckConstraint(condition=models.Q(period__range=(1, 15)), name="declaration_period"),
+        ]
+
+    def get_absolute_url(self) -> str:
+        page = reverse("settlements:declaration", args=[self.year.number, self.party.key, self.period])
+        return f"{page}#version-{self.version}"
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return convert(self.stored_lines, list[Line])
+
+    @cached_property
+    def amounts(self) -> dict[Concept, Decimal]:
+        return amounts_of(self.lines)
+
+
+class CostEntry(AmountEntry):
+    year = models.ForeignKey(Year, models.PROTECT, related_name="costs")
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    item = models.CharField(max_length=64)
+    period = models.PositiveSmallIntegerField(null=True)
+    is_priority = models.BooleanField(default=False)
+    source = models.CharField(max_length=300, blank=True)
+    indexing = models.TextField(blank=True)
+    """The workings of a provisional amount."""
+    upload = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+
+
+class OnAccount(AmountEntry):
+    """What a party was paid for a year that was settled outside Baremo."""
+
+    year_number = models.PositiveSmallIntegerField()
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    item = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["pk"]

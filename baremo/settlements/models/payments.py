@@ -1,0 +1,108 @@
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from baremo.core.models import Party
+from baremo.core.money import from_cents
+from baremo.settlements.models.base import AmountEntry
+from baremo.settlements.models.settlements import Settlement
+from baremo.settlements.models.years import Charge, Year
+from baremo.settlements.rules.records import DEPOSIT
+
+
+class Transfer(AmountEntry):
+    """An order to pay. With no payer or no payee, that end is the deposit account."""
+
+    class Kind(models.TextChoices):
+        BALANCE = "saldo", "Saldo de la liquidación"
+        FIXED = "retribucion_fija", "Retribución fija"
+        CHARGE = "cuota", "Abono de una cuota"
+        COMPENSATION = "compensacion", "Compensación específica"
+        SHARE = "reparto", "Reparto de un impago"
+        ARREARS = "atraso", "Ingreso de un impago"
+        REFUND = "devolucion", "Devolución de un impago"
+        INTEREST = "intereses", "Intereses de demora"
+
+    year = models.ForeignKey(Year, models.PROTECT, related_name="transfers")
+    settlement = models.ForeignKey(Settlement, models.PROTECT, null=True, related_name="transfers")
+    kind = models.CharField(max_length=20, choices=Kind)
+    payer = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    payee = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    due_on = models.DateField()
+    paid_on = models.DateField(null=True)
+    charge = models.ForeignKey(Charge, models.PROTECT, null=True, related_name="transfers")
+    origin = models.ForeignKey("self", models.PROTECT, null=True, related_name="sequels")
+    """The late or unpaid transfer that it follows from."""
+    workings = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.CheckConstraint(condition=Q(amount_cents__gt=0), name="transfer_positive"),
+            models.CheckConstraint(
+                condition=(Q(payer__isnull=False) | Q(payee__isnull=False)) & ~Q(payer=F("payee"), payee__isnull=False),
+                name="transfer_two_ends",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"T-{self.year.number}-{self.pk:06}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("settlements:transfer", args=[self.pk])
+
+    def is_frozen(self) -> bool:
+        return self.paid_on is not None
+
+    @property
+    def payer_key(self) -> str:
+        return self.payer.key if self.payer else DEPOSIT
+
+    @property
+    def payee_key(self) -> str:
+        return self.payee.key if self.payee else DEPOSIT
+
+    @property
+    def concept(self) -> str:
+        about = self.settlement.reference if self.settlement else self.charge
+        return self.get_kind_display() + (f", {about}" if about and self.kind != self.Kind.COMPENSATION else "")
+
+    @property
+    def is_defaulted(self) -> bool:
+        return hasattr(self, "default")
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.paid_on is None and timezone.localdate() > self.due_on
+
+    @property
+    def status(self) -> str:
+        if self.paid_on:
+            return "Pagada con retraso" if self.paid_on > self.due_on else "Pagada"
+        return "Impagada y repartida" if self.is_defaulted else "Vencida" if self.is_overdue else "Pendiente"
+
+
+class Default(AmountEntry):
+    """The part of a transfer that was not paid, and who goes without it until it is."""
+
+    transfer = models.OneToOneField(Transfer, models.PROTECT, related_name="default")
+    shares_cents = models.JSONField()
+
+    @property
+    def shares(self) -> dict[str, Decimal]:
+        return {key: from_cents(amount) for key, amount in sorted(self.shares_cents.items())}
+
+
+class ChargeReceipt(AmountEntry):
+    """What a party paid in of one charge, to be up to date through `period`. Negative if it got some back."""
+
+    charge = models.ForeignKey(Charge, models.PROTECT, related_name="receipts")
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    period = models.PositiveSmallIntegerField()
+    paid_on = models.DateField()
+
+    class Meta:
+        ordering = ["pk"]

@@ -1,0 +1,96 @@
+"""A year's terms. They may change, since each settlement seals its own copy. Rates and energies are exact text."""
+
+from decimal import Decimal
+
+from django.db import models
+from django.urls import reverse
+
+from baremo.core.audit import subject_of
+from baremo.core.models import Party
+from baremo.core.money import from_cents
+from baremo.settlements.models.base import Entry
+from baremo.settlements.rules.charges import quota_name
+from baremo.settlements.rules.records import Profile, Quota, Regime
+
+
+class Year(models.Model):
+    number = models.PositiveSmallIntegerField(unique=True)
+    regime_key = models.CharField(max_length=20, choices=[(regime.value, regime.label) for regime in Regime])
+    estimated_income_cents = models.PositiveBigIntegerField()
+    deposit_iban = models.CharField(max_length=34, blank=True)
+    ministry = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    """Gets a copy of each settlement (annex I.11.5)."""
+    is_synthetic = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-number"]
+
+    def __str__(self) -> str:
+        return f"Ejercicio {self.number}" + (" (datos sintéticos)" if self.is_synthetic else "")
+
+    def get_absolute_url(self) -> str:
+        return reverse("settlements:year", args=[self.number])
+
+    @property
+    def subject(self) -> str:
+        return subject_of(self)
+
+    @property
+    def regime(self) -> Regime:
+        return Regime(self.regime_key)
+
+    @property
+    def estimated_income(self) -> Decimal:
+        return from_cents(self.estimated_income_cents)
+
+
+class Member(models.Model):
+    year = models.ForeignKey(Year, models.PROTECT, related_name="members")
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    declares = models.BooleanField()
+    profile = models.CharField(max_length=30, default=Profile.GENERAL.value)
+    purchased_mwh = models.CharField(max_length=40, blank=True)
+    iban = models.CharField(max_length=34, blank=True)
+
+    class Meta:
+        ordering = ["party__key"]
+        constraints = [models.UniqueConstraint(fields=["year", "party"], name="settlement_member_unique")]
+
+    def __str__(self) -> str:
+        return str(self.party)
+
+
+class Charge(models.Model):
+    year = models.ForeignKey(Year, models.PROTECT, related_name="charges")
+    key = models.CharField(max_length=64)
+    on_tariffs = models.CharField(max_length=40, default="0")
+    on_tolls = models.CharField(max_length=40, default="0")
+    beneficiary = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["year", "key"], name="settlement_charge_unique")]
+
+    def __str__(self) -> str:
+        return quota_name(self.key)
+
+    @property
+    def quota(self) -> Quota:
+        return Quota(self.key, Decimal(self.on_tariffs), Decimal(self.on_tolls))
+
+
+class Reducer(Entry):
+    """A small distributor's authorised coefficient. Where two overlap, the later entry holds."""
+
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    first_year = models.PositiveSmallIntegerField()
+    thousandths = models.PositiveSmallIntegerField()
+    workings = models.TextField()
+    source = models.CharField(max_length=300)
+
+    class Meta:
+        ordering = ["pk"]
+
+    @property
+    def value(self) -> Decimal:
+        return Decimal(self.thousandths).scaleb(-3)

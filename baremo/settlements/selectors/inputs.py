@@ -1,0 +1,138 @@
+"""What a settlement calculated now would read."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cached_property
+
+from baremo.core.formatting import counted, listing
+from baremo.core.models import Party
+from baremo.core.money import ONE, ZERO
+from baremo.core.parameters.store import current_set
+from baremo.core.parameters.values import Scalars
+from baremo.deficit.selectors.rights import outstanding_at
+from baremo.settlements import rules
+from baremo.settlements.models import Member, Reducer, Settlement, Year
+from baremo.settlements.rules.charges import REDUCER_YEARS, is_exempt
+from baremo.settlements.rules.records import DEPOSIT, Account, Cost, Inputs, Limits, Profile, Quota, Regime
+from baremo.settlements.rules.sharing import after, limits_for
+from baremo.settlements.selectors import carried, costs
+from baremo.settlements.selectors.declarations import Control, Declared
+from baremo.settlements.selectors.years import approved, closing_of, scalars
+
+_NAMED = 12
+
+
+def reducers_in(year: int) -> dict[int, Reducer]:
+    in_force = Reducer.objects.filter(first_year__range=(year - REDUCER_YEARS + 1, year))
+    return {reducer.party_id: reducer for reducer in in_force}
+
+
+def reducer_of(member: Member, year: int, reducers: dict[int, Reducer], terms: Scalars) -> Decimal:
+    if member.profile != Profile.SMALL:
+        return ONE
+    if member.purchased_mwh and is_exempt(Decimal(member.purchased_mwh), terms, year):
+        return ZERO
+    return reducers[member.party_id].value if member.party_id in reducers else ONE
+
+
+def quotas_of(year: Year) -> tuple[Quota, ...]:
+    return tuple(quota for charge in year.charges.all() if (quota := charge.quota).on_tariffs or quota.on_tolls)
+
+
+def declared_accounts(year: Year, members: list[Member], declared: Declared, period: int) -> dict[str, Account]:
+    """With no costs: enough to work out the earmarked charges."""
+    reducers, terms = reducers_in(year.number), scalars()
+    return {
+        member.party.key: Account(
+            member.party.key,
+            member.party.name,
+            declared.through(member.party_id, period),
+            profile=Profile(member.profile),
+            reducer=reducer_of(member, year.number, reducers, terms),
+        )
+        for member in members
+    }
+
+
+def costs_of(year: Year, period: int, previous: Settlement | None) -> costs.Costs:
+    """A closed year keeps the linked costs that it closed with: what comes later is the open year's."""
+    if previous and closing_of(year):
+        linked = [(key, cost) for key, cost in carried.costs_in(previous.inputs) if cost.reference]
+    else:
+        linked = costs.recognised_costs(year) + costs.holder_costs(year, period) + carried.carried_in(previous)
+        linked += carried.Ledger(year).pending(period)
+    return costs.with_entered(year, linked)
+
+
+class Snapshot:
+    def __init__(self, year: Year, kind: str, period: int) -> None:
+        self.year, self.kind, self.period = year, kind, period
+        self.previous = approved(year).last()
+        self._members = list(year.members.select_related("party"))
+        self._control = Control(year)
+        self.declaration_ids = self._control.declared.ids_through(period)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        by_party: dict[str, list[Cost]] = defaultdict(list)
+        for key, cost in costs_of(self.year, self.period, self.previous):
+            by_party[key].append(cost)
+        funds = tuple(by_party.pop(DEPOSIT, ()))
+        declared = declared_accounts(self.year, self._members, self._control.declared, self.period)
+        before = self.previous.result if self.previous else None
+        keys = {key for key, account in declared.items() if account.declared} | set(by_party)
+        keys |= {position.key for position in before.positions} if before else set()
+        names = dict(Party.objects.values_list("key", "name"))
+
+        def account(key: str) -> Account:
+            found = declared.get(key) or Account(key, names[key])
+            return Account(key, found.name, found.declared, tuple(by_party.get(key, ())), found.profile, found.reducer)
+
+        accounts = tuple(map(account, sorted(keys)))
+        return after(
+            Inputs(self.year.regime, self.period, accounts, quotas_of(self.year), funds, self._limits()), before
+        )
+
+    def _limits(self) -> Limits | None:
+        if self.kind != Settlement.Kind.DEFINITIVE or self.year.regime is not Regime.COVERAGE:
+            return None
+        return limits_for(self.year.estimated_income, outstanding_at(self.year.number), scalars(), self.year.number)
+
+    def cautions(self) -> Iterator[str]:
+        """What the approver should know. None of it stops a settlement, since the next one makes it good."""
+        first = self.previous.period + 1 if self.previous else 1
+        for period in range(1, min(self.period, self.year.regime.last_monthly) + 1):
+            absent = [m for m in self._members if m.declares and period not in self._control.declared.of(m.party_id)]
+            if absent:
+                yield f"Falta la declaración del periodo {period} de {_some(absent)}."
+            if period >= first and (far := [m for m in self._members if self._is_unusual(m, period)]):
+                yield f"El periodo {period} se aparta de los meses anteriores en {_some(far)}."
+        provisional = sum(cost.source.startswith("Provisional") for _, cost in carried.costs_in(self.inputs))
+        if provisional:
+            yield f"Hay {counted(provisional, 'coste provisional', 'costes provisionales')}, por los anexos I.3 y I.4."
+        if not closing_of(self.year):
+            for waiting in carried.Ledger(self.year).unreckoned():
+                yield f"No se incluye la diferencia de {waiting.year} ({waiting.source}): falta lo percibido a cuenta."
+
+    def _is_unusual(self, member: Member, period: int) -> bool:
+        return bool(self._control.cell(member.party_id, period, member.declares).unusual)
+
+
+def _some(members: list[Member]) -> str:
+    keys = [member.party.key for member in members]
+    return listing(keys if len(keys) <= _NAMED else [*keys[:_NAMED], f"{len(keys) - _NAMED} más"])
+
+
+def staleness(settlement: Settlement) -> str:
+    """Why a settlement no longer says what a new one would, or nothing."""
+    now = Snapshot(settlement.year, settlement.kind, settlement.period)
+    if (now.previous.pk if now.previous else None) != settlement.previous_id:
+        return "se ha aprobado otra liquidación del ejercicio"
+    if now.declaration_ids != settlement.declaration_ids:
+        return "han cambiado las declaraciones"
+    if settlement.parameter_set_id != current_set().pk:
+        return "han cambiado los parámetros"
+    if now.inputs != settlement.inputs:
+        return "han cambiado los costes, las cuotas o los datos del ejercicio"
+    return "" if settlement.rules_version == rules.VERSION else "han cambiado las reglas de cálculo"

@@ -1,0 +1,108 @@
+"""Approval: the settlement is numbered, served and turned into transfers, and a closing one reaches the debt."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from django.utils import timezone
+
+from baremo.core import audit, mail
+from baremo.core.access import require
+from baremo.core.db import next_number, writes
+from baremo.core.errors import UserError
+from baremo.core.models import Party, User
+from baremo.core.money import apportion, to_cents
+from baremo.core.navigation import Crumb
+from baremo.deficit.services.rights import create_shortfall, reduce_debt
+from baremo.settlements.models import Notice, Settlement, Transfer
+from baremo.settlements.rules.payments import orders
+from baremo.settlements.rules.records import DEPOSIT, Closing
+from baremo.settlements.selectors.inputs import staleness
+from baremo.settlements.selectors.years import deadlines_of
+from baremo.settlements.services.calculations import expect_pending
+from baremo.settlements.services.holders import report_payments
+
+APPROVED = "settlements.approved"
+RIGHT_UNIT = Decimal(10)
+"""A collection right is stated in thousands of euros with two decimals. The odd euros go to the next year."""
+_MAIL = ("Tiene una liquidación en Baremo", "Se le ha notificado una liquidación. Entre con su cuenta para verla.\n")
+
+
+def blockers(user: User, settlement: Settlement) -> Iterator[str]:
+    if settlement.entered_by_id == user.pk and user.is_approver:
+        yield "Debe aprobarla una persona distinta de quien la calculó."
+    if settlement.digest() != settlement.sha256:
+        yield "Sus cifras no coinciden con su huella. Avise a un administrador."
+    if stale := staleness(settlement):
+        yield f"Desde que se calculó {stale}. Un instructor debe calcularla de nuevo."
+
+
+@writes
+def approve(user: User, settlement: Settlement) -> None:
+    require(user.is_approver)
+    expect_pending(settlement)
+    if found := list(blockers(user, settlement)):
+        raise UserError(" ".join(found))
+    year, today = settlement.year, timezone.localdate()
+    parties = {party.key: party for party in Party.objects.all()}
+    settlement.state, settlement.number = Settlement.State.APPROVED, next_number(f"settlement:{year.number}")
+    settlement.decided_by, settlement.decided_on = user, today
+    settlement.due_on = due_on = deadlines_of(year).payment(today)
+    if closing := settlement.result.closing:
+        _reach_the_debt(user, settlement, closing, parties, today)
+    settlement.save()
+    Transfer.objects.bulk_create(
+        Transfer(
+            year=year,
+            settlement=settlement,
+            kind=Transfer.Kind.FIXED if is_fixed else Transfer.Kind.BALANCE,
+            payer=None if movement.payer == DEPOSIT else parties[movement.payer],
+            payee=None if movement.payee == DEPOSIT else parties[movement.payee],
+            amount_cents=to_cents(movement.amount),
+            due_on=due_on,
+            entered_by=user,
+        )
+        for movement, is_fixed in orders(settlement.result)
+    )
+    _serve(settlement, parties)
+    summary = f"Aprobada y notificada: {settlement} ({settlement.reference})"
+    audit.record(user, APPROVED, settlement, summary, **approval_facts(settlement))
+    report_payments(user, year)
+
+
+def approval_facts(settlement: Settlement) -> dict[str, object]:
+    return {"sha256": settlement.sha256, "due_on": str(settlement.due_on), "debt": settlement.debt_cents}
+
+
+def _reach_the_debt(user: User, settlement: Settlement, closing: Closing, parties: dict[str, Party], on: date) -> None:
+    """Ley 24/2013 art. 19.3 and 19.4."""
+    origin = Crumb(f"{settlement} ({settlement.reference})", settlement.get_absolute_url())
+    if amount := closing.total_financed // RIGHT_UNIT * RIGHT_UNIT:
+        parts = {key: part for key, part in apportion(amount, closing.financed).items() if part}
+        financed = {parties[key]: part for key, part in parts.items()}
+        right = create_shortfall(user, settlement.year.number, amount, on, financed, origin)
+        settlement.debt_cents = {key: to_cents(part) for key, part in parts.items()}
+        settlement.right_url = right.get_absolute_url()
+    elif closing.surplus and (applied := reduce_debt(user, closing.surplus, on, origin)):
+        settlement.debt_cents = {DEPOSIT: to_cents(applied)}
+
+
+def _serve(settlement: Settlement, parties: dict[str, Party]) -> None:
+    notices = [
+        Notice(settlement=settlement, party=parties[position.key], balance_cents=to_cents(position.period_balance))
+        for position in settlement.result.positions
+    ]
+    notices.append(Notice(settlement=settlement, party=settlement.year.ministry, is_copy=True))
+    for notice in Notice.objects.bulk_create(notices):
+        mail.announce(notice.party, *_MAIL)
+
+
+@writes
+def acknowledge(user: User, notice: Notice) -> None:
+    require(notice.party in user.represented)
+    notice.refresh_from_db()
+    if notice.opened_at is None:
+        notice.opened_at, notice.opened_by = timezone.now(), user
+        notice.save()
+        summary = f"{notice.party} acusa recibo de {notice.settlement.reference}"
+        audit.record(user, "settlements.acknowledged", notice.settlement, summary)

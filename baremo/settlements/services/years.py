@@ -1,0 +1,179 @@
+"""Opening a year, and its terms: parties, earmarked charges and reducers."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q
+
+from baremo.core import audit
+from baremo.core.access import require
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.formatting import counted, euros, number
+from baremo.core.models import Party, User
+from baremo.core.money import to_cents
+from baremo.core.text import fold
+from baremo.deficit.rules import YEARS as DEFICIT_YEARS
+from baremo.settlements.intake.terms import excessive_quotas, quota_from
+from baremo.settlements.models import Charge, Member, OnAccount, Reducer, Year
+from baremo.settlements.rules import charges
+from baremo.settlements.rules.records import DEPOSIT, Profile, Regime
+from baremo.settlements.selectors.years import scalars
+
+YEARS = {Regime.DECREE: range(1998, DEFICIT_YEARS.stop), Regime.COVERAGE: DEFICIT_YEARS}
+_MINISTRY = {"name": "Dirección General de Política Energética y Minas", "kind": Party.Kind.ADMINISTRATION}
+Rows = Sequence[Mapping[str, Any]]
+
+
+def parties_by_key(rows: Rows, column: str = "sujeto") -> dict[str, Party]:
+    return {party.key: party for party in Party.objects.filter(key__in={row.get(column) for row in rows})}
+
+
+@writes
+def open_year(
+    user: User,
+    number_: int,
+    regime: Regime,
+    estimated_income: Decimal,
+    deposit_iban: str = "",
+    ministry: Party | None = None,
+    *,
+    is_synthetic: bool = False,
+) -> Year:
+    """It starts with the parties and charges of the year before, or else with every network company."""
+    require(user.is_officer)
+    if Year.objects.filter(number=number_).exists():
+        raise UserError(f"El ejercicio {number_} ya está abierto.")
+    if OnAccount.objects.filter(year_number=number_).exists():
+        raise UserError(f"El ejercicio {number_} consta como liquidado fuera de Baremo, con lo percibido a cuenta.")
+    before = Year.objects.filter(number=number_ - 1).first()
+    year = Year(number=number_, is_synthetic=is_synthetic)
+    ministry = ministry or (before.ministry if before else _ministry())
+    _set_terms(year, regime, estimated_income, deposit_iban or (before.deposit_iban if before else ""), ministry)
+    if before:
+        members = [
+            Member(year=year, **kept) for kept in before.members.values("party_id", "declares", "profile", "iban")
+        ]
+        rates = [
+            Charge(year=year, **kept)
+            for kept in before.charges.values("key", "on_tariffs", "on_tolls", "beneficiary_id")
+        ]
+    else:
+        companies = Party.objects.filter(Q(is_distributor=True) | Q(is_transmission_owner=True))
+        members = [
+            Member(year=year, party=party, declares=party.is_distributor)
+            for party in companies
+            if fold(party.key) != fold(DEPOSIT)
+        ]
+        rates = [Charge(year=year, key=key) for key in charges.QUOTA_NAMES]
+    Member.objects.bulk_create(members)
+    Charge.objects.bulk_create(rates)
+    _log_terms(user, "settlements.year_opened", year)
+    return year
+
+
+def _ministry() -> Party:
+    return Party.objects.filter(key__iexact="DGPEM").first() or Party.objects.create(key="DGPEM", **_MINISTRY)
+
+
+def _set_terms(year: Year, regime: Regime, estimated_income: Decimal, deposit_iban: str, ministry: Party) -> None:
+    if year.number not in (years := YEARS[regime]):
+        raise UserError(f"En el régimen {regime} el ejercicio debe estar entre {years[0]} y {years[-1]}.")
+    if estimated_income <= 0:
+        raise UserError("Los ingresos estimados deben ser positivos.")
+    year.regime_key, year.estimated_income_cents = regime.value, to_cents(estimated_income)
+    year.deposit_iban, year.ministry = deposit_iban, ministry
+    year.save()
+
+
+def _log_terms(user: User, action: str, year: Year) -> None:
+    summary = f"{year}: régimen {year.regime}, con {euros(year.estimated_income)} de ingresos estimados"
+    audit.record(user, action, year, summary, deposit_iban=year.deposit_iban, ministry=year.ministry.key)
+
+
+@writes
+def change_year(
+    user: User, year: Year, regime: Regime, estimated_income: Decimal, deposit_iban: str, ministry: Party | None
+) -> None:
+    require(user.is_officer)
+    year.refresh_from_db()
+    if regime is not year.regime and (year.declarations.exists() or year.costs.exists() or year.settlements.exists()):
+        raise UserError("El régimen ya no puede cambiar: el ejercicio tiene declaraciones, costes o liquidaciones.")
+    _set_terms(year, regime, estimated_income, deposit_iban, ministry or year.ministry)
+    _log_terms(user, "settlements.year_changed", year)
+
+
+@writes
+def set_members(user: User, year: Year, rows: Rows) -> None:
+    """Rows of `members_schema`. Parties that they do not name stay as they are."""
+    require(user.is_officer)
+    parties, logged = parties_by_key(rows), {}
+    for row in rows:
+        logged[row["sujeto"]] = fields = {
+            "declares": row["declara"],
+            "profile": str(row.get("regimen_cuotas", Profile.GENERAL)),
+            "purchased_mwh": f"{row['energia_adquirida_mwh']:f}" if "energia_adquirida_mwh" in row else "",
+            "iban": row.get("iban", ""),
+        }
+        Member.objects.update_or_create(year=year, party=parties[row["sujeto"]], defaults=fields)
+    summary = f"{year}: datos de {counted(len(rows), 'sujeto', 'sujetos')}"
+    audit.record(user, "settlements.members_set", year, summary, members=logged)
+
+
+@writes
+def remove_member(user: User, member: Member) -> None:
+    require(user.is_officer)
+    if member.year.declarations.filter(party=member.party).exists():
+        raise UserError(f"{member} ya ha declarado en este ejercicio. Puede indicar que deja de declarar.")
+    audit.record(user, "settlements.member_removed", member.year, f"{member.year}: sale {member}")
+    Member.objects.filter(pk=member.pk).delete()
+
+
+def _charges_after(year: Year, rows: Rows) -> dict[str, Charge]:
+    found, payees = {fold(charge.key): charge for charge in year.charges.all()}, parties_by_key(rows, "beneficiario")
+    for row in rows:
+        quota = quota_from(row)
+        charge = found.setdefault(fold(quota.key), Charge(year=year, key=quota.key))
+        charge.on_tariffs, charge.on_tolls = f"{quota.on_tariffs:f}", f"{quota.on_tolls:f}"
+        charge.beneficiary = payees.get(row.get("beneficiario", ""))
+    return found
+
+
+def charge_faults(year: Year, rows: Rows) -> list[str]:
+    return [found.message for found in excessive_quotas([c.quota for c in _charges_after(year, rows).values()])]
+
+
+@writes
+def set_charges(user: User, year: Year, rows: Rows) -> None:
+    """Rows of `quotas_schema`. Charges that they do not name stay as they are."""
+    require(user.is_officer)
+    if faults := charge_faults(year, rows):
+        raise UserError(" ".join(faults))
+    logged = {}
+    for charge in _charges_after(year, rows).values():
+        charge.save()
+        logged[charge.key] = [charge.on_tariffs, charge.on_tolls, charge.beneficiary_id]
+    audit.record(user, "settlements.charges_set", year, f"{year}: porcentajes de las cuotas", charges=logged)
+
+
+@writes
+def grant_reducer(user: User, member: Member, rural: Decimal, distributed: Decimal, source: str) -> Reducer:
+    """From the member's year, and for the next one too. Energies are in MWh."""
+    require(user.is_officer)
+    member.refresh_from_db()
+    if member.profile != Profile.SMALL or not member.purchased_mwh:
+        raise UserError("Indique antes que es una pequeña distribuidora, y la energía que adquirió el año anterior.")
+    year, purchased = member.year, Decimal(member.purchased_mwh)
+    value = charges.reducer(rural, distributed, purchased, scalars(), year.number)
+    workings = f"A = {number(rural)} MWh, B = {number(distributed)} MWh y C = {number(purchased)} MWh"
+    summary = f"Coeficiente reductor de {member}: {number(value, 3)}, con {workings}"
+    audit.record(user, "settlements.reducer_granted", year, summary, source=source)
+    return Reducer.objects.create(
+        party=member.party,
+        first_year=year.number,
+        thousandths=int(value.scaleb(3)),
+        workings=workings,
+        source=source,
+        entered_by=user,
+    )

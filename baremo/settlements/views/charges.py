@@ -1,0 +1,99 @@
+from django.http import HttpResponse
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from baremo.core.access import Request, for_officers, for_staff_and_parties
+from baremo.core.money import ZERO, total
+from baremo.core.output.tables import Heading, Table, amount, code
+from baremo.core.views.support import act, bind, exported, form_page
+from baremo.settlements.forms import CompensationForm, ReceivedForm
+from baremo.settlements.rules.charges import quota_name
+from baremo.settlements.rules.deadlines import period_name
+from baremo.settlements.selectors.payments import Dues, dues_through, fund_of
+from baremo.settlements.selectors.years import deadlines_of, members_for
+from baremo.settlements.services import charges as services
+from baremo.settlements.views.frame import crumbs, frame, number_in, url, year_or_404
+
+
+def _by_charge(found: list[Dues]) -> Table:
+    rows = [
+        (
+            dues.party.key,
+            quota_name(key),
+            dues.owed.get(key, ZERO),
+            dues.paid.get(key, ZERO),
+            dues.outstanding.get(key, ZERO),
+        )
+        for dues in found
+        for key in {**dues.owed, **dues.paid}
+    ]
+    headings = [code("Sujeto"), Heading("Cuota", 2.5), amount("Debido"), amount("Ingresado"), amount("Pendiente")]
+    return Table("Cuotas por sujeto y destino (€)", headings, rows)
+
+
+@for_staff_and_parties
+def charge_page(request: Request, number: int) -> HttpResponse:
+    user, year = request.user, year_or_404(request, number)
+    deadlines, today = deadlines_of(year), timezone.localdate()
+    periods = range(1, year.regime.closing_period + 1)
+    period = number_in(request, "periodo") or 0
+    if period not in periods:
+        period = next((found for found in periods if deadlines.charges(found) >= today), periods[-1])
+    dues = dues_through(year, period, list(members_for(user, year)))
+    if download := exported(request, f"cuotas-{number}", lambda: _by_charge(dues)):
+        return download
+
+    def record(form: ReceivedForm) -> str:
+        services.record_receipts(user, year, period, form.amounts, form.cleaned_data["paid_on"])
+        return request.get_full_path()
+
+    charges = year.charges.select_related("beneficiary")
+    return form_page(
+        request,
+        bind(request, ReceivedForm),
+        record,
+        done="Ingresos registrados.",
+        template="settlements/charges.html",
+        charges=[(charge, fund_of(charge) if user.is_regulator else None) for charge in charges],
+        rows=[
+            (found, total(found.owed.values()), total(found.paid.values()), total(found.outstanding.values()))
+            for found in dues
+        ],
+        detail=None if user.is_regulator else _by_charge(dues),
+        period=period,
+        periods={found: period_name(number, found) for found in periods},
+        due_on=deadlines.charges(period),
+        is_overdue=today > deadlines.charges(period),
+        **frame(request, year),
+    )
+
+
+@for_officers
+@require_POST
+def order_charges(request: Request, number: int) -> HttpResponse:
+    year = year_or_404(request, number)
+
+    def order() -> str:
+        services.order_to_beneficiaries(request.user, year)
+        return f"{url('payments', number)}?estado=pendientes"
+
+    return act(request, order, "Ordenado el abono de las cuotas a sus beneficiarios.")
+
+
+@for_officers
+def compensate(request: Request, number: int) -> HttpResponse:
+    year = year_or_404(request, number)
+
+    def order(form: CompensationForm) -> str:
+        return services.compensate(request.user, year, **form.cleaned_data).get_absolute_url()
+
+    return form_page(
+        request,
+        bind(request, CompensationForm),
+        order,
+        done="Compensación ordenada.",
+        title="Compensación específica a una distribuidora",
+        introduction="Se paga con lo ingresado por la cuota de ese nombre (artículo 20.4 del Real Decreto 2017/1997).",
+        submit="Ordenar",
+        crumbs=crumbs(year, "charges"),
+    )
