@@ -1,13 +1,10 @@
 """Years and their settlements. A party sees those that it takes part in, and of them its own figures."""
 
 from dataclasses import replace
-from decimal import Decimal
-from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
 from baremo.core.models import Holiday, User
-from baremo.core.navigation import Crumb
 from baremo.core.parameters.store import current_set, tables_of
 from baremo.core.parameters.values import SCALARS, Scalars
 from baremo.settlements.models import Member, Notice, Settlement, Year
@@ -80,16 +77,7 @@ def closing_of(year: Year) -> Settlement | None:
     return approved(year).filter(kind=Settlement.Kind.DEFINITIVE).first()
 
 
-class FixedRemuneration(NamedTuple):
-    amount: Decimal
-    settlement: Crumb
-    covers_the_year: bool
-
-
-def fixed_remuneration(year: int) -> FixedRemuneration | None:
-    """The `retribucion_fija` of a year of the 1997 regime, by its latest approved settlement."""
+def settled_in_full(year: int) -> Settlement | None:
+    """The latest approved settlement that covers all twelve months of a year of the 1997 regime."""
     found = Year.objects.filter(number=year, regime_key=Regime.DECREE).first()
-    if latest := approved(found).last() if found else None:
-        source = Crumb(f"{latest} ({latest.reference})", latest.get_absolute_url())
-        return FixedRemuneration(latest.income - latest.costs, source, latest.period == MONTHS)
-    return None
+    return approved(found).filter(period=MONTHS).last() if found else None
