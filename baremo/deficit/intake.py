@@ -1,6 +1,6 @@
 """The files of the deficit: holders, assignments and quotes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -70,6 +70,15 @@ ASSIGNMENTS = Schema(
 )
 
 
+def _assignment_problems(rows: list[Row], years: range) -> Iterator[Problem]:
+    for number, values in rows:
+        if {"cedente", "cesionario"} <= values.keys() and fold(values["cedente"]) == fold(values["cesionario"]):
+            yield Problem("Nadie puede cederse a sí mismo.", number, "cesionario", values["cesionario"])
+        if "fecha" in values and values["fecha"].year not in years:
+            message = f"El derecho solo puede cederse de {years[0]} a {years[-1]}."
+            yield Problem(message, number, "fecha", short_date(values["fecha"]))
+
+
 def holdings_from(holders: Reading, assignments: Reading, years: range) -> Holdings:
     """A name is the same holder whatever its case, accents and punctuation, and keeps its first spelling."""
     names: dict[str, str] = {}
@@ -80,15 +89,11 @@ def holdings_from(holders: Reading, assignments: Reading, years: range) -> Holdi
                 Problem(f"Es el mismo titular que «{name}». Deje una sola fila.", number, "titular")
             )
         initial[name] = values["porcentaje"]
+    assignments.problems += _assignment_problems([*assignments.rows, *assignments.refused], years)
     transfers = []
-    for number, values in assignments.rows:
+    for _, values in assignments.rows:
         assignor, assignee = (names.setdefault(fold(values[role]), values[role]) for role in ("cedente", "cesionario"))
-        if assignor == assignee:
-            assignments.problems.append(Problem("Nadie puede cederse a sí mismo.", number, "cesionario", assignee))
-        if (day := values["fecha"]).year not in years:
-            message = f"El derecho solo puede cederse de {years[0]} a {years[-1]}."
-            assignments.problems.append(Problem(message, number, "fecha", short_date(day)))
-        transfers.append(Transfer(day, assignor, assignee, values["porcentaje"]))
+        transfers.append(Transfer(values["fecha"], assignor, assignee, values["porcentaje"]))
     if not holders.problems:
         try:
             holdings = Holdings(initial, () if assignments.problems else transfers)

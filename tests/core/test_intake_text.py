@@ -1,5 +1,6 @@
 import csv
 import io
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal as D
 
@@ -7,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from baremo.core.intake import DecimalMark
-from tests.core.sample_table import problems, read, values
+from baremo.core.intake import DecimalMark, Problem, read_table
+from tests.core.sample_table import SCHEMA, problems, read, values
 
 ROW = [{"codigo": "A", "nombre": "Agüimes", "longitud": D("1.5")}]
 
@@ -155,6 +156,38 @@ def test_all_problems_are_reported_together():
         (4, "longitud"),
         (4, "codigo"),
     ]
+
+
+def test_a_row_with_a_bad_cell_is_still_checked_in_its_other_cells():
+    def check(rows):
+        for number, cells in rows:
+            if "fecha" not in cells:
+                yield Problem("Sin fecha", number)
+            if cells["importe"] > cells["longitud"]:
+                yield Problem("Mayor", number)
+
+    reading = read("codigo;importe;longitud;fecha\nA;2;1;x\nB;x;1;\nC;2;1;2018\nC;2;1;2018\nD;2;1;;sobra")
+    reading.problems.clear()
+    reading.check_each(check)
+    assert [(p.row, p.message) for p in reading.sorted_problems()] == [
+        (2, "Mayor"),
+        (3, "Sin fecha"),
+        (4, "Mayor"),
+        (5, "Mayor"),
+    ]
+
+
+def test_the_nearest_keyword_is_sought_only_for_the_errors_on_screen():
+    found = problems("codigo;tipo\n" + "".join(f"{row};TI-{row}X\n" for row in range(300)))
+    assert "¿Quiso decir" in found[100]
+    assert found[200] == "fila 202, columna tipo, valor «TI-200X»: No es uno de los valores admitidos."
+
+
+@pytest.mark.parametrize(("last", "rows"), [("Total", 1), ("TOTAL GENERAL:", 1), ("Total Energías", 2)])
+def test_a_totals_row_may_fill_every_required_column(last, rows):
+    schema = SCHEMA.with_columns(replace(SCHEMA.by_name["cuota"], required=True))
+    reading = read_table(f"codigo;cuota\nA;60\n{last};60".encode(), schema).checked()
+    assert (len(reading.rows), len(reading.notices)) == (rows, 2 - rows)
 
 
 def test_limits_are_settings(settings):

@@ -64,9 +64,13 @@ def _without_totals(layout: Layout, rows: list[NumberedRow]) -> list[NumberedRow
     required = [index for index, column in layout.columns.items() if column.required]
     while rows and len(words := _words(rows[-1][1])) == 1 and _FOOTNOTE.match(words[0]):
         layout.notices.append(f"Se ha omitido la fila {rows.pop()[0]}, que es una nota.")
+    keys = {cells[index] for index in required for _, cells in rows}
+    odd = {key for key in keys if isinstance(key, str) and (not key.strip() or _ONLY_TOTAL.fullmatch(key))}
+    if not odd:
+        return rows
     kept = []
     for row in rows:
-        if _is_totals(row[1], required, is_last=row is rows[-1]):
+        if any(row[1][index] in odd for index in required) and _is_totals(row[1], required, is_last=row is rows[-1]):
             layout.notices.append(f"Se ha omitido la fila {row[0]}, que es una fila de totales.")
         else:
             kept.append(row)
@@ -79,11 +83,11 @@ def _words(cells: list[Cell]) -> list[str]:
 
 
 def _is_totals(cells: list[Cell], required: list[int], *, is_last: bool) -> bool:
-    """A row that has all that a row needs is data, whatever it is called."""
+    """A row that has all that a row needs is data, unless it is just the word «Total» beside figures."""
     keys = [cell.strip() if isinstance(cell := cells[index], str) else "?" for index in required]
-    if all(keys):
-        return len(keys) == 1 and bool(_ONLY_TOTAL.fullmatch(keys[0]))
     words = _words(cells)
+    if all(keys):
+        return len(keys) == 1 or len(words) == 1
     if not words:
         return is_last and len(keys) > 1 and not any(keys)
     label = _TOTAL.match if is_last else _ONLY_TOTAL.fullmatch

@@ -198,10 +198,12 @@ class Choice(Field):
             return self._by_spelling[spelling]
         if len(self.options) <= 8:
             raise BadValue(f"{self.unknown} Escriba {listing(self.options, 'o')}.")
+        raise BadValue(self.unknown, lambda: self._hint(spelling))
+
+    def _hint(self, spelling: str) -> str:
         nearest = difflib.get_close_matches(spelling[:64], self._by_spelling, n=3, cutoff=0.6)
         names = dict.fromkeys(self._by_spelling[match] for match in nearest)
-        hint = f"¿Quiso decir {listing(names, 'o')}?" if names else "La plantilla enumera los que hay."
-        raise BadValue(f"{self.unknown} {hint}")
+        return f"¿Quiso decir {listing(names, 'o')}?" if names else "La plantilla enumera los que hay."
 
     def load(self, text: str) -> str:
         return self.options.get(text, text)

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from baremo.core.errors import UserError
@@ -38,3 +38,11 @@ class UnreadableFile(Exception):
 
 class BadValue(Exception):
     """One cell does not hold what its column takes."""
+
+    def __init__(self, message: str, hint: Callable[[], str] | None = None) -> None:
+        """`hint` ends the message, and is worked out only if it is shown."""
+        super().__init__(message)
+        self.message, self._hint = message, hint
+
+    def __str__(self) -> str:
+        return f"{self.message} {self._hint()}" if self._hint else self.message

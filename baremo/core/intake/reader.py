@@ -1,7 +1,8 @@
 """Turns a file into typed rows, and collects every problem on the way."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import filterfalse
 from pathlib import Path
@@ -20,10 +21,12 @@ from baremo.core.intake.numbers import DecimalMark, read_written
 from baremo.core.intake.problems import BadValue, IntakeError, Problem, UnreadableFile
 from baremo.core.intake.schema import Column, Depends, Schema
 from baremo.core.intake.shortcuts import plain_values
+from baremo.core.intake.unread import UNREAD, NeedsUnreadCell
 from baremo.core.text import identity
 
 _MISSING = BadValue("Falta este dato, que es obligatorio.")
-_UNDECIDED = BadValue()
+_HINTED = 200
+_UNDECIDED = BadValue("")
 """A number that cannot be read until the file's decimal mark is settled, which is reported once."""
 
 
@@ -46,6 +49,21 @@ class Reading:
     refused: list[Row] = field(default_factory=list)
     """The other rows, with those of their cells that are sound."""
     conventions: Conventions = field(default_factory=Conventions)
+    unread: dict[int, list[str]] = field(default_factory=dict)
+    """The columns that could not be read, by refused row. A row whose cells may be out of place is not here."""
+
+    def check_refused(self, check: Callable[[list[Row]], Iterable[Problem]]) -> None:
+        """Adds what a check of single rows finds in the refused ones, as far as it gets without a refused cell."""
+        for row, values in self.refused:
+            if row in self.unread:
+                with suppress(NeedsUnreadCell):
+                    for problem in check([Row(row, values | dict.fromkeys(self.unread[row], UNREAD))]):
+                        self.problems.append(problem)
+
+    def check_each(self, check: Callable[[list[Row]], Iterable[Problem]]) -> None:
+        """The same, in the sound rows too."""
+        self.problems += check(self.rows)
+        self.check_refused(check)
 
     def sorted_problems(self) -> list[Problem]:
         return sorted(self.problems, key=lambda problem: problem.row or 0)
@@ -127,7 +145,8 @@ class _Parser:
         self.reading, self.schema, self.layout, self.rows = reading, schema, layout, rows
         self.columns = list(zip(*(cells for _, cells in rows), strict=False)) or [()] * len(layout.headings)
         self.values: list[dict[str, Any]] = [{} for _ in rows]
-        self.faulty = {problem.row for problem in layout.problems}
+        self.misshapen = {problem.row for problem in layout.problems}
+        self.unread: dict[int, list[str]] = defaultdict(list)
 
     def parse(self, mark: DecimalMark | None) -> None:
         runs = [run for index, column in self.layout.columns.items() for run in self._runs(index, column)]
@@ -135,8 +154,10 @@ class _Parser:
         for run in runs:
             self._parse_run(run, decision)
         self._refuse_repeats()
+        self.reading.unread = {row: names for row, names in self.unread.items() if row not in self.misshapen}
+        faulty = self.misshapen.union(self.unread)
         for (row, _), values in zip(self.rows, self.values, strict=True):
-            (self.reading.refused if row in self.faulty else self.reading.rows).append(Row(row, values))
+            (self.reading.refused if row in faulty else self.reading.rows).append(Row(row, values))
 
     def _runs(self, position: int, column: Column) -> list[_Run]:
         cells = self.columns[position]
@@ -180,11 +201,13 @@ class _Parser:
         for index, value in zip(run.indexes, map(sound.get, run.cells), strict=True) if sound else ():
             if value is not None:
                 values[index][name] = value
+        # Looking for the nearest keyword is slow, and a column in the wrong place has thousands of different cells.
+        messages = {cell: str(no) if rank < _HINTED else no.message for rank, (cell, no) in enumerate(bad.items())}
         for index, cell in zip(run.indexes, run.cells, strict=True) if bad else ():
-            if (refusal := bad.get(cell)) is _UNDECIDED:
-                self.faulty.add(self.rows[index][0])
-            elif refusal:
-                self._refuse(index, name, shown(cell), str(refusal))
+            if cell in bad:
+                self.unread[self.rows[index][0]].append(name)
+                if bad[cell] is not _UNDECIDED:
+                    self._refuse(index, name, shown(cell), messages[cell])
 
     def _refuse_repeats(self) -> None:
         names = self.schema.unique
@@ -207,7 +230,7 @@ class _Parser:
 
     def _refuse(self, index: int, column: str, value: str, message: str) -> None:
         row = self.rows[index][0]
-        self.faulty.add(row)
+        self.unread.setdefault(row, [])
         self.reading.problems.append(Problem(message, row, column, value[:120]))
 
 
