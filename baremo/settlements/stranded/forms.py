@@ -18,7 +18,7 @@ _LARGEST = 10**13
 class Figure(NumberField):
     """A number with so many decimals at most. The phone's decimal keypad has no minus sign."""
 
-    widget = forms.TextInput
+    widget = forms.TextInput()
 
     def __init__(self, label: str, field: Number, places: int, **kwargs: Any) -> None:
         super().__init__(field, label=label, max_length=40, **kwargs)

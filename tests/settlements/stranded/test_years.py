@@ -135,6 +135,23 @@ def test_a_bad_file_says_why_and_changes_nothing(office, name, content, message)
     assert working(1998).versions["uploads"] == {}
 
 
+@pytest.mark.parametrize(
+    ("name", "content", "columns"),
+    [
+        ("stock", "empresa,porcentaje\nNadie,5\nERZ,x\n", ["empresa", "porcentaje"]),
+        ("mercado", "empresa,energia_mwh\nNadie,5\n", ["empresa", "ingresos_euros"]),
+        ("mercado", "empresa,energia_mwh,ingresos_euros\nERZ,5,x\n", ["ingresos_euros"]),
+        ("carbon", "central,empresa,produccion_mwh,mes\nLada,Nadie,5,1\nLada,ERZ,x,1\n", ["empresa", "produccion_mwh"]),
+    ],
+)
+def test_a_row_with_a_bad_cell_shows_its_other_faults_and_no_false_one(office, name, content, columns):
+    assert [error["column"] for error in office.send(name, content).report["errors"]] == columns
+
+
+def test_a_totals_row_is_skipped(office):
+    assert office.send("stock", "empresa,porcentaje\nERZ,100\nTotal,100\n").row_count == 1
+
+
 def test_a_file_sent_twice_counts_once(office):
     office.fill()
     office.send("carbon", COAL)

@@ -82,7 +82,9 @@ class YearFile(UploadKind):
         return self.table
 
     def review(self, upload: Upload, reading: Reading) -> Review:
-        reading.problems += self.problems(reading.rows, upload.year, Terms.of(tables_of(current_set()), upload.year))
+        terms = Terms.of(tables_of(current_set()), upload.year)
+        reading.problems += self.problems(reading.rows, upload.year, terms)
+        reading.check_refused(lambda rows: self.problems(rows, upload.year, terms))
         return Review()
 
     def accept(self, upload: Upload, reading: Reading) -> None:
