@@ -3,7 +3,6 @@
 from decimal import Decimal as D
 
 from django.utils import timezone
-from stdnum import iban
 
 from baremo.core.models import Party
 from baremo.settlements.intake.declarations import Line
@@ -11,15 +10,11 @@ from baremo.settlements.models import Settlement
 from baremo.settlements.rules.records import Concept, Regime
 from baremo.settlements.selectors.years import pending_of
 from baremo.settlements.services import approval, calculations, costs, declarations, payments, uploads, years
+from baremo.settlements.synthetic import account_number
 from tests.desk import finished, stored
 
 Kind = Settlement.Kind
 COSTS = {("REE", "transporte"): 2400, ("UFD", "distribucion"): 3600, ("VSE", "distribucion"): 1200}
-
-
-def account_number(index):
-    """At bank 0000, which does not exist."""
-    return f"DE{iban.calc_check_digits(f'DE00{index:018}')}{index:018}"
 
 
 class Office:

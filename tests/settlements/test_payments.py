@@ -11,7 +11,8 @@ from baremo.core.models import Party
 from baremo.settlements.models import Transfer
 from baremo.settlements.selectors.payments import dues_through, fund_of
 from baremo.settlements.services import charges, payments
-from tests.settlements.office import Office, account_number, moves
+from baremo.settlements.synthetic import account_number
+from tests.settlements.office import Office, moves
 
 Kind = Transfer.Kind
 SEPA = "/liquidaciones/2020/pagos/sepa/"

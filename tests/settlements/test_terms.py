@@ -8,7 +8,8 @@ from baremo.core.errors import UserError
 from baremo.settlements.rules.records import Regime
 from baremo.settlements.selectors.costs import entries_in_force
 from baremo.settlements.services import costs, years
-from tests.settlements.office import Office, account_number, balances
+from baremo.settlements.synthetic import account_number
+from tests.settlements.office import Office, balances
 
 SMALL = "pequeña_distribuidora"
 

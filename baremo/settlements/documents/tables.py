@@ -14,6 +14,7 @@ from baremo.settlements.rules.records import Account, Closing, Concept, Cost, In
 Label = Callable[[str], str]
 """How a party's key is shown: on a page, as a link."""
 Figure = Callable[[Position], Decimal | None]
+Rows = Sequence[Sequence[Value]]
 _PARTY = code("Sujeto")
 _SHARED: dict[str, Figure] = {
     "Cuotas": lambda position: position.charged,
@@ -32,7 +33,7 @@ def figures_of(result: Result) -> dict[str, Figure]:
     return _SHARED | own | {"Saldo acumulado": lambda position: position.balance}
 
 
-def with_total(title: str, headings: Sequence[Heading], rows: Sequence[Sequence[Value]], note: str = "") -> Table:
+def with_total(title: str, headings: Sequence[Heading], rows: Rows, note: str = "") -> Table:
     def summed(index: int) -> Value:
         values = [value for row in rows if isinstance(value := row[index], Decimal)]
         return total(values) if headings[index].places == 2 else ""
@@ -94,13 +95,15 @@ def financing_table(closing: Closing, label: Label = str) -> Table:
 
 def declared_table(inputs: Inputs) -> Table:
     concepts = [concept for concept in Concept if any(concept in account.declared for account in inputs.accounts)]
-    rows = [(a.key, *(a.declared.get(concept, ZERO) for concept in concepts)) for a in inputs.accounts if a.declared]
+    rows: Rows = [(a.key, *(a.declared.get(c, ZERO) for c in concepts)) for a in inputs.accounts if a.declared]
     return with_total("Importes declarados, acumulados (€)", [_PARTY, *(amount(c.label) for c in concepts)], rows)
 
 
 def charges_table(inputs: Inputs, result: Result) -> Table:
     keys = [quota.key for quota in inputs.quotas]
-    rows = [(p.key, *(p.charges.get(key, ZERO) for key in keys), p.charged) for p in result.positions if p.charged]
+    rows: Rows = [
+        (p.key, *(p.charges.get(key, ZERO) for key in keys), p.charged) for p in result.positions if p.charged
+    ]
     headings = [_PARTY, *(amount(quota_name(key)) for key in keys), amount("Total")]
     return with_total("Cuotas con destinos específicos, acumuladas (€)", headings, rows)
 

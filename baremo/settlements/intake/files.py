@@ -1,6 +1,7 @@
 """A year read from files, with no database."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 from baremo.core.intake import DecimalMark, Reading, read_path
@@ -56,6 +57,12 @@ class Files:
 
     def settle(self, period: int, limits: Limits | None = None) -> Result:
         return settle(after(self._inputs(period, limits), self._previous(period)))
+
+    def year(self) -> Iterator[Result]:
+        """Every period in turn."""
+        previous = None
+        for period in range(1, self.regime.closing_period + 1):
+            yield (previous := settle(after(self._inputs(period), previous)))
 
     def _previous(self, period: int) -> Result | None:
         """A period that could not be settled moved no money, so the one before it counts."""

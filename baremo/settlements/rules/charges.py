@@ -1,6 +1,7 @@
 """The earmarked charges (arts. 5 to 7), and who owes them differently."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import ROUND_DOWN, Decimal
 
 from baremo.core.errors import UserError
@@ -51,8 +52,7 @@ def charged_on_sales(account: Account, quotas: Iterable[Quota]) -> Decimal:
     """A producer's sales are no income of the system, so it bears their charge itself."""
     if account.profile is not Profile.PRODUCER:
         return ZERO
-    billing = {concept: amount for concept, amount in account.declared.items() if concept != Concept.PRODUCER_SALES}
-    without_sales = Account(account.key, account.name, billing, profile=account.profile)
+    without_sales = replace(account, declared=account.declared | {Concept.PRODUCER_SALES: ZERO})
     return sum((charge(account, q) - charge(without_sales, q) for q in quotas if owes(account.profile, q)), ZERO)
 
 

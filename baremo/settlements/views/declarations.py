@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from baremo.core.access import Request, for_officers_and_parties, for_staff_and_parties
 from baremo.core.formatting import euros
 from baremo.core.formatting import number as shown_number
-from baremo.core.output.tables import Heading, Table, amount, code, figure
+from baremo.core.output.tables import Heading, Table, Value, amount, code, figure
 from baremo.core.output.workbook import columns_table
 from baremo.core.views.support import bind, exported, form_page, paged
 from baremo.settlements.forms import DeclarationForm, DeclarationsFileForm
@@ -28,20 +28,14 @@ def _control_table(rows: list[tuple[Member, list[Cell]]]) -> Table:
         Heading("Estado", 2),
         figure("Versión"),
     ]
-    lines = [
-        (
-            member.party.key,
-            cell.period,
-            cell.due_on,
-            cell.found and cell.found.first_received_on,
-            cell.status,
-            cell.found and cell.found.version,
-        )
-        + tuple(cell.found and cell.found.amounts.get(concept) for concept in Concept)
-        for member, cells in rows
-        for cell in cells
-        if cell.status
-    ]
+
+    def line(member: Member, cell: Cell) -> list[Value]:
+        found = cell.found
+        when: list[Value] = [cell.due_on, found.first_received_on if found else None]
+        figures = [found.version, *map(found.amounts.get, Concept)] if found else [None] * (len(Concept) + 1)
+        return [member.party.key, cell.period, *when, cell.status, *figures]
+
+    lines = [line(member, cell) for member, cells in rows for cell in cells if cell.status]
     return Table("Declaraciones en vigor", [*headings, *(amount(concept.label) for concept in Concept)], lines)
 
 

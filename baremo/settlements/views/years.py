@@ -68,7 +68,7 @@ def year_page(request: Request, number: int) -> HttpResponse:
         urls = {settlement.pk: settlement.get_absolute_url() for settlement in issued}
     else:
         urls = {notice.settlement_id: notice.get_absolute_url() for notice in notices}
-    context = {
+    context: dict[str, object] = {
         "latest": issued[-1] if issued else None,
         "is_closed": selectors.closing_of(year) is not None,
         "table": progress_table(issued, urls),
