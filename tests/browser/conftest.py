@@ -1,4 +1,5 @@
 import pytest
+from django.db import connections
 from playwright.sync_api import expect, sync_playwright
 
 from baremo.demo.loading import set_password
@@ -8,29 +9,35 @@ PASSWORD = "clave-de-prueba"
 
 
 @pytest.fixture
-def sign_in(desk, live_server, settings, monkeypatch):
-    """Opens a browser session for a user, or for a visitor. Jobs run in the server, as they do on a laptop."""
-    chromium = program("chromium", "chromium-browser")
+def chromium(monkeypatch):
+    path = program("chromium", "chromium-browser")
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright's event loop shares this thread
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+        yield browser
+        browser.close()
+        connections.close_all()  # those opened under its event loop are out of reach afterwards
+
+
+@pytest.fixture
+def sign_in(desk, live_server, settings, chromium):
+    """Opens a browser session for a user, or for a visitor. Jobs run in the server, as they do on a laptop."""
     settings.JOB_RUNNER = "embedded"
     set_password(PASSWORD)
     expect.set_options(timeout=120_000)
     complaints = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
 
-        def open_session(username=None):
-            page = browser.new_context(base_url=live_server.url).new_page()
-            page.set_default_timeout(120_000)
-            page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-            page.on("pageerror", lambda error: complaints.append(str(error)))
-            if username:
-                page.goto("/")
-                page.get_by_label("Usuario o correo").fill(username)
-                page.get_by_label("Contraseña").fill(PASSWORD)
-                page.get_by_role("button", name="Entrar").click()
-            return page
+    def open_session(username=None):
+        page = chromium.new_context(base_url=live_server.url).new_page()
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        if username:
+            page.goto("/")
+            page.get_by_label("Usuario o correo").fill(username)
+            page.get_by_label("Contraseña").fill(PASSWORD)
+            page.get_by_role("button", name="Entrar").click()
+        return page
 
-        yield open_session
-        browser.close()
+    yield open_session
     assert complaints == []  # a Content-Security-Policy violation shows here
