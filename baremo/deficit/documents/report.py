@@ -93,7 +93,7 @@ def quote_tables(proposal: Proposal) -> list[Table]:
     tables = []
     for title, series in groups.items():
         days = sorted(next(iter(series.values())).quotes)
-        rows = [(day, *(mean.quotes[day] for mean in series.values())) for day in days]
+        rows: list[tuple[Value, ...]] = [(day, *(mean.quotes[day] for mean in series.values())) for day in days]
         sums = Total(("Suma", *(mean.sum for mean in series.values())))
         tables.append(Table(title, [code("Día TARGET"), *map(figure, series)], [*rows, sums]))
     return tables
