@@ -17,6 +17,7 @@ from baremo.settlements.intake.terms import COSTS, QUOTAS, costs_schema
 from baremo.settlements.models import Settlement, Year
 from baremo.settlements.rules.charges import QUOTA_NAMES
 from baremo.settlements.rules.records import Regime
+from baremo.settlements.rules.sharing import after, settle
 from baremo.settlements.services import approval, calculations, uploads, years
 
 YEAR, REGIME, SEED, MOST_SECONDS = 2025, Regime.COVERAGE, 1, 2
@@ -38,7 +39,11 @@ def _write_files(folder: Path, parties: int) -> list[Path]:
 
 def settle_from_files(declarations: str, costs: str, quotas: str) -> int:
     read = Files(REGIME, Path(declarations), Path(costs), Path(quotas))
-    return sum(len(result.movements) for result in read.year())
+    latest, transfers = None, 0
+    for period in range(1, REGIME.closing_period + 1):
+        latest = settle(after(read.inputs(period), latest))
+        transfers += len(latest.movements)
+    return transfers
 
 
 def set_up(parties: int, declarations: str, costs: str, quotas: str) -> None:

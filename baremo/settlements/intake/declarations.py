@@ -73,6 +73,9 @@ def line_from(values: Mapping[str, Any], row: int | None = None) -> Line | Probl
 
 def lines_in(reading: Reading) -> Iterator[tuple[Row, Line]]:
     """The sound rows. The others go to the reading's problems."""
+    reading.check_refused(
+        lambda rows: [p for row in rows if isinstance(p := line_from(row.values, row.number), Problem)]
+    )
     for row in reading.rows:
         line = line_from(row.values, row.number)
         if isinstance(line, Problem):

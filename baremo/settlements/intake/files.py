@@ -1,7 +1,6 @@
 """A year read from files, with no database."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from pathlib import Path
 
 from baremo.core.intake import DecimalMark, Reading, read_path
@@ -47,7 +46,7 @@ class Files:
         for values in rows:
             values["sujeto"] = chosen[identity(values["sujeto"])]
 
-    def _inputs(self, period: int, limits: Limits | None = None) -> Inputs:
+    def inputs(self, period: int, limits: Limits | None = None) -> Inputs:
         def account(key: str) -> Account:
             declared = amounts_of([line for month, line in self.lines.get(key, ()) if month <= period])
             return Account(key, key, declared, tuple(self.costs.get(key, ())))
@@ -56,19 +55,13 @@ class Files:
         return Inputs(self.regime, period, accounts, tuple(self.quotas), limits=limits)
 
     def settle(self, period: int, limits: Limits | None = None) -> Result:
-        return settle(after(self._inputs(period, limits), self._previous(period)))
-
-    def year(self) -> Iterator[Result]:
-        """Every period in turn."""
-        previous = None
-        for period in range(1, self.regime.closing_period + 1):
-            yield (previous := settle(after(self._inputs(period), previous)))
+        return settle(after(self.inputs(period, limits), self._previous(period)))
 
     def _previous(self, period: int) -> Result | None:
         """A period that could not be settled moved no money, so the one before it counts."""
         for earlier in range(period - 1, 0, -1):
             try:
-                return settle(self._inputs(earlier))
+                return settle(self.inputs(earlier))
             except NothingToShare:
                 self.notices.append(f"El periodo {earlier} no tenía nada que repartir: se da por no liquidado.")
         return None
