@@ -5,11 +5,12 @@ from itertools import islice
 
 from django.conf import settings
 
-from baremo.core.formatting import counted, number
-from baremo.core.intake.cells import Cell, NumberedRow, check_width, shown
+from baremo.core.formatting import counted
+from baremo.core.intake.cells import Cell, NumberedRow, shown
 from baremo.core.intake.layout import Layout
+from baremo.core.intake.limits import check_height, check_width
 from baremo.core.intake.numbers import read_written
-from baremo.core.intake.problems import Problem, UnreadableFile
+from baremo.core.intake.problems import Problem
 
 _TOTAL = re.compile(r"\s*((sub|gran )?total(es)?|sumas?)\b", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(rf"{_TOTAL.pattern}( general| total)?\W*", re.IGNORECASE)
@@ -17,13 +18,10 @@ _FOOTNOTE = re.compile(r"\s*(fuente|notas?)\s*:", re.IGNORECASE)
 
 
 def data_rows(layout: Layout) -> list[NumberedRow]:
-    """Every row comes back at least as wide as the header."""
-    limit = settings.INTAKE_MAX_ROWS
-    rows = list(islice(layout.body, limit + 10))
-    padded = _square(layout, rows)
+    """Every row comes back as wide as the header."""
+    rows, padded = _squared(layout)
+    check_height(len(rows))
     rows = _without_totals(layout, rows)
-    if len(rows) > limit or next(layout.body, None):
-        raise UnreadableFile(f"El fichero pasa del límite de {number(limit)} filas.")
     if short := [row for row, _ in rows if row in padded]:
         layout.notices.append(
             f"Hay {counted(len(short), 'fila', 'filas')} con menos celdas que la cabecera, desde la {short[0]}. "
@@ -33,21 +31,23 @@ def data_rows(layout: Layout) -> list[NumberedRow]:
     return rows
 
 
-def _square(layout: Layout, rows: list[NumberedRow]) -> set[int]:
-    """Pads the rows, and returns those of a text file that were short."""
+def _squared(layout: Layout) -> tuple[list[NumberedRow], set[int]]:
+    """The rows, padded or cut to the header, and those of a text file that were short."""
     delimiter = layout.sheet.delimiter
     width = max(index for index, heading in enumerate(layout.headings) if heading) + 1
     unnamed = [index for index, heading in enumerate(layout.headings[:width]) if not heading]
-    short, ignored = set(), False
-    for row, cells in rows:
-        if len(cells) > width and (extra := next(filter(None, map(shown, cells[width:])), "")):
-            check_width(len(cells), row)
-            if delimiter:
+    rows, short, ignored = [], set(), False
+    for row, cells in islice(layout.body, settings.INTAKE_MAX_ROWS + 1):
+        if len(cells) > width:
+            if extra := next((text for cell in cells[width:] if cell != "" and (text := shown(cell))), ""):
+                check_width(len(cells), row)
+            cells = cells[:width]
+            if extra and delimiter:
                 message = (
                     f"La fila tiene más celdas que la cabecera. Entrecomille los valores que lleven «{delimiter}»."
                 )
                 layout.problems.append(Problem(message, row, value=extra))
-            else:
+            elif extra:
                 ignored = True
         elif len(cells) < width:
             cells.extend([""] * (width - len(cells)))
@@ -55,9 +55,10 @@ def _square(layout: Layout, rows: list[NumberedRow]) -> set[int]:
                 short.add(row)
         if unnamed and not ignored:
             ignored = any(shown(cells[index]) for index in unnamed)
+        rows.append((row, cells))
     if ignored:
         layout.notices.append("Se han ignorado los datos de las columnas que no tienen cabecera.")
-    return short
+    return rows, short
 
 
 def _without_totals(layout: Layout, rows: list[NumberedRow]) -> list[NumberedRow]:
@@ -83,7 +84,10 @@ def _words(cells: list[Cell]) -> list[str]:
 
 
 def _is_totals(cells: list[Cell], required: list[int], *, is_last: bool) -> bool:
-    """A row that has all that a row needs is data, unless it is just the word «Total» beside figures."""
+    """A row that has all that a row needs is data, unless it is just the word «Total» beside figures.
+
+    Some required cell of this one is blank, or is that word.
+    """
     keys = [cell.strip() if isinstance(cell := cells[index], str) else "?" for index in required]
     words = _words(cells)
     if all(keys):

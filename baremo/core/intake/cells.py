@@ -7,10 +7,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
-from django.conf import settings
-
 from baremo.core.formatting import short_date
-from baremo.core.intake.problems import UnreadableFile
+from baremo.core.intake.limits import check_width
 from baremo.core.text import tidy
 
 
@@ -90,15 +88,6 @@ def workbook_number(stored: str | float, kind: type, *, from_1904: bool = False)
     if kind is date and 1 <= value < _LAST_SERIAL - 1462:
         return serial_date(value, from_1904=from_1904)
     return value
-
-
-def check_width(columns: int, row: int) -> None:
-    if columns > settings.INTAKE_MAX_COLUMNS:
-        raise UnreadableFile(
-            f"Hay datos más allá de la columna {settings.INTAKE_MAX_COLUMNS}, que es el límite. "
-            "Borre las columnas que sobran.",
-            row,
-        )
 
 
 def place(cells: list[Cell], index: int, cell: Cell, row: int) -> None:

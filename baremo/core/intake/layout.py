@@ -9,8 +9,9 @@ from itertools import chain, islice
 from django.conf import settings
 
 from baremo.core.formatting import listing
-from baremo.core.intake.cells import Cell, NumberedRow, Sheet, check_width, shown
+from baremo.core.intake.cells import Cell, NumberedRow, Sheet, shown
 from baremo.core.intake.fields import Unit
+from baremo.core.intake.limits import check_width
 from baremo.core.intake.problems import Problem, UnreadableFile
 from baremo.core.intake.schema import Column, Schema
 from baremo.core.text import fold

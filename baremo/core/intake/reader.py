@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 
-from baremo.core.formatting import listing, number
+from baremo.core.formatting import listing
 from baremo.core.intake import containers
 from baremo.core.intake.body import data_rows
 from baremo.core.intake.cells import Broken, Cell, NumberedRow, shown
 from baremo.core.intake.conventions import Decision, Evidence, decide
 from baremo.core.intake.fields import Conventions, Field, Number
 from baremo.core.intake.layout import Layout, find_layout
+from baremo.core.intake.limits import too_large
 from baremo.core.intake.numbers import DecimalMark, read_written
 from baremo.core.intake.problems import BadValue, IntakeError, Problem, UnreadableFile
 from baremo.core.intake.schema import Column, Depends, Schema
@@ -78,12 +79,6 @@ def raise_problems(readings: Iterable[Reading]) -> None:
         raise IntakeError(found)
 
 
-def too_large(size: int) -> str | None:
-    if size <= settings.INTAKE_MAX_BYTES:
-        return None
-    return f"El fichero pasa del límite de {number(settings.INTAKE_MAX_BYTES // 2**20)} MB."
-
-
 def read_path(path: Path, schema: Schema, mark: DecimalMark | None = None) -> Reading:
     try:
         with path.open("rb") as file:
@@ -100,7 +95,7 @@ def read_table(content: bytes, schema: Schema, mark: DecimalMark | None = None, 
         if refusal := too_large(len(content)):
             raise UnreadableFile(refusal)
         with containers.damage_reported():
-            layout = find_layout(containers.open_sheets(content, schema, reading.notices), schema)
+            layout = find_layout(containers.open_sheets(content, schema, reading.notices, counted=True), schema)
         read_body(layout, schema, mark, reading)
     except UnreadableFile as error:
         reading.problems.append(error.problem)

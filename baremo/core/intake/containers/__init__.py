@@ -1,6 +1,5 @@
 """Tells a file's kind by its content, and opens it as sheets."""
 
-import io
 import re
 import zipfile
 import zlib
@@ -8,14 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from xml.parsers.expat import ExpatError
 
-from django.conf import settings
-
-from baremo.core.formatting import number
 from baremo.core.intake.cells import Sheet
 from baremo.core.intake.containers import delimited, ods, records, xls, xlsx
-from baremo.core.intake.containers.encodings import decode
+from baremo.core.intake.containers.archives import open_archive
+from baremo.core.intake.containers.encodings import as_utf8
 from baremo.core.intake.problems import UnreadableFile
 from baremo.core.intake.schema import Schema
+
+__all__ = ["damage_reported", "open_archive", "open_sheets"]
 
 _ACCEPTED = "Use CSV, XLSX, XLS, ODS o XML."
 _DAMAGE = (
@@ -29,7 +28,10 @@ _DAMAGE = (
 )
 
 
-def open_sheets(content: bytes, schema: Schema, notices: list[str], unpacked_limit: int | None = None) -> list[Sheet]:
+def open_sheets(
+    content: bytes, schema: Schema, notices: list[str], unpacked_limit: int | None = None, *, counted: bool = False
+) -> list[Sheet]:
+    """Delimited text is held to the limit of rows only if `counted`: its caller may stream more."""
     if content.startswith(b"PK\x03\x04"):
         archive = open_archive(content, unpacked_limit)
         if "xl/workbook.xml" in archive.namelist():
@@ -41,21 +43,10 @@ def open_sheets(content: bytes, schema: Schema, notices: list[str], unpacked_lim
         return xls.sheets(content)
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf")):
         raise UnreadableFile(f"El fichero no es una tabla. {_ACCEPTED}")
-    text = decode(content, notices)
-    if re.match(r"\s*<[?!\w]", text):
+    text = as_utf8(content, notices)
+    if re.match(rb"\s*<[?!\w\xc3]", text):
         return [records.sheet(text, schema, notices)]
-    return [delimited.sheet(text, schema)]
-
-
-def open_archive(content: bytes, limit: int | None = None) -> zipfile.ZipFile:
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    limit = limit or settings.INTAKE_MAX_UNPACKED_BYTES
-    # zipfile never yields more than an entry declares, so the declared sizes bound the work.
-    if sum(entry.file_size for entry in archive.infolist()) > limit:
-        raise UnreadableFile(f"Descomprimido, el fichero pasa del límite de {number(limit // 2**20)} MB.")
-    if any(entry.flag_bits & 1 for entry in archive.infolist()):
-        raise UnreadableFile("El fichero está protegido con contraseña. Guárdelo sin ella.")
-    return archive
+    return [delimited.sheet(text, schema, counted=counted)]
 
 
 @contextmanager

@@ -1,15 +1,20 @@
 """Streaming XML with no entities and a bounded depth, for workbooks and XML files alike."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import IO, NoReturn
 from xml.parsers import expat
+from zipfile import ZipFile
 
 from django.conf import settings
 
+from baremo.core.intake.limits import LONGEST_ROW, check_height
 from baremo.core.intake.problems import UnreadableFile
 
 Attributes = dict[str, str]
 _CHUNK = 1 << 18
+_MOST_NAMES = 10_000
+_SHORTEST_ROW = len("<row><c><v>1</v></c></row>")
 
 
 class Handler:
@@ -37,6 +42,18 @@ def chunks(stream: IO[bytes]) -> Iterator[bytes]:
             yield chunk
 
 
+def count_rows(archive: ZipFile, part: str, row_end: bytes, value: re.Pattern[bytes]) -> None:
+    """Refuses a workbook's part if too many of its rows hold a value, in a fraction of the time of parsing it."""
+    if archive.getinfo(part).file_size < settings.INTAKE_MAX_ROWS * _SHORTEST_ROW:
+        return
+    rows, rest = 0, b""
+    for chunk in chunks(archive.open(part)):
+        *whole, rest = (rest + chunk).split(row_end)
+        rest = rest[-_CHUNK:]
+        rows += sum(1 for _ in filter(value.search, whole))
+        check_height(rows - 1)
+
+
 def local_name(name: str) -> str:
     return name.rpartition(":")[2]
 
@@ -61,8 +78,16 @@ def feed(pieces: Iterable[bytes], handler: Handler, encoding: str | None = None)
     parser.EndElementHandler = end
     parser.CharacterDataHandler = handler.text.append
     parser.EntityDeclHandler = parser.SkippedEntityHandler = _refuse_entities
+    fed = parsed = 0
     for piece in pieces:
         parser.Parse(piece, False)
+        fed, parsed, text = fed + len(piece), max(parsed, parser.CurrentByteIndex), handler.take_text()
+        handler.text.append(text[:1] if text.isspace() else text)
+        # Each of these would be held in memory however large it grew.
+        if max(fed - parsed, len(text)) > LONGEST_ROW:
+            raise UnreadableFile(f"Un texto o una etiqueta del XML pasa del límite de {LONGEST_ROW // 2**20} MB.")
+        if len(parser.intern) > _MOST_NAMES:
+            raise UnreadableFile("El XML tiene demasiados nombres de campo distintos para ser una tabla.")
         yield
     parser.Parse(b"", True)
     yield

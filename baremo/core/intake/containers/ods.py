@@ -1,5 +1,6 @@
 """OpenDocument spreadsheets. Repeated blank rows and cells are counted, never expanded."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -7,7 +8,8 @@ from zipfile import ZipFile
 
 from baremo.core.intake import cells
 from baremo.core.intake.cells import Cell, NumberedRow, Percentage, Sheet
-from baremo.core.intake.containers.markup import Attributes, Handler, chunks, parse
+from baremo.core.intake.containers.markup import Attributes, Handler, chunks, count_rows, parse
+from baremo.core.intake.limits import check_height, check_width
 
 _CELLS = {"table-cell", "covered-table-cell"}
 _RepeatedRow = tuple[int, int, list[Cell]]
@@ -22,7 +24,7 @@ class _Tables(Handler):
         self._rows: list[_RepeatedRow] = []
         self._cells: list[Cell] = []
         self._attributes: Attributes = {}
-        self._row = self._row_repeats = self._column = 0
+        self._row = self._row_repeats = self._column = self._filled = 0
 
     def start(self, name: str, attributes: Attributes) -> None:
         if name in _CELLS:
@@ -48,7 +50,7 @@ class _Tables(Handler):
         if name in _CELLS:
             repeats = int(self._attributes.get("table:number-columns-repeated", 1))
             if (cell := self._cell()) != "":
-                cells.check_width(self._column + repeats, self._row)
+                check_width(self._column + repeats, self._row)
                 for index in range(self._column, self._column + repeats):
                     cells.place(self._cells, index, cell, self._row)
             self._column += repeats
@@ -57,6 +59,8 @@ class _Tables(Handler):
         elif name == "table-row":
             if self._cells:
                 self._rows.append((self._row, self._row_repeats, self._cells))
+                self._filled += self._row_repeats
+                check_height(self._filled - 1)
             self._row += self._row_repeats
 
     def _cell(self) -> Cell:
@@ -78,6 +82,8 @@ class _Tables(Handler):
 
 
 def sheets(archive: ZipFile) -> list[Sheet]:
+    # Every sheet is read, so their rows count together.
+    count_rows(archive, "content.xml", b"</table:table-row>", re.compile(b"office:value-type="))
     tables = _Tables()
     parse(chunks(archive.open("content.xml")), tables)
     return tables.sheets

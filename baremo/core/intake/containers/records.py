@@ -1,18 +1,21 @@
 """XML with one element per row, whose fields are its children or its attributes."""
 
-from collections import defaultdict
+import io
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from django.conf import settings
-
-from baremo.core.formatting import listing, number
-from baremo.core.intake.cells import NumberedRow, Sheet, check_width
-from baremo.core.intake.containers.markup import Attributes, Handler, local_name, parse
+from baremo.core.formatting import listing
+from baremo.core.intake.cells import NumberedRow, Sheet
+from baremo.core.intake.containers.markup import Attributes, Handler, chunks, local_name, parse
+from baremo.core.intake.limits import check_height, check_width
 from baremo.core.intake.problems import UnreadableFile
 from baremo.core.intake.schema import Schema
 
 _Record = dict[str, str]
 _UNIT_ATTRIBUTES = {"unidad", "unidades", "unit", "moneda", "escala"}
+_OPENING_TAG = re.compile(rb"<([^\s<>/?!]++)")
+_SAMPLE = 2**18
 
 
 class _Records(Handler):
@@ -44,14 +47,16 @@ class _Records(Handler):
         elif fields:
             self.ancestors[name].update(self._names)
             self.by_tag[name].append(fields)
-            if len(self.by_tag[name]) > settings.INTAKE_MAX_ROWS:
-                raise UnreadableFile(f"El fichero pasa del límite de {number(settings.INTAKE_MAX_ROWS)} filas.")
+            check_height(len(self.by_tag[name]))
         self._is_leaf = False
 
 
-def sheet(text: str, schema: Schema, notices: list[str]) -> Sheet:
-    found = _Records()
-    parse([text.lstrip().encode()], found, "utf-8")
+def sheet(content: bytes, schema: Schema, notices: list[str]) -> Sheet:
+    """`content` is in UTF-8, whatever it declares."""
+    _count(content)
+    found, stream = _Records(), io.BytesIO(content)
+    stream.seek(content.index(b"<"))
+    parse(chunks(stream), found, "utf-8")
     known = {
         tag: {column.name for name in _field_names(records) if (column := schema.column_for(name))}
         for tag, records in found.by_tag.items()
@@ -74,6 +79,13 @@ def sheet(text: str, schema: Schema, notices: list[str]) -> Sheet:
         if (column := schema.column_for(name)) and not column.takes_unit(unit):
             raise UnreadableFile(f"«{name}» dice ir en «{unit}», que no es la unidad de ese campo.")
     return Sheet("", _rows([record for tag in tags for record in found.by_tag[tag]]))
+
+
+def _count(content: bytes) -> None:
+    """No element is in a row twice, so the commonest one shows too many rows before any is parsed."""
+    middle = len(content) // 2
+    for name, _ in Counter(_OPENING_TAG.findall(content, middle, middle + _SAMPLE)).most_common(1):
+        check_height(sum(content.count(b"<" + name + bytes([following])) for following in b">/ \t\r\n"))
 
 
 def _field_names(records: list[_Record]) -> list[str]:

@@ -15,12 +15,16 @@ from zipfile import ZipFile
 
 from baremo.core.intake import cells
 from baremo.core.intake.cells import Cell, NumberedRow, Percentage, Sheet
-from baremo.core.intake.containers.markup import Attributes, Handler, chunks, feed, local_name, parse
+from baremo.core.intake.containers.markup import Attributes, Handler, chunks, count_rows, feed, local_name, parse
+from baremo.core.intake.limits import check_width
+from baremo.core.intake.problems import UnreadableFile
 
 _BUILT_IN_FORMATS: dict[int, type] = {9: Percentage, 10: Percentage} | dict.fromkeys((14, 15, 16, 17, 22), date)
 _BLANK_CELL = re.compile(rb'<c r="[A-Z]+\d+"[^<>]*/>')
 _BLANK_ROW = re.compile(rb'<row r="\d+"[^<>]*(?:/>|></row>)')
+_VALUE = re.compile(rb"<(?:\w+:)?(?:v>[^<]|is>)")
 _AREA = re.compile(r"([A-Z]+)(\d+):[A-Z]+(\d+)")
+_MOST_SHEETS, _MOST_ELEMENTS = 500, 1_000_000
 _ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 
@@ -39,10 +43,14 @@ class _Elements(Handler):
         super().__init__()
         self.found: dict[tuple[str, str], list[Attributes]] = {}
         self._path = [""]
+        self._count = 0
         if part in archive.namelist():
             parse(chunks(archive.open(part)), self)
 
     def start(self, name: str, attributes: Attributes) -> None:
+        self._count += 1
+        if self._count > _MOST_ELEMENTS:
+            raise UnreadableFile("El libro tiene demasiados estilos o nombres. Copie los datos en un libro nuevo.")
         plain = {local_name(key): value for key, value in attributes.items()}
         self.found.setdefault((self._path[-1], name), []).append(plain)
         self._path.append(name)
@@ -112,6 +120,9 @@ class _Rows(Handler):
         elif name == "row" and any(not isinstance(cell, str) or cell.strip() for cell in self._cells):
             self.ready.append((self._row, self._cells))
 
+    def check_width(self) -> None:
+        check_width(len(self._cells), self._row)
+
     def _cell(self) -> Cell:
         kind, stored = self._attributes.get("t", "n"), self._stored
         # Programs that cannot calculate store nothing, or a zero and a request to recalculate on opening.
@@ -136,6 +147,11 @@ def sheets(archive: ZipFile) -> list[Sheet]:
     links = _Elements(archive, "xl/_rels/workbook.xml.rels").all("Relationships", "Relationship")
     parts = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in links}
     by_role = {link["Type"].rpartition("/")[2]: parts[link["Id"]] for link in links}
+    entries = workbook.all("sheets", "sheet")
+    if len(entries) > _MOST_SHEETS:
+        raise UnreadableFile(f"El libro pasa del límite de {_MOST_SHEETS} hojas. Copie los datos en un libro nuevo.")
+    for part in {parts[entry["id"]] for entry in entries}:
+        count_rows(archive, part, b"row>", _VALUE)
     strings = _Strings()
     if by_role.get("sharedStrings") in archive.namelist():
         parse(chunks(archive.open(by_role["sharedStrings"])), strings)
@@ -146,7 +162,7 @@ def sheets(archive: ZipFile) -> list[Sheet]:
         never_calculated=workbook.is_set("workbook", "calcPr", "fullCalcOnLoad"),
     )
     found = []
-    for entry in workbook.all("sheets", "sheet"):
+    for entry in entries:
         handler, hidden = _Rows(book), entry.get("state", "visible") != "visible"
         found.append(Sheet(entry["name"], _rows(archive, parts[entry["id"]], handler), hidden, "", handler.merged_down))
     return found
@@ -165,6 +181,7 @@ def _styles(styles: _Elements) -> dict[str, type]:
 def _rows(archive: ZipFile, part: str, handler: _Rows) -> Iterator[NumberedRow]:
     filled = (_BLANK_ROW.sub(b"", _BLANK_CELL.sub(b"", chunk)) for chunk in chunks(archive.open(part)))
     for _ in feed(filled, handler):
+        handler.check_width()
         yield from handler.ready
         handler.ready.clear()
 
