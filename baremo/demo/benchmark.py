@@ -21,10 +21,12 @@ OTHERS: dict[str, Callable[[bool], Table]] = {"hearing": hearing.run}
 PARTS = (*OVER_INVENTORIES, *OTHERS)
 
 
-def measure(parts: Sequence[str], sizes: Sequence[int], *, quick: bool = False) -> Iterator[Table]:
-    """Each part's table, as soon as it is ready."""
+def measure(rows: int | None = None, only: Sequence[str] | None = None, *, quick: bool = False) -> Iterator[Table]:
+    """Each part's table, as soon as it is ready. With `rows`, the parts that have an inventory, at just that size."""
+    sizes = (rows,) if rows else QUICK_SIZES if quick else SIZES
+    parts = only or (OVER_INVENTORIES if rows else PARTS)
     with ExitStack() as stack:
-        benches = [Bench(rows, stack) for rows in sizes]
+        benches = [Bench(size, stack) for size in sizes]
         for part in (name for name in PARTS if name in parts):
             try:
                 yield OVER_INVENTORIES[part](benches) if part in OVER_INVENTORIES else OTHERS[part](quick)

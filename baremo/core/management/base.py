@@ -10,15 +10,24 @@ from typing import Any
 
 import django
 from django.apps import apps
-from django.core.management import BaseCommand, call_command
+from django.core.management import BaseCommand, CommandParser, call_command
 from django.db import OperationalError, connection
 
 from baremo.core.errors import UserError
+from baremo.core.management.spanish import translate_argparse
 
 
 class Command(BaseCommand):
     requires_system_checks: Any = []
     needs_database = True
+    suppressed_base_arguments = {
+        *("--version", "--verbosity", "--settings", "--pythonpath"),
+        *("--traceback", "--no-color", "--force-color", "--skip-checks"),
+    }
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        translate_argparse()
+        return super().create_parser(prog_name, subcommand, **kwargs)
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:

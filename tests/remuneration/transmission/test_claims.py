@@ -166,6 +166,16 @@ def test_the_cross_check_proposes_corrections_exclusions_regroupings_and_additio
     assert len(assessment.cross_check(case)) == 3
 
 
+def test_the_cross_check_sees_past_rows_that_sicore_repeats(desk):
+    case = desk.open()
+    desk.send(case, "sicore", "codigo,tipologia,unidades\nR-1,TI-090P,3\nR-2,TI-090P,2\nU-1,TI-097P,1\nU-1,TI-097P,1\n")
+    desk.correct(case, ("R-2", "tipologia", "TI-093P"))
+    assert [(c.code, c.suggestion.advice, c.suggestion.value) for c in assessment.cross_check(case)] == [
+        ("R-2", "Corregir", "TI-090P"),
+        ("U-1", "Reagrupar", None),
+    ]
+
+
 def test_a_corrections_effect_is_shown_without_storing_it(desk):
     case = desk.open()
     desk.calculate(case)

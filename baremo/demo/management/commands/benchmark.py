@@ -23,13 +23,11 @@ class Command(base.Command):
     def handle(self, *, rows: int | None, only: list[str] | None, quick: bool, **options: Any) -> None:
         if rows is not None and rows < 1:
             raise UserError("--rows debe ser al menos 1.")
-        sizes = (rows,) if rows else benchmark.QUICK_SIZES if quick else benchmark.SIZES
-        parts = only or list(benchmark.OVER_INVENTORIES if rows else benchmark.PARTS)
         started = time.perf_counter()
         self.say(
             f"{os.cpu_count()} núcleos, {platform.system()} {platform.machine()}, Python {platform.python_version()}"
         )
-        for table in benchmark.measure(parts, sizes, quick=quick):
+        for table in benchmark.measure(rows, only, quick=quick):
             self.stdout.write(f"\n{table.as_text()}")
             self.stdout.flush()
         self.say(f"\nMedido en {duration(time.perf_counter() - started)}.")

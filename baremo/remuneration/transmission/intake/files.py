@@ -17,6 +17,7 @@ from baremo.remuneration.transmission.intake.corrections import (
     corrections_schema,
 )
 from baremo.remuneration.transmission.intake.inventory import installation_from, inventory_schema
+from baremo.remuneration.transmission.intake.refused import check_refused_installations
 from baremo.remuneration.transmission.rules.calculation import Result, calculate
 from baremo.remuneration.transmission.rules.corrections import printed
 from baremo.remuneration.transmission.rules.faults import Fault, Source, Uncalculable
@@ -45,7 +46,11 @@ class Files:
         self.corrections = read(paths.corrections, corrections_schema(parameters))
         self.rulings = read(paths.rulings, company_files.RULINGS)
         self.readings = [self.inventory, self.companies, self.availability, self.corrections, self.rulings]
-        self.companies.problems += company_files.company_problems(self.companies.rows)
+        self.companies.check_each(company_files.company_problems)
+        corrected = {
+            identity(row.values.get("codigo", "")) for row in (*self.corrections.rows, *self.corrections.refused)
+        }
+        check_refused_installations(self.inventory, parameters, corrected=corrected)
         self._unify_company_keys()
 
     @property

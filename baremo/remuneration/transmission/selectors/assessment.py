@@ -17,8 +17,8 @@ from baremo.remuneration.transmission.rules.parameters import BAYS, Parameters
 from baremo.remuneration.transmission.rules.records import Installation
 from baremo.remuneration.transmission.rules.reference import Reference, Suggestion, ex_officio, on_claim
 from baremo.remuneration.transmission.selectors import inputs
+from baremo.remuneration.transmission.selectors.doubts import doubtful_references
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
-from baremo.remuneration.transmission.selectors.references import doubtful_references, references
 from baremo.remuneration.transmission.selectors.results import Estimator, figures_in
 
 
@@ -46,7 +46,7 @@ def pending_claims(case: Case) -> list[Claim]:
 
 
 def contrast_claims(case: Case, claims: Sequence[Claim]) -> list[Contrast]:
-    parameters, held = current_parameters(case.year), references(case, (claim.target for claim in claims))
+    parameters, held = current_parameters(case.year), inputs.references(case, (claim.target for claim in claims))
     now = inputs.installations_now(case, (claim.target for claim in claims))
     contrasts = []
     for claim in claims:

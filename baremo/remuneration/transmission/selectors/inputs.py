@@ -19,6 +19,7 @@ from baremo.remuneration.transmission.intake import companies as company_files
 from baremo.remuneration.transmission.intake.corrections import COMPANY_VALUED, stored_correction
 from baremo.remuneration.transmission.intake.inventory import INVENTORY, stored_installation
 from baremo.remuneration.transmission.intake.oversight import PLANS, REDUCTIONS
+from baremo.remuneration.transmission.intake.reference import SICORE
 from baremo.remuneration.transmission.models import AdmittedInventory, Amendment, CorrectionEntry, Derivation
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.carry import carry_over
@@ -34,6 +35,7 @@ from baremo.remuneration.transmission.rules.records import (
     Plan,
     Unavailability,
 )
+from baremo.remuneration.transmission.rules.reference import Reference, ReferenceRow
 from baremo.remuneration.transmission.selectors.results import figures_in, lines_of, result_of, summary_of
 
 PROCEDURE_KEY = "transmission"
@@ -216,3 +218,18 @@ def corrected_now(
 
 def installations_now(case: Case, codes: Iterable[str]) -> dict[str, Installation]:
     return {identity(found.code): found for found in corrected_now(case, codes).installations}
+
+
+def references(case: Case, codes: Iterable[str] | None = None) -> dict[str, Reference]:
+    """SICORE may be as long as the inventory, so with `codes` only their rows are loaded."""
+    texts = (text for _, text in row_texts(file_in_force(case, SICORE.name)))
+    keys = None if codes is None else set(map(identity, codes))
+    return loaded_references(text for text in texts if keys is None or identity(json.decode(text)["codigo"]) in keys)
+
+
+def loaded_references(texts: Iterable[str]) -> dict[str, Reference]:
+    rows: dict[str, list[ReferenceRow]] = {}
+    for text in texts:
+        row = ReferenceRow(**SICORE.attributes(SICORE.load(json.decode(text))))
+        rows.setdefault(identity(row.code), []).append(row)
+    return {key: Reference(found) for key, found in rows.items()}

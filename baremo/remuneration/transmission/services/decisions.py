@@ -23,7 +23,6 @@ from baremo.remuneration.transmission.rules.reference import Advice
 from baremo.remuneration.transmission.selectors import assessment, inputs
 from baremo.remuneration.transmission.selectors.assessment import Citation
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
-from baremo.remuneration.transmission.selectors.references import references
 from baremo.remuneration.transmission.services import corrections
 
 Outcome = Decision.Outcome
@@ -114,7 +113,7 @@ def _apply(user: User, case: Case, decisions: Sequence[Decision], cited: Citatio
 
 def as_in_sicore(case: Case, code: str) -> Bays:
     site, bays = assessment.substation_bays(case, code), {}
-    held = references(case, (bay.code for bay in site))
+    held = inputs.references(case, (bay.code for bay in site))
     for bay in site:
         reference = held.get(identity(bay.code))
         if reference and len(reference.typologies) == 1 and reference.units is not None:

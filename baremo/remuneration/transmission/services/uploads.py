@@ -25,6 +25,7 @@ from baremo.remuneration.transmission.intake.corrections import CORRECTIONS, cor
 from baremo.remuneration.transmission.intake.files import fault_problem
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, installation_from, inventory_schema
 from baremo.remuneration.transmission.intake.reference import SICORE, sicore_schema
+from baremo.remuneration.transmission.intake.refused import check_refused_installations
 from baremo.remuneration.transmission.rules.calculation import calculate
 from baremo.remuneration.transmission.rules.carry import carry_over
 from baremo.remuneration.transmission.rules.families import FAMILIES
@@ -76,6 +77,7 @@ class Inventory(UploadKind):
         if previous := last_approved_before(inputs.PROCEDURE_KEY, upload.year):
             # It inherits its recognised VIs. Whether the regulator's corrections still fit is the officer's affair.
             declared = replace(carry_over(declared, result_of(previous, [owner])), corrections=(), rulings=())
+        check_refused_installations(reading, parameters, inherits=previous is not None)
         try:
             result = calculate(declared, parameters)
         except Uncalculable as error:
@@ -118,8 +120,10 @@ class CaseFile(UploadKind):
     label: str
     purpose: str
     checked: Callable[[int], Schema]
-    problems: Callable[[Case, Sequence[Row]], Iterable[Problem]] = lambda case, rows: ()
+    problems: Callable[[Case, Reading], Iterable[Problem]] = lambda case, reading: ()
     is_editable: bool = True
+    row_problems: Callable[[list[Row]], Iterable[Problem]] = lambda rows: ()
+    """Those that a row has by itself, which are reported even if one of its cells is bad."""
 
     def __post_init__(self) -> None:
         self.key = self.stored.name
@@ -128,7 +132,8 @@ class CaseFile(UploadKind):
         return self.checked(year)
 
     def review(self, upload: Upload, reading: Reading) -> Review:
-        reading.problems += self.problems(_case_of(upload), reading.rows)
+        reading.problems += self.problems(_case_of(upload), reading)
+        reading.check_each(self.row_problems)
         return Review(summary=[("Filas", number(len(reading.rows)))])
 
     def accept(self, upload: Upload, reading: Reading) -> None:
@@ -166,25 +171,30 @@ def _corrections_schema(year: int) -> Schema:
     return replace(schema.with_columns(replace(schema.by_name["motivo"], required=True)), may_be_empty=False)
 
 
-def _correction_problems(case: Case, rows: Sequence[Row]) -> Iterable[Problem]:
-    found = _corrections(rows)
+def _correction_problems(case: Case, reading: Reading) -> Iterable[Problem]:
+    found = _corrections(reading.rows)
     last_rows = {identity(correction.code): correction.row for correction in found}
     for fault in corrections.faults_after(case, last_rows, found):
         yield Problem(fault.message, fault.row or last_rows[identity(fault.code)], fault.column, fault.code)
-    yield from _mark_problems(rows)
 
 
 def _mark_problems(rows: Sequence[Row]) -> Iterable[Problem]:
     for row, values in rows:
         try:
-            check_marks(values["motivo"])
+            check_marks(str(values["motivo"]))
         except UserError as error:
             yield Problem(str(error), row, "motivo")
 
 
-def _ruling_problems(case: Case, rows: Sequence[Row]) -> Iterable[Problem]:
-    yield from companies.ruling_problems(rows)
-    rulings = {row.number: companies.ruling_from(row.values) for row in rows}
+def _cost_problems(case: Case, reading: Reading) -> Iterable[Problem]:
+    """A row with a bad amount still counts as its accounting mode's row."""
+    placed = (row for row in reading.refused if {"codigo", "anio"} <= row.values.keys())
+    return oversight.cost_problems([*reading.rows, *placed])
+
+
+def _ruling_problems(case: Case, reading: Reading) -> Iterable[Problem]:
+    yield from companies.ruling_problems(reading.rows)
+    rulings = {row.number: companies.ruling_from(row.values) for row in reading.rows}
     last_rows = {code: row for row, ruling in rulings.items() for code in ruling.codes}
     for fault in ruling_faults(rulings.values(), inputs.installations_now(case, last_rows)):
         yield Problem(fault.message, last_rows[fault.code], fault.column, fault.code)
@@ -199,7 +209,7 @@ CASE_FILES = {
             "Datos de las empresas",
             "El conjunto anterior a 1998, θ, los ingresos de otras actividades y el índice de ratios.",
             _with_owners(companies.COMPANIES),
-            lambda case, rows: companies.company_problems(rows),
+            row_problems=companies.company_problems,
         ),
         CaseFile(
             companies.UNAVAILABILITY,
@@ -225,14 +235,14 @@ CASE_FILES = {
             "Minoraciones por exceso de inversión",
             "Las que decide el instructor conforme al artículo 12.3. Cada una sale como una línea del total.",
             _with_owners(oversight.REDUCTIONS),
-            lambda case, rows: _mark_problems(rows),
+            row_problems=_mark_problems,
         ),
         CaseFile(
             oversight.COSTS,
             "Costes declarados de las singulares",
             "Con ellos se calcula β: hasta tres años, en los dos modos contables.",
             lambda year: oversight.COSTS,
-            lambda case, rows: oversight.cost_problems(rows),
+            _cost_problems,
             is_editable=False,
         ),
         CaseFile(
@@ -249,6 +259,7 @@ CASE_FILES = {
             _corrections_schema,
             _correction_problems,
             is_editable=False,
+            row_problems=_mark_problems,
         ),
     )
 }

@@ -35,7 +35,6 @@ from baremo.remuneration.transmission.rules.records import Correction
 from baremo.remuneration.transmission.rules.reference import Advice
 from baremo.remuneration.transmission.selectors import assessment, inputs
 from baremo.remuneration.transmission.selectors.overview import upload_in_force
-from baremo.remuneration.transmission.selectors.references import references
 from baremo.remuneration.transmission.selectors.results import Estimator
 from baremo.remuneration.transmission.services import corrections, decisions
 from baremo.remuneration.transmission.views.inputs import transmission_case
@@ -120,7 +119,7 @@ def correct(request: Request, pk: int) -> HttpResponse:
 def add(request: Request, pk: int) -> HttpResponse:
     case, code = transmission_case(request, pk), request.GET.get("codigo", "")
     initial = {"codigo": code}
-    if code and (reference := references(case, [code]).get(identity(code))):
+    if code and (reference := inputs.references(case, [code]).get(identity(code))):
         units = stored_value("unidades", reference.units).replace(".", ",")
         initial |= {"tipologia": "".join(reference.typologies[:1]), "unidades": units}
     form = bind(request, forms.AdditionForm, case=case, initial=initial)
@@ -132,7 +131,7 @@ def add(request: Request, pk: int) -> HttpResponse:
 def regroup(request: Request, pk: int, code: str) -> HttpResponse:
     case, code = transmission_case(request, pk), tidy(code)
     site = assessment.substation_bays(case, code)
-    held = references(case, (bay.code for bay in site))
+    held = inputs.references(case, (bay.code for bay in site))
     if len(site) < 2:
         raise UserError(f"No hay posiciones que reagrupar con {code}: deben ser de su empresa y tener su denominación.")
     form = bind(request, forms.RegroupForm, case=case, site=site, suggested=decisions.as_in_sicore(case, code))

@@ -1,6 +1,4 @@
-"""SICORE's rows. It may be as long as the inventory, so only those that are asked for are loaded."""
-
-from collections.abc import Iterable
+"""Narrows the cross-check of a whole inventory against SICORE to the rows that could disagree."""
 
 from msgspec import Struct, json
 
@@ -9,7 +7,7 @@ from baremo.cases.selectors import last_approved_before
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake.reference import SICORE
 from baremo.remuneration.transmission.models import CorrectionEntry
-from baremo.remuneration.transmission.rules.reference import Reference, ReferenceRow
+from baremo.remuneration.transmission.rules.reference import Reference
 from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.results import summary_of
 
@@ -26,26 +24,9 @@ class _Shared(Struct, gc=False):
 _shared = json.Decoder(_Shared).decode
 
 
-def _texts(case: Case) -> list[str]:
-    return [text for _, text in inputs.row_texts(inputs.file_in_force(case, SICORE.name))]
-
-
-def _loaded(texts: Iterable[str]) -> dict[str, Reference]:
-    rows: dict[str, list[ReferenceRow]] = {}
-    for text in texts:
-        row = ReferenceRow(**SICORE.attributes(SICORE.load(json.decode(text))))
-        rows.setdefault(identity(row.code), []).append(row)
-    return {key: Reference(found) for key, found in rows.items()}
-
-
-def references(case: Case, codes: Iterable[str]) -> dict[str, Reference]:
-    keys = set(map(identity, codes))
-    return _loaded(text for text in _texts(case) if identity(_shared(text).codigo) in keys)
-
-
 def doubtful_references(case: Case) -> dict[str, Reference]:
     """All but those whose one row repeats, cell for cell, an installation that nobody has corrected."""
-    if not (texts := _texts(case)):
+    if not (texts := [text for _, text in inputs.row_texts(inputs.file_in_force(case, SICORE.name))]):
         return {}
     declared = {
         key: text for _, upload in sorted(inputs.inventories_of(case).items()) for key, text in inputs.row_texts(upload)
@@ -59,4 +40,4 @@ def doubtful_references(case: Case) -> dict[str, Reference]:
         own = declared.pop(key, None)  # so a second row of the code finds none
         if own is None or row != _shared(own) or row.unidades == "0":
             doubtful.add(key)
-    return _loaded(text for key, text in zip(keys, texts, strict=True) if key in doubtful)
+    return inputs.loaded_references(text for key, text in zip(keys, texts, strict=True) if key in doubtful)
