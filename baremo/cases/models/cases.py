@@ -92,7 +92,7 @@ class Case(Frozen):
     def is_frozen(self) -> bool:
         return self.state in (State.PUBLISHED, State.ARCHIVED)
 
-    def get_state_display(self) -> str:
+    def get_state_display(self) -> str:  # type: ignore[no-redef]
         return self.state_label(self.state)
 
     def state_label(self, state: str) -> str:

@@ -55,7 +55,7 @@ class Document(Frozen):
     def get_absolute_url(self) -> str:
         return reverse("cases:document", args=[self.pk])
 
-    def get_kind_display(self) -> str:
+    def get_kind_display(self) -> str:  # type: ignore[no-redef]
         return self.case.wording.documents.get(self.kind, self.Kind(self.kind).label)
 
 

@@ -1,8 +1,5 @@
-import logging
 from collections.abc import Iterable, Sequence
 
-from django.core.mail import send_mass_mail
-from django.db import transaction
 from django.utils import timezone
 
 from baremo.cases.models import Case, Document, Notification, Reply, Visibility
@@ -12,9 +9,9 @@ from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import long_date
+from baremo.core.mail import announce
 from baremo.core.models import Holiday, Party, StoredFile, Upload, User
 
-logger = logging.getLogger(__name__)
 _NOTICE = (
     "Tiene una notificación en Baremo",
     "Hay una notificación a su disposición en el portal de Baremo. Entre con su cuenta para abrirla.\n\n"
@@ -39,10 +36,7 @@ def notify(
     notification.documents.set(documents)
     summary = f"Notificación a {party}: {notification.get_kind_display().lower()}"
     log(user, case, "case.notified", summary, shown_to=party, revises=False, notification=notification.pk, body=body)
-    addresses = sorted(
-        {party.email, *party.users.filter(is_active=True, role="").values_list("email", flat=True)} - {""}
-    )
-    transaction.on_commit(lambda: _send_notice(addresses))
+    announce(party, *_NOTICE)  # it is valid without the e-mail (Ley 39/2015 art. 41.6)
     return notification
 
 
@@ -68,14 +62,6 @@ def call_to_hearing(user: User, case: Case) -> None:
     for party in called_to_hearing(case):
         if party.pk not in notified:
             notify(user, case, party, kind, title, body, edition_for(case, Document.Kind.PROPOSAL, party))
-
-
-def _send_notice(addresses: Sequence[str]) -> None:
-    """The e-mail says nothing of the matter, and the notification is valid without it (art. 41.6)."""
-    try:
-        send_mass_mail([(*_NOTICE, None, [address]) for address in addresses])
-    except OSError:
-        logger.exception("Could not send a notification's e-mail notice")
 
 
 @writes

@@ -64,7 +64,7 @@ def open_case(request: Request) -> HttpResponse:
         return case.get_absolute_url()
 
     crumbs = [Crumb("Expedientes", reverse("cases:list"))]
-    form = bind(request, forms.OpenForm)
+    form = bind(request, forms.OpenForm, initial={name: request.GET.get(name) for name in ("procedure", "year")})
     return form_page(request, form, create, title="Abrir un expediente", submit="Abrir expediente", crumbs=crumbs)
 
 
