@@ -1,9 +1,10 @@
 """What an app says about a kind of file in order to have it uploaded, checked and versioned."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from baremo.core.intake import Problem, Reading, Schema
+from baremo.core.intake import DecimalMark, Problem, Reading, Schema, read_table
 from baremo.core.models import Upload
 
 
@@ -17,12 +18,21 @@ class UploadKind(ABC):
     key: str
     label: str
     takes_attachments = False
+    replaces_earlier = True
+    """Whether an accepted upload takes the place of the one before, or adds to it."""
 
     @abstractmethod
     def schema(self, year: int) -> Schema: ...
 
     def schema_for(self, upload: Upload) -> Schema:
         return self.schema(upload.year)
+
+    def read(self, upload: Upload, mark: DecimalMark | None, progress: Callable[[float], None]) -> Reading:
+        """The rows that the reading holds after `review` are stored. A kind may keep what it read in its own way."""
+        return read_table(upload.file.path.read_bytes(), self.schema_for(upload), mark)
+
+    def row_count(self, reading: Reading) -> int:
+        return len(reading.rows)
 
     def review(self, upload: Upload, reading: Reading) -> Review:
         """Check the rows together, adding what is wrong to `reading.problems`."""

@@ -103,7 +103,7 @@ def check(run: jobs.Run) -> None:
     kind = KINDS[upload.kind]
     run.report(10, "Leyendo el fichero")
     mark = DecimalMark(upload.decimal_mark) if upload.decimal_mark else None
-    reading = read_table(upload.file.path.read_bytes(), kind.schema_for(upload), mark)
+    reading = kind.read(upload, mark, lambda done: run.report(10 + int(40 * done), "Leyendo el fichero"))
     run.report(50, "Comprobando las filas")
     review = kind.review(upload, reading)
     report = _full_report(reading, review)
@@ -129,6 +129,7 @@ def _conclude(upload: Upload, reading: Reading, review: Review, full_report: Sto
     else:
         kind.accept(upload, reading)
         _store_rows(upload, kind.schema_for(upload), reading)
+        upload.row_count = kind.row_count(reading)
         summary = f"{kind.label} de {upload.year}: aceptada la versión {upload.version} ({upload.receipt})"
     upload.save()
     audit.record(
@@ -143,7 +144,7 @@ def _store_rows(upload: Upload, schema: Schema, reading: Reading) -> None:
 
     rows = ((upload.pk, number, key(values), json_text(schema.dump(values))) for number, values in reading.rows)
     insert_rows(UploadRow, ["upload", "number", "key", "cells"], rows)
-    upload.state, upload.row_count = Upload.State.ACCEPTED, len(reading.rows)
+    upload.state = Upload.State.ACCEPTED
     upload.version = next_number(f"upload:{upload.kind}:{upload.year}:{upload.subject}")
     upload.receipt = next_registry_number()
 

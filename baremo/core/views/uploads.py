@@ -37,6 +37,9 @@ def upload_list(request: Request) -> HttpResponse:
 @for_staff_and_parties
 def upload_report(request: Request, pk: int) -> HttpResponse:
     upload = _upload(request, pk)
+    in_force = versions(upload.kind, upload.year, upload.subject)
+    if not KINDS[upload.kind].replaces_earlier:
+        in_force = in_force.filter(pk=upload.pk)
 
     def choose(form: MarkForm) -> str:
         services.choose_mark(request.user, upload, form.cleaned_data["mark"])
@@ -47,7 +50,7 @@ def upload_report(request: Request, pk: int) -> HttpResponse:
         bind(request, MarkForm),
         choose,
         template="core/upload.html",
-        in_force=versions(upload.kind, upload.year, upload.subject).first(),
+        in_force=in_force.first(),
         attachments=upload.attachments.select_related("file"),
         may_change=services.may_change(request.user, upload),
         form_url=KINDS[upload.kind].form_url(upload),
