@@ -6,8 +6,16 @@ class LossesConfig(AppConfig):
     verbose_name = "Pérdidas de distribución"
 
     def ready(self) -> None:
-        from baremo.core.parameters import tables
-        from baremo.remuneration.losses.intake.parameter_tables import PARAMETER_TABLES
+        from baremo.cases import procedures
+        from baremo.core import navigation
+        from baremo.core.uploads import kinds
+        from baremo.remuneration.losses.intake.parameter_tables import register_tables
+        from baremo.remuneration.losses.procedure import LOSSES
+        from baremo.remuneration.losses.selectors.inputs import handles_data
+        from baremo.remuneration.losses.services.kinds import KINDS
 
-        for table in PARAMETER_TABLES:
-            tables.register(table)
+        register_tables()
+        for kind in KINDS.values():
+            kinds.register(kind)
+        procedures.register(LOSSES)
+        navigation.add(32, "Pérdidas", "losses:index", handles_data)

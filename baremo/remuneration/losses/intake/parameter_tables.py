@@ -1,7 +1,7 @@
 """Loss coefficients belong to the regulation that set them, and not to a range of years."""
 
 from baremo.core.intake import Column, Integer, Number, Schema, Text, Unit
-from baremo.core.parameters.tables import ParameterTable
+from baremo.core.parameters.tables import ParameterTable, register
 
 _REGULATION = Column("norma", Text(300), "Referencia legal", required=True, attribute="source")
 
@@ -29,3 +29,8 @@ PARAMETER_TABLES = (
     ParameterTable("Coeficientes estándar de pérdidas", STANDARD_COEFFICIENTS, "losses.StandardCoefficient"),
     ParameterTable("Coeficientes zonales de pérdidas", ZONAL_COEFFICIENTS, "losses.ZonalCoefficient"),
 )
+
+
+def register_tables() -> None:
+    for table in PARAMETER_TABLES:
+        register(table)

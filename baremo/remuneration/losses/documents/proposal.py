@@ -1,0 +1,145 @@
+"""The proposal to the ministry and its annexes. An edition holds only the figures that its reader may see."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, fields, replace
+from decimal import Decimal
+
+from baremo.allegations.documents import shown_allegations
+from baremo.cases.editions import Edition, Stage, paragraphs
+from baremo.cases.models import Calculation
+from baremo.core.money import total
+from baremo.core.output.parts import Annex
+from baremo.core.output.pdf import render_pdf
+from baremo.core.output.placing import Placed, Placer
+from baremo.core.output.tables import Heading, Table, Total, Value, amount, code, figure
+from baremo.core.output.workbook import tables_workbook
+from baremo.remuneration.losses.documents import tables, wording
+from baremo.remuneration.losses.selectors.results import Line, breaches_in, lines_for, terms_of, warnings_of
+
+_ANNEX = "Anexo II. Cálculo de cada distribuidora"
+
+
+class Proposal:
+    def __init__(self, calculation: Calculation) -> None:
+        self._calculation, self._year = calculation, calculation.case.year
+        self._lines, self._breaches = lines_for(None, calculation), list(breaches_in(calculation))
+        original = calculation.case.rectifies
+        self._rectified = lines_for(None, original.approved) if original and original.approved else None
+
+    def lines_in(self, edition: Edition, lines: Sequence[Line] | None = None) -> list[Line]:
+        return [line for line in (self._lines if lines is None else lines) if edition.audience.sees(line.party.key)]
+
+    def pdf(self, edition: Edition) -> bytes:
+        lines, place, audience, case = self.lines_in(edition), Placer(), edition.audience, edition.case
+        figures, terms = wording.figures(self._year, len(self._lines)), terms_of(self._calculation)
+        was_heard = bool(case and case.proposal_id) and edition.stage is not Stage.PROPOSAL
+        heard = shown_allegations(case, audience) if case and was_heard else []
+
+        def placed(table: Table) -> Placed:
+            return place(table, withheld=not audience.is_regulator)
+
+        parameters = [getattr(terms, term.name) for term in fields(terms)]
+        context = {
+            "edition": edition,
+            "case": case,
+            "figures": figures,
+            "terms": terms,
+            "is_partial": any(line.result.is_partial for line in self._lines),
+            "partial": [(line.party, tables.period(line.result)) for line in lines if line.result.is_partial],
+            "text": {key: edition.paragraphs(key, text.default, figures) for key, text in wording.PASSAGES.items()},
+            "rectification_reason": paragraphs(audience.text(case.rectification_reason)) if case else [],
+            "was_heard": was_heard,
+            "allegations": [(shown, [(point, None) for point in shown.points]) for shown in heard],
+            "alleging": list(dict.fromkeys(shown.sender for shown in heard if shown.points)),
+            "warnings": warnings_of(self._calculation, names_others=audience.is_regulator),
+            "amounts": placed(self._amounts(lines)),
+            "differences": None if self._rectified is None else placed(self._differences(edition)),
+            "parameters": place(
+                Table(
+                    f"Parámetros de {self._year}",
+                    [Heading("Parámetro", 3), figure("Valor"), Heading("Referencia", 3)],
+                    [(parameter.label, parameter.shown, parameter.source) for parameter in parameters],
+                ),
+                may_move=False,
+            ),
+            "breaches": placed(found) if (found := self._breach_table(edition)).rows else None,
+            "charts": tables.charts(lines[0].result) if audience.party and lines else [],
+        }
+        annexes = [Annex("Apéndice. Tablas extensas", "", place.appendix)] if place.appendix else []
+        annexes.append(self._annex(lines))
+        return render_pdf("losses/proposal.html", context, edition.stamp, annexes)
+
+    def _amounts(self, lines: Sequence[Line]) -> Table:
+        rows: list[Sequence[Value]] = [
+            (party.name, r.gross, r.limit, r.incentive, "; ".join(tables.remarks(r, with_hours=False)))
+            for party, r in lines
+        ]
+        if len(lines) > 1:
+            rows.append(Total(("Total", "", "", total(line.result.incentive for line in lines), "")))
+        headings = [Heading("Distribuidora", 3), amount("Bruto (€)"), amount("Límite (€)"), amount("Incentivo (€)")]
+        return Table(f"Incentivo de pérdidas de {self._year}", [*headings, Heading("Observaciones", 2)], rows)
+
+    def _differences(self, edition: Edition) -> Table:
+        before, after = (
+            {line.party: line.result.incentive for line in self.lines_in(edition, lines)}
+            for lines in (self._rectified, self._lines)
+        )
+        rows = [
+            (party.name, before.get(party), after.get(party), change)
+            for party in before | after
+            if (change := after.get(party, Decimal(0)) - before.get(party, Decimal(0)))
+        ]
+        headings = [Heading("Distribuidora", 3), amount("Antes (€)"), amount("Ahora (€)"), amount("Diferencia (€)")]
+        return Table("Cuantías que cambian", headings, rows)
+
+    def _breach_table(self, edition: Edition) -> Table:
+        rows = [
+            (breach.distributor.name, breach.occurred_on, breach.get_cause_display(), breach.registry_number)
+            for breach in self._breaches
+            if edition.audience.sees(breach.distributor.key)
+        ]
+        headings = [Heading("Distribuidora", 3), code("Fecha"), Heading("Obligación incumplida", 3), code("Registro")]
+        return Table("Incumplimientos comunicados por el operador del sistema", headings, rows)
+
+    def _summary(self, lines: Sequence[Line]) -> Table:
+        names = {line.result.distributor.key: line.party.name for line in lines}
+        return tables.summary_table([line.result for line in lines], self._year - 1, lambda r: names[r.distributor.key])
+
+    def _factors(self, lines: Sequence[Line]) -> Table:
+        headings = [
+            Heading("Distribuidora", 3),
+            amount(f"Retribución de {self._year - 1} (€)"),
+            figure("Coeficiente zonal de punta"),
+            figure("Coeficiente zonal de valle"),
+            Heading("Medidas", 2),
+        ]
+        rows = [(party.name, *astuple(result.distributor)[1:4], tables.period(result)) for party, result in lines]
+        return Table("Datos de partida", headings, rows)
+
+    def _annex(self, lines: Sequence[Line]) -> Annex:
+        if not lines:
+            return Annex(_ANNEX, "[CONFIDENCIAL]")
+        months = [tables.month_table(result, heading=f"{party.name}: pérdidas por mes") for party, result in lines]
+        introduction = "Cada distribuidora puede consultar en el portal el cálculo de cualquiera de sus horas."
+        return Annex(_ANNEX, introduction, [self._summary(lines), self._factors(lines), *months])
+
+    def workbook(self, edition: Edition) -> bytes:
+        lines = self.lines_in(edition)
+
+        def stacked(parts: list[Table]) -> Table:
+            rows = [
+                (line.party.key, *row)
+                for line, part in zip(lines, parts, strict=True)
+                for row in part.rows
+                if not isinstance(row, Total)
+            ]
+            return replace(parts[0], headings=[code("Distribuidora"), *parts[0].headings], rows=rows)
+
+        sheets = {
+            "Incentivo": self._summary(lines),
+            "Datos de partida": self._factors(lines),
+            "Por mes": stacked([tables.month_table(line.result) for line in lines]),
+            "Por hora del día": stacked([tables.clock_table(line.result) for line in lines]),
+        }
+        stamp = edition.stamp
+        return tables_workbook(sheets, filter(None, [stamp.reference, stamp.footer, stamp.watermark]))

@@ -1,0 +1,202 @@
+"""The columns of each table, and the checks on its rows."""
+
+import re
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Any
+
+from baremo.core.intake import BadValue, Choice, Column, Date, Field, Flag, Integer, Key, Number, Schema, Text, Unit
+from baremo.core.intake.cells import Cell, shown
+from baremo.core.intake.dates import YEARS
+from baremo.core.intake.fields import Conventions
+from baremo.remuneration.losses.rules.hours import hours_of, no_such_hour
+
+AT_BORDER, CONSUMED = "frontera", "consumo"
+PROFILE_NAMES = ("A", "B", "C", "D", "P2.0TD", "P3.0TD", "P3.0TDVE")
+Values = Mapping[str, Any]
+
+
+class TariffPeriod(Integer):
+    """`3` or `P3`."""
+
+    def __init__(self) -> None:
+        super().__init__(1, 6)
+
+    def parse(self, cell: Cell, conventions: Conventions) -> int:
+        prefixed = re.fullmatch(r"[pP] ?(\d)", shown(cell))
+        return super().parse(prefixed[1] if prefixed else cell, conventions)
+
+
+class Instant(Field):
+    """The start of an hour or of a quarter of one, in UTC unless it gives its offset."""
+
+    def parse(self, cell: Cell, conventions: Conventions) -> datetime:
+        text = shown(cell).upper().removesuffix(" UTC")
+        try:
+            moment = datetime.fromisoformat(text)
+        except ValueError:
+            moment = None
+        if moment is None or ":" not in text or moment.year not in YEARS:
+            raise BadValue("No es un instante. Escríbalo, como texto, con la forma 2018-01-31T23:00:00Z.")
+        moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        if moment.minute % 15 or moment.second or moment.microsecond:
+            raise BadValue("Debe ser el inicio de una hora o de un cuarto de hora.")
+        return moment
+
+
+def _distributor() -> Column:
+    aliases = ("empresa", "distribuidor", "código distribuidora")
+    return Column("distribuidora", Key(), "Distribuidora", "Su clave.", aliases, required=True)
+
+
+def _day(*, required: bool = True) -> Column:
+    return Column("fecha", Date(), "Fecha", "El día, en hora peninsular.", ("día",), required)
+
+
+def _hour(*, required: bool = True, most: int = 25) -> Column:
+    explained = "La del mercado: de 1 a 24, y hasta 23 o 25 los días de cambio de hora."
+    return Column("hora", Integer(1, most), "Hora", explained, required=required)
+
+
+def _energy(explained: str, minimum: int = 0) -> Column:
+    aliases = ("energía", "kwh")
+    return Column("energia_kwh", Number(minimum=minimum), "Energía (kWh)", explained, aliases, required=True)
+
+
+def _tariff(explained: str, *, required: bool = True) -> Column:
+    return Column("tarifa", Text(100), "Tarifa", explained, ("peaje", "tarifa de acceso"), required)
+
+
+def _period(explained: str) -> Column:
+    return Column("periodo", TariffPeriod(), "Periodo", explained, ("periodo horario", "periodo tarifario"))
+
+
+METERING = Schema(
+    "medidas",
+    (
+        _distributor(),
+        _day(),
+        _hour(),
+        Column("tipo", Choice([AT_BORDER, CONSUMED]), "Tipo", "«frontera» o «consumo».", required=True),
+        _tariff("Obligatoria en los consumos.", required=False),
+        _period("El de la tarifa, de 1 a 6."),
+        _energy("Las filas de una misma hora se suman. En frontera, es positiva la que entra.", -(10**12)),
+    ),
+    may_be_empty=False,
+)
+PRICES = Schema(
+    "precios",
+    (
+        _day(required=False),
+        _hour(required=False, most=100),
+        Column("utc", Instant(), "UTC", "El inicio de la hora, en vez de la fecha y la hora."),
+        Column(
+            "precio_eur_mwh",
+            Number(Unit.EUROS, -(10**5), 10**5),
+            "Precio (€/MWh)",
+            "El del mercado diario en España. Puede ser negativo.",
+            ("precio",),
+            required=True,
+        ),
+    ),
+    may_be_empty=False,
+)
+COEFFICIENTS = Schema(
+    "coeficientes",
+    (
+        _tariff("Como figura en las medidas."),
+        _period("Vacío si vale para todos."),
+        Column("valor_pct", Number(Unit.PERCENT, maximum=100), "Pérdidas (%)", "", ("valor", "coeficiente"), True),
+        Column("norma", Text(300), "Referencia legal", "Se cita en la explicación de cada hora."),
+    ),
+    may_be_empty=False,
+)
+PROFILES = Schema(
+    "perfiles",
+    (
+        Column("año", Integer(YEARS[0], YEARS[-1]), "Año", required=True),
+        Column("mes", Integer(1, 12), "Mes", required=True),
+        Column("dia", Integer(1, 31), "Día", required=True),
+        Column("hora", Integer(1, 24), "Hora", "La del reloj cuando acaba.", required=True),
+        Column("verano", Flag(), "Verano(1)/invierno(0)", "El horario cuando acaba.", required=True),
+        *(Column(name, Number(maximum=1), f"Coef. perfil {name}") for name in PROFILE_NAMES),
+        Column("reservado", Text(), "Reservado"),
+    ),
+    may_be_empty=False,
+)
+SYSTEM = Schema(
+    "sistema",
+    (
+        _day(),
+        _hour(),
+        Column(
+            "perdidas_transporte_kwh",
+            Number(),
+            "Pérdidas de transporte (kWh)",
+            aliases=("pérdidas de transporte",),
+            required=True,
+        ),
+        Column(
+            "consumo_sistema_kwh",
+            Number(),
+            "Consumo del sistema (kWh)",
+            "Vacío, se suma el de todas las distribuidoras.",
+            ("consumo del sistema",),
+        ),
+    ),
+    may_be_empty=False,
+)
+PROFILED = Schema(
+    "perfilados",
+    (
+        _distributor(),
+        _tariff("Necesita un coeficiente horario, o uno sin periodo."),
+        Column("perfil", Text(40), "Perfil", "A, B, C, D, P2.0TD, P3.0TD o P3.0TDVE.", required=True),
+        Column("desde", Date(), "Desde", "El primer día.", required=True),
+        Column("hasta", Date(), "Hasta", "El último día, incluido.", required=True),
+        _energy("La de todos esos días."),
+    ),
+)
+_ZONE_FACTOR = Number(minimum=Decimal("0.5"), maximum=2)
+DISTRIBUTORS = Schema(
+    "distribuidoras",
+    (
+        _distributor(),
+        Column(
+            "retribucion_anterior",
+            Number(Unit.EUROS),
+            "Retribución del año anterior",
+            "La total que percibió el año de las medidas, en euros.",
+            required=True,
+        ),
+        Column("k_punta", _ZONE_FACTOR, "Coeficiente zonal de punta", "Vacío, vale 1.", ("punta",)),
+        Column("k_valle", _ZONE_FACTOR, "Coeficiente zonal de valle", "Vacío, vale 1.", ("valle",)),
+        Column("incumplimiento", Flag(), "Incumplimiento", "«sí» aplica la penalización máxima."),
+    ),
+    unique=("distribuidora",),
+    may_be_empty=False,
+)
+
+
+def check_hour(values: Values) -> Iterator[tuple[str, str]]:
+    """Each check yields a column and what is wrong in it. Cells that were refused are absent."""
+    if "fecha" in values and values.get("hora", 0) > len(hours_of(values["fecha"])):
+        yield "hora", no_such_hour(values["fecha"], values["hora"])
+
+
+def check_metered(values: Values) -> Iterator[tuple[str, str]]:
+    yield from check_hour(values)
+    if values.get("tipo") == CONSUMED:
+        if "tarifa" not in values:
+            yield "tarifa", "Un consumo necesita su tarifa."
+        if values.get("energia_kwh", 0) < 0:
+            yield "energia_kwh", "Un consumo no puede ser negativo."
+
+
+def check_profiled(values: Values) -> Iterator[tuple[str, str]]:
+    if "desde" in values and "hasta" in values:
+        if values["hasta"] < values["desde"]:
+            yield "hasta", "Es anterior a la fecha «desde»."
+        elif values["hasta"].year != values["desde"].year:
+            yield "hasta", "La lectura abarca dos años naturales. Deje solo la parte del año que se calcula."

@@ -1,0 +1,60 @@
+"""Sealed results, scoped to who is asking."""
+
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+from msgspec import convert
+
+from baremo.cases.models import Calculation
+from baremo.core.models import Party, User
+from baremo.core.parameters.store import tables_of
+from baremo.core.text import identity
+from baremo.remuneration.losses.models import Breach, Incentive
+from baremo.remuneration.losses.rules.hourly import Hourly, hourly_losses
+from baremo.remuneration.losses.rules.incentive import Result, left_out_warning
+from baremo.remuneration.losses.rules.setting import NO_SYSTEM_DATA, Setting
+from baremo.remuneration.losses.rules.terms import Terms
+from baremo.remuneration.losses.selectors.inputs import BREACHES, Input
+from baremo.remuneration.losses.selectors.loading import Loaded
+
+
+class Line(NamedTuple):
+    party: Party
+    result: Result
+
+
+def incentives_for(user: User | None, calculation: Calculation) -> QuerySet[Incentive]:
+    """With no user, all: for the documents, which decide by edition."""
+    incentives = Incentive.objects.filter(calculation=calculation).select_related("party")
+    return incentives if user is None or user.is_regulator else incentives.filter(party__in=user.represented)
+
+
+def line_of(incentive: Incentive) -> Line:
+    return Line(incentive.party, convert(incentive.workings, Result))
+
+
+def lines_for(user: User | None, calculation: Calculation) -> list[Line]:
+    return [line_of(incentive) for incentive in incentives_for(user, calculation)]
+
+
+def terms_of(calculation: Calculation) -> Terms:
+    return Terms.of(tables_of(calculation.parameter_set), calculation.case.year)
+
+
+def breaches_in(calculation: Calculation) -> QuerySet[Breach]:
+    return Breach.objects.filter(pk__in=[pk for pk, _ in calculation.inputs[BREACHES]]).select_related("distributor")
+
+
+def warnings_of(calculation: Calculation, *, names_others: bool) -> list[str]:
+    warnings = [] if calculation.inputs[Input.SYSTEM] else [NO_SYSTEM_DATA]
+    if names_others:
+        warnings += left_out_warning(Loaded(calculation.case.year - 1, calculation.inputs).roster()[1])
+    return warnings
+
+
+def hours_behind(calculation: Calculation, result: Result) -> tuple[Hourly, Setting]:
+    """The hours are not stored: the same rules give them again, from versions that never change."""
+    loaded = Loaded(result.year, calculation.inputs)
+    setting = loaded.setting(tables_of(calculation.parameter_set))
+    [subject] = loaded.subjects([identity(result.distributor.key)])
+    return hourly_losses(*subject, setting), setting
