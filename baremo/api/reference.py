@@ -26,7 +26,7 @@ def _type(schema: Json) -> str:
         name = schema["$ref"].rpartition("/")[2]
         return Link(name, f"#{name}")
     if "enum" in schema:
-        return " | ".join(schema["enum"])
+        return " | ".join(filter(None, schema["enum"]))
     parts = [_type(part) for part in schema.get("anyOf", [schema["items"]] if "items" in schema else [])]
     if not parts:
         return _TYPES.get(schema.get("format") or schema.get("type", ""), "")

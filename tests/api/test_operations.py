@@ -52,7 +52,7 @@ def test_refusals_are_json_in_spanish_and_store_nothing(desk):
     assert [answer.status_code for answer in answers] == [403, 403, 409, 409, 422, 422, 422, 422, 404, 404]
     assert [answer.json()["error"] for answer in answers[4:6]] == ["«ejercicio» no es válido.", "Falta «fichero»."]
     assert not Upload.objects.exists()
-    assert ree.send("inventarios", content, "k").status_code == 202  # a refusal does not spend the key
+    assert ree.send("inventarios", content, "k", decimal="").status_code == 202  # a refusal does not spend the key
 
 
 def test_results_are_paged_and_each_company_gets_its_own(desk, no_pdfs):

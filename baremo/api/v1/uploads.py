@@ -88,7 +88,7 @@ class Tarea(Schema):
 class Sending(Schema):
     ejercicio: int = Field(ge=1990, le=2200)
     sujeto: str = Field("", max_length=64, description="Su clave. Solo hace falta si representa a varios.")
-    decimal: Literal["punto", "coma"] | None = Field(None, description="Solo si el fichero no lo prueba.")
+    decimal: Literal["", "punto", "coma"] = Field("", description="Solo si el fichero no lo prueba.")
 
 
 def _party(user: User, key: str) -> Party:
