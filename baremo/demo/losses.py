@@ -13,7 +13,7 @@ from baremo.remuneration.losses.rules.hours import hours_of_month, hours_of_year
 from baremo.remuneration.losses.selectors.inputs import Input
 from baremo.remuneration.losses.services import inputs
 
-ACCOUNTS = {"distribuidora": "representa a Distribuidora Sintética Norte, en el incentivo de pérdidas"}
+ACCOUNTS = {"sintetica": "representa a Distribuidora Sintética Norte, en el incentivo de pérdidas"}
 YEAR = 2025
 _DISTRIBUTORS = {  # mean kWh an hour, losses, and the rest of its row in the distributors file
     "SINT-NORTE": ("Norte", 40_000, 0.098, "14500000,1.002,1.001"),
@@ -42,7 +42,7 @@ def load(users: dict[str, User]) -> None:
         key: Party.objects.create(key=key, name=f"Distribuidora Sintética {name}", is_distributor=True)
         for key, (name, *_) in _DISTRIBUTORS.items()
     }
-    User.objects.create_user("distribuidora").parties.add(parties["SINT-NORTE"])
+    User.objects.create_user("sintetica").parties.add(parties["SINT-NORTE"])
     case = opening.open_case(officer, LOSSES, YEAR + 1)
     opening.assign(officer, case, officer, parties.values())
 

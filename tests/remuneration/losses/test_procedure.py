@@ -93,7 +93,9 @@ def test_a_rectification_states_what_changes(desk, office, no_pdfs, monkeypatch)
 def test_it_is_due_before_the_first_of_november(desk, office):
     case = office.open()
     assert [task.due for task in tasks_for(desk.officer)] == [date(2021, 10, 31)]
-    assert "antes del 1 de noviembre" in desk.client(desk.officer).get(case.get_absolute_url()).text
+    page = desk.client(desk.officer).get(case.get_absolute_url()).text
+    assert "antes del 1 de noviembre" in page
+    assert ("tramite/archivar/" in page, "tramite/proponer/" in page) == (True, False)  # nothing is calculated yet
 
 
 def test_whoever_sent_its_data_cannot_approve_it(desk, office, no_proposals):
