@@ -15,12 +15,12 @@ class Crumb(NamedTuple):
     url: str
 
 
-_ENTRIES: dict[int, tuple[str, str, Callable[[User], bool] | None]] = {}
+_ENTRIES: dict[tuple[int, str], tuple[str, str, Callable[[User], bool] | None]] = {}
 
 
 def add(position: int, label: str, url_name: str, shown_to: Callable[[User], bool] | None = None) -> None:
     """Without `shown_to`, visitors see the entry too."""
-    _ENTRIES[position] = (label, url_name, shown_to)
+    _ENTRIES[position, label] = (label, url_name, shown_to)
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:

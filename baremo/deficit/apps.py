@@ -17,4 +17,4 @@ class DeficitConfig(AppConfig):
         kinds.register(QUOTES_KIND)
         procedures.register(RATES_REPORT)
         procedures.register(Register())
-        navigation.add(47, "Déficit", "deficit:index", lambda user: user.is_regulator or rights_for(user).exists())
+        navigation.add(33, "Déficit", "deficit:index", lambda user: user.is_regulator or rights_for(user).exists())

@@ -2,6 +2,7 @@ from baremo.cases.models import State
 from baremo.core.models import Upload
 from tests.api.calls import Caller
 from tests.desk import INVENTORIES
+from tests.remuneration.losses.office import adopted_case
 from tests.settlements.office import Office
 from tests.support import at_once, body
 
@@ -89,6 +90,16 @@ def test_a_declaration_goes_in_and_its_settlement_comes_out(desk):
 
     assert balances(ufd) == {"UFD": "-300.00"}  # it billed 600, and accrues 300
     assert balances(Caller(desk.admin)) == {"REE": "200.00", "UFD": "-300.00", "VSE": "100.00"}
+
+
+def test_a_distributor_reads_its_own_loss_incentive(desk, no_pdfs):
+    path = f"calculos/{adopted_case(desk).approved_id}"
+    own = Caller(desk.ufd).read(path)
+    assert (own["total"], [(row["distribuidora"], row["incentivo"]) for row in own["distribuidoras"]]) == (
+        None,
+        [("UFD", "199.80")],
+    )
+    assert Caller(desk.officer).read(path)["total"] == "-8442.22"
 
 
 def test_the_reference_needs_no_login_and_nothing_from_outside(desk):

@@ -16,6 +16,7 @@ def test_the_debt_of_all_rights_at_a_years_end(register, desk):
     assert "Total;;;0,00;3540547430,00" in client.get("/deficit/?anio=2013&exportar=csv").text.replace(".", "")
     assert "3.336.372,37" in client.get("/deficit/2013/").text
     assert "3.327.499,53" in client.get("/deficit/2013/explicacion/?fecha=2014-12-13").text
+    assert all(entry in desk.client(desk.ree).get("/").text for entry in (">Déficit<", ">Mis escritos<"))
     assert "2013" not in desk.client(desk.ree).get("/deficit/").text.partition("<main")[2]
 
 

@@ -16,6 +16,9 @@ from baremo.core import files
 from baremo.core.models import User
 from baremo.deficit.procedure import RATES_REPORT
 from baremo.deficit.selectors.reports import proposal_of
+from baremo.remuneration.losses.documents.plain import as_json as losses_json
+from baremo.remuneration.losses.procedure import LOSSES
+from baremo.remuneration.losses.selectors.results import lines_for
 from baremo.remuneration.transmission.documents import plain
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from baremo.remuneration.transmission.selectors import results
@@ -106,10 +109,23 @@ class Tipos(Schema):
     valor_base: Amount = Field(description="En miles de euros.")
 
 
+class Distribuidora(Schema):
+    distribuidora: str
+    horas: int
+    perdidas_reales_kwh: str
+    perdidas_objetivo_kwh: str
+    incentivo_bruto: Amount
+    limite: Amount
+    incentivo: Amount
+    incumplimiento: bool
+    parcial: bool = Field(description="Si sus medidas no cubren el año entero.")
+
+
 class Resultado(Schema):
     calculo: Calculo
     total: Amount | None = Field(description="Solo para el regulador.")
     empresas: list[Empresa] | None = Field(None, description="En la retribución del transporte.")
+    distribuidoras: list[Distribuidora] | None = Field(None, description="En el incentivo de pérdidas.")
     tipos: Tipos | None = Field(None, description="En el informe de tipos de un déficit.")
 
 
@@ -117,6 +133,9 @@ def _figures(user: User, calculation: Calculation) -> dict[str, Any]:
     match calculation.case.procedure:
         case TRANSMISSION.key:
             return {"empresas": plain.as_json(results.summary_of(calculation, results.scope_of(user)))["empresas"]}
+        case LOSSES.key:
+            found = [line.result for line in lines_for(user, calculation)]
+            return {"distribuidoras": losses_json(found, ())["distribuidoras"] if found else []}
         case RATES_REPORT.key:
             schedule = proposal_of(calculation).schedule
             rates = {"tipo_inicial": schedule.conditions.initial_rate, "tipo_final": schedule.conditions.final_rate}
