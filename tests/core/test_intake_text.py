@@ -239,6 +239,10 @@ def test_what_surrounds_the_data_is_not_data(content):
     assert values(content) == [{"codigo": "A", "nombre": "x", "importe": 1}]
 
 
+def test_a_blank_column_shows_the_separator_of_a_single_heading():
+    assert values(";codigo\n;A,1") == [{"codigo": "A,1"}]
+
+
 def test_xml_rows_may_have_several_names():
     assert len(values("<r><linea codigo='A' longitud='1' fecha='2018'/><posicion codigo='B' nombre='x'/></r>")) == 2
 

@@ -1,6 +1,6 @@
 import io
 import subprocess
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal as D
 
 import openpyxl
@@ -88,6 +88,11 @@ def test_the_placeholder_zero_of_an_uncalculated_formula_is_not_a_value():
         sheet.write_row(0, 0, ["codigo", "longitud"])
         sheet.write_row(1, 0, ["A", "=1+1"])
     assert "fórmula sin resultado" in problems(buffer.getvalue())[0]
+
+
+def test_the_last_moment_of_a_day_is_that_day():
+    content = workbook([["codigo", "fecha"], ["A", datetime(2018, 12, 31, 23, 59, 59, 997_000)]])
+    assert values(content)[0]["fecha"] == date(2018, 12, 31)
 
 
 def test_the_1904_calendar():

@@ -7,6 +7,7 @@ from django.conf import settings
 
 from baremo.core.formatting import counted
 from baremo.core.intake.cells import Cell, NumberedRow, shown
+from baremo.core.intake.fields import Text
 from baremo.core.intake.layout import Layout
 from baremo.core.intake.limits import check_height, check_width
 from baremo.core.intake.numbers import read_written
@@ -15,6 +16,7 @@ from baremo.core.intake.problems import Problem
 _TOTAL = re.compile(r"\s*((sub|gran )?total(es)?|sumas?)\b", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(rf"{_TOTAL.pattern}( general| total)?\W*", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"\s*(fuente|notas?)\s*:", re.IGNORECASE)
+_TOTALS_SKIPPED = "Se ha omitido la fila {}, que es una fila de totales."
 
 
 def data_rows(layout: Layout) -> list[NumberedRow]:
@@ -65,6 +67,9 @@ def _without_totals(layout: Layout, rows: list[NumberedRow]) -> list[NumberedRow
     required = [index for index, column in layout.columns.items() if column.required]
     while rows and len(words := _words(rows[-1][1])) == 1 and _FOOTNOTE.match(words[0]):
         layout.notices.append(f"Se ha omitido la fila {rows.pop()[0]}, que es una nota.")
+    typed = [index for index, column in layout.columns.items() if not isinstance(column.field, Text)]
+    if rows and _is_bare_total(rows[-1][1], typed):
+        layout.notices.append(_TOTALS_SKIPPED.format(rows.pop()[0]))
     keys = {cells[index] for index in required for _, cells in rows}
     odd = {key for key in keys if isinstance(key, str) and (not key.strip() or _ONLY_TOTAL.fullmatch(key))}
     if not odd:
@@ -72,7 +77,7 @@ def _without_totals(layout: Layout, rows: list[NumberedRow]) -> list[NumberedRow
     kept = []
     for row in rows:
         if any(row[1][index] in odd for index in required) and _is_totals(row[1], required, is_last=row is rows[-1]):
-            layout.notices.append(f"Se ha omitido la fila {row[0]}, que es una fila de totales.")
+            layout.notices.append(_TOTALS_SKIPPED.format(row[0]))
         else:
             kept.append(row)
     return kept
@@ -83,15 +88,17 @@ def _words(cells: list[Cell]) -> list[str]:
     return [text for text in texts if text and read_written(text)[:2] == (None, None)]
 
 
-def _is_totals(cells: list[Cell], required: list[int], *, is_last: bool) -> bool:
-    """A row that has all that a row needs is data, unless it is just the word «Total» beside figures.
+def _is_bare_total(cells: list[Cell], indexes: list[int]) -> bool:
+    """Just the word «Total», in one of those columns, beside figures."""
+    return any(_ONLY_TOTAL.fullmatch(shown(cells[index])) for index in indexes) and len(_words(cells)) == 1
 
-    Some required cell of this one is blank, or is that word.
-    """
+
+def _is_totals(cells: list[Cell], required: list[int], *, is_last: bool) -> bool:
+    """A row that has all that a row needs is data, unless it is a bare total."""
     keys = [cell.strip() if isinstance(cell := cells[index], str) else "?" for index in required]
-    words = _words(cells)
     if all(keys):
-        return len(keys) == 1 or len(words) == 1
+        return bool(_ONLY_TOTAL.fullmatch(keys[0])) if len(keys) == 1 else _is_bare_total(cells, required)
+    words = _words(cells)
     if not words:
         return is_last and len(keys) > 1 and not any(keys)
     label = _TOTAL.match if is_last else _ONLY_TOTAL.fullmatch

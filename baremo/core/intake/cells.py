@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
@@ -28,11 +28,12 @@ class Broken:
 
 
 Cell = str | Decimal | date | Percentage | Broken
+"""A workbook's date is a `datetime`, with its time of day."""
 NumberedRow = tuple[int, list[Cell]]
 
 UNCALCULATED = Broken("=…", "La celda tiene una fórmula sin resultado guardado. Abra el libro, recalcúlelo y guárdelo.")
 _LITERALS_IN_FORMAT = re.compile(r'"[^"]*"|\\.|_.|\*.|\[[^\]]*\]')
-_LAST_SERIAL = 2_958_465
+_LAST_SERIAL, _MILLISECONDS_A_DAY = 2_958_465, 86_400_000
 
 
 @dataclass(slots=True)
@@ -86,7 +87,9 @@ def workbook_number(stored: str | float, kind: type, *, from_1904: bool = False)
     if kind is Percentage:
         return Percentage(value)
     if kind is date and 1 <= value < _LAST_SERIAL - 1462:
-        return serial_date(value, from_1904=from_1904)
+        days, milliseconds = divmod(round(value * _MILLISECONDS_A_DAY), _MILLISECONDS_A_DAY)
+        midnight = datetime.combine(serial_date(Decimal(days), from_1904=from_1904), time())
+        return midnight + timedelta(milliseconds=milliseconds)
     return value
 
 

@@ -60,7 +60,7 @@ def is_serial(cell: Cell) -> bool:
 
 def read_date(cell: Cell, order: DateOrder) -> date | int:
     if isinstance(cell, date):
-        typed = (cell - date(1899, 12, 30)).days
+        typed = cell.toordinal() - date(1899, 12, 30).toordinal()
         if typed in YEARS:
             raise BadValue(
                 f"Parece el año {typed} escrito en una celda con formato de fecha. "

@@ -65,9 +65,10 @@ def _likeliest_delimiter(start: bytes, schema: Schema) -> str:
     return max(DELIMITERS, key=lambda candidate: _columns_found(memoryview(start), candidate, schema))
 
 
-def _columns_found(body: memoryview, delimiter: str, schema: Schema) -> int:
-    top = islice(_rows(body, delimiter), HEADER_SEARCH_ROWS)
-    return max((len(match_headings(cast(list[Cell], cells), schema)) for _, cells in top), default=0)
+def _columns_found(body: memoryview, delimiter: str, schema: Schema) -> tuple[int, int]:
+    """The known headings in the best row and, to settle a tie, all its cells."""
+    top = (cast(list[Cell], cells) for _, cells in islice(_rows(body, delimiter), HEADER_SEARCH_ROWS))
+    return max(((len(match_headings(cells, schema)), len(cells)) for cells in top), default=(0, 0))
 
 
 def _rows(body: memoryview, delimiter: str, *closing_lines: str) -> Iterator[tuple[int, list[str]]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date
+from datetime import datetime
 from decimal import Decimal
 from zipfile import ZipFile
 
@@ -75,7 +75,7 @@ class _Tables(Handler):
                 return cells.UNCALCULATED
             return cells.workbook_number(attributes["office:value"], Percentage if kind == "percentage" else Decimal)
         if kind == "date":
-            return date.fromisoformat(attributes["office:date-value"][:10])
+            return datetime.fromisoformat(attributes["office:date-value"])
         if kind == "boolean":
             return "verdadero" if attributes["office:boolean-value"] == "true" else "falso"
         return (attributes.get("office:string-value") or text).strip()
