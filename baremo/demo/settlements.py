@@ -7,7 +7,6 @@ from random import Random
 from django.utils import timezone
 
 from baremo.core.models import Party, User
-from baremo.core.money import total
 from baremo.demo.playing import finish
 from baremo.settlements.intake.declarations import Line
 from baremo.settlements.models import Settlement, Year
@@ -37,6 +36,7 @@ _COSTS = {
     ("SOLAR", "Renovables"): "10750",
 }
 _PURCHASED_MWH = {"VALLE": Decimal(24_000), "ALDEA": Decimal(9000)}
+_MISSING = {("ALDEA", 12), ("NORTE", 14)}
 _CHARGES = {"operador_sistema": ("0.4", "REE"), "comision": ("0.15", ""), "compensaciones_especificas": ("0.05", "")}
 
 
@@ -49,11 +49,14 @@ def load(users: dict[str, User]) -> None:
         if period < MONTHS:
             approval.approve(users["revisor"], settlement)
         if period < MONTHS - 1:
+            for notice in settlement.notices.all():
+                if reader := notice.party.users.first():
+                    approval.acknowledge(reader, notice)
             payments.record_payments(
                 officer, year, settlement.transfers.values_list("pk", flat=True), timezone.localdate()
             )
     dues = dues_through(year, MONTHS - 1, list(year.members.select_related("party")))
-    owed = {found.party.key: total(found.outstanding.values()) for found in dues}
+    owed = {found.party.key: found.amount for found in dues}
     charges.record_receipts(officer, year, MONTHS - 1, owed, deadlines_of(year).charges(MONTHS - 1))
     charges.order_to_beneficiaries(officer, year)
 
@@ -91,10 +94,12 @@ def _open(users: dict[str, User]) -> Year:
 
 
 def _declare(officer: User, year: Year) -> None:
-    """One declaration comes late, one is missing, and one has a misplaced comma."""
+    """One declaration comes late, two are missing, and one has a misplaced comma."""
     random, deadlines = Random(YEAR), deadlines_of(year)
     for party in Party.objects.filter(key__in=_TOLLS):
-        for period in range(1, MONTHS + (party.key != "ALDEA")):
+        for period in range(1, year.regime.last_monthly + 1):
+            if (party.key, period) in _MISSING:
+                continue
             amounts = monthly_amounts(Decimal(_TOLLS[party.key]) * MILLION, period, random)
             if (party.key, period) == ("VALLE", MONTHS):
                 amounts[Concept.TOLLS] *= 10

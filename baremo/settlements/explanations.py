@@ -45,15 +45,22 @@ def _pro_rata(amount: Decimal, own: Decimal, everyone: Decimal) -> str:
 
 
 def _charge(account: Account, quota: Quota, amount: Decimal) -> Step:
-    def part(concept: Concept, rate: Decimal) -> str:
-        return f"{_term(account.declared.get(concept, ZERO))} · {number(rate)} %"
+    def part(concept: Concept, rate: Decimal) -> tuple[str, str]:
+        return (
+            f"{concept.label} · %",
+            f"{_term(account.declared.get(concept, ZERO))} · {number(rate)}\N{NO-BREAK SPACE}%",
+        )
 
-    values = f"{part(Concept.TARIFF, quota.on_tariffs)} + {part(Concept.TOLLS, quota.on_tolls)}"
-    if account.profile is Profile.PRODUCER:
-        values += f" + {part(Concept.PRODUCER_SALES, quota.on_tolls)}"
-    elif account.profile is Profile.SMALL:
-        values = f"máx({values} − {part(Concept.PURCHASES, quota.on_tariffs)}; 0) · {number(account.reducer, 3)}"
-    return Step(quota_name(quota.key), euros(amount), f"{DECREE}, artículo 6", values=values)
+    rates = {Concept.TARIFF: quota.on_tariffs, Concept.TOLLS: quota.on_tolls}
+    rates |= {Concept.PRODUCER_SALES: quota.on_tolls} if account.profile is Profile.PRODUCER else {}
+    parts = [part(concept, rate) for concept, rate in rates.items() if concept in account.declared]
+    formula, values = (" + ".join(texts) for texts in zip(*parts or [("0", "0")], strict=True))
+    if account.profile is Profile.SMALL:
+        if Concept.PURCHASES in account.declared:
+            name, deducted = part(Concept.PURCHASES, quota.on_tariffs)
+            formula, values = f"{formula} − {name}", f"{values} − {deducted}"
+        formula, values = f"máx({formula}; 0) · r", f"máx({values}; 0) · {number(account.reducer, 3)}"
+    return Step(quota_name(quota.key), euros(amount), f"{DECREE}, artículo 6", formula, values)
 
 
 def _charges(inputs: Inputs, account: Account, position: Position) -> Iterator[Step]:
@@ -226,9 +233,9 @@ def explain_system(inputs: Inputs, result: Result) -> Explanation:
             Step("Retribución fija", euros(result.fixed), f"{DECREE}, anexo I.9", "ΣL − costes devengados", difference)
         )
     else:
-        formula = "(Ingresos − costes prioritarios) / demás costes, entre 0 y 1"
+        formula = "(Ingresos − costes prioritarios) / demás costes"
         values = f"({_minus(result.income, result.priority)}) / {_term(result.other)}"
-        note = "Se muestra con seis decimales; el reparto usa el cociente exacto."
+        note = "Va de 0 a 1. Se muestra con seis decimales; el reparto usa el cociente exacto."
         steps.append(
             Step(
                 "Coeficiente de cobertura",

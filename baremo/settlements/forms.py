@@ -167,7 +167,12 @@ class ReducerForm(Form):
 
 class CalculationForm(Form):
     which = forms.ChoiceField(label="Liquidación")
-    reason = Prose(label="Motivo", rows=2, required=False, help_text="El acta de inspección o el recurso, si los hay.")
+    reason = Prose(
+        label="Motivo",
+        rows=2,
+        required=False,
+        help_text="El acta de inspección o el recurso, si los hay. Lo leen todos los sujetos.",
+    )
 
     def __init__(self, *args: Any, year: Year, options: list[tuple[str, int]], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

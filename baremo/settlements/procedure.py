@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain
 
 from django.db.models import Count, Min
 from django.urls import reverse
@@ -10,12 +11,13 @@ from django.utils import timezone
 from baremo.cases.procedures import Contributor, Finding, Task
 from baremo.core.formatting import counted, euros
 from baremo.core.models import User
+from baremo.core.money import total
 from baremo.core.text import fold
 from baremo.settlements.models import Settlement, Year
 from baremo.settlements.rules.deadlines import Deadlines, period_name
 from baremo.settlements.selectors import years
 from baremo.settlements.selectors.declarations import Control
-from baremo.settlements.selectors.payments import transfers_for
+from baremo.settlements.selectors.payments import charge_periods, dues_through, transfers_for
 from baremo.settlements.services.calculations import possible
 
 
@@ -72,8 +74,22 @@ def _party_tasks(user: User, year: Year) -> Iterator[Task]:
         yield Task(f"Pagar {counted(len(in_time), 'transferencia', 'transferencias')}", str(year), url, min(in_time))
 
 
+def _charge_tasks(user: User, year: Year) -> Iterator[Task]:
+    """What has fallen due comes first."""
+    members = list(years.members_for(user, year))
+    for period in charge_periods(year) if members else ():
+        if amount := total(dues.amount for dues in dues_through(year, period, members) if dues.amount > 0):
+            url = f"{reverse('settlements:charges', args=[year.number])}?periodo={period}"
+            yield Task(
+                f"Ingresar {euros(amount)} de cuotas", str(year), url, years.deadlines_of(year).charges(period or 1)
+            )
+            return
+
+
 def year_tasks(user: User, year: Year) -> Iterator[Task]:
-    return _staff_tasks(user, year) if user.is_regulator else _party_tasks(user, year)
+    if user.is_regulator:
+        return _staff_tasks(user, year)
+    return chain(_party_tasks(user, year), _charge_tasks(user, year))
 
 
 class Settlements(Contributor):

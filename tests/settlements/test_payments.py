@@ -133,6 +133,7 @@ def test_charges_go_from_payer_to_beneficiary(desk):
     assert outstanding(1) == {"compensaciones_especificas": 10, "operador_sistema": 20}
     client = desk.client(desk.officer)
     assert 'value="UFD:45.00"' in client.get("/liquidaciones/2020/cuotas/?periodo=2").text
+    assert "Ingresar 45,00 € de cuotas" in desk.client(desk.ufd).get("/").text
     client.post("/liquidaciones/2020/cuotas/?periodo=2", {"paid_on": day, "chosen": "UFD:45.00"})
     assert outstanding(1) == outstanding(2) == {}
     with pytest.raises(UserError, match="ya no es 45,00 €"):

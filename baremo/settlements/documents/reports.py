@@ -10,7 +10,7 @@ from baremo.core.output.parts import DEMONSTRATION, Annex, Stamp
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.tables import Heading, Table, amount
 from baremo.core.output.workbook import tables_workbook
-from baremo.core.trace import Explanation
+from baremo.core.trace import Explanation, Step
 from baremo.settlements.documents import tables
 from baremo.settlements.documents.progress import progress_charts
 from baremo.settlements.explanations import explain_position, explain_system
@@ -39,15 +39,11 @@ def _render(template: str, settlement: Settlement, annexes: list[Annex], **conte
 
 
 def _steps_table(explanation: Explanation) -> Table:
-    rows = [
-        (
-            step.title,
-            " ".join(filter(None, [step.formula and f"{step.formula}:", step.values, step.note])),
-            step.article,
-            step.result,
-        )
-        for step in explanation.steps
-    ]
+    def workings(step: Step) -> str:
+        arithmetic = " = ".join(filter(None, [step.formula, step.values]))
+        return ". ".join(filter(None, [arithmetic, step.note]))
+
+    rows = [(step.title, workings(step), step.article, step.result) for step in explanation.steps]
     return Table(
         explanation.title, [Heading("Concepto"), Heading("Cálculo"), Heading("Norma"), amount("Resultado")], rows
     )

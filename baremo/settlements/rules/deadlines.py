@@ -17,7 +17,9 @@ def _month(year: int, period: int) -> tuple[int, int]:
 
 
 def period_name(year: int, period: int) -> str:
-    return "cierre" if period > Regime.COVERAGE.last_monthly else month_name(*_month(year, period))
+    if period > Regime.COVERAGE.last_monthly:
+        return "cierre"
+    return month_name(*_month(year, period)) + (f", por consumos de {year}" if period > MONTHS else "")
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from baremo.settlements.intake.declarations import Line, amounts_of
 from baremo.settlements.models import Declaration, Year
 from baremo.settlements.rules.amounts import added, unusual
 from baremo.settlements.rules.deadlines import Deadlines, period_name
-from baremo.settlements.rules.records import MONTHS, Concept
+from baremo.settlements.rules.records import MONTHS, Amounts, Concept
 from baremo.settlements.selectors.years import deadlines_of
 
 
@@ -61,7 +61,7 @@ class Declared:
     def ids_through(self, period: int) -> list[int]:
         return sorted(found.pk for months in self._own.values() for month, found in months.items() if month <= period)
 
-    def unusual(self, party_id: int, period: int, amounts: dict[Concept, Decimal], tolerance: Decimal) -> dict:
+    def unusual(self, party_id: int, period: int, amounts: Amounts, tolerance: Decimal) -> dict[Concept, Decimal]:
         """Periods after December only bill what was left of the year, so they compare with nothing."""
         if period > MONTHS:
             return {}

@@ -1,7 +1,8 @@
 """What a settlement calculated now would read."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from baremo.core.models import Party
 from baremo.core.money import ONE, ZERO
 from baremo.core.parameters.store import current_set
 from baremo.core.parameters.values import Scalars
+from baremo.deficit.models import Right
 from baremo.deficit.selectors.rights import outstanding_at
 from baremo.settlements import rules
 from baremo.settlements.models import Member, Reducer, Settlement, Year
@@ -40,19 +42,15 @@ def quotas_of(year: Year) -> tuple[Quota, ...]:
     return tuple(quota for charge in year.charges.all() if (quota := charge.quota).on_tariffs or quota.on_tolls)
 
 
-def declared_accounts(year: Year, members: list[Member], declared: Declared, period: int) -> dict[str, Account]:
-    """With no costs: enough to work out the earmarked charges."""
+def account_maker(year: Year, declared: Declared) -> Callable[[Member, int], Account]:
+    """Gives a member's account through a period, with no costs: enough to work out its earmarked charges."""
     reducers, terms = reducers_in(year.number), scalars()
-    return {
-        member.party.key: Account(
-            member.party.key,
-            member.party.name,
-            declared.through(member.party_id, period),
-            profile=Profile(member.profile),
-            reducer=reducer_of(member, year.number, reducers, terms),
-        )
-        for member in members
-    }
+
+    def account(member: Member, period: int) -> Account:
+        party, reducer = member.party, reducer_of(member, year.number, reducers, terms)
+        return Account(party.key, party.name, declared.through(party.pk, period), (), Profile(member.profile), reducer)
+
+    return account
 
 
 def costs_of(year: Year, period: int, previous: Settlement | None) -> costs.Costs:
@@ -79,15 +77,15 @@ class Snapshot:
         for key, cost in costs_of(self.year, self.period, self.previous):
             by_party[key].append(cost)
         funds = tuple(by_party.pop(DEPOSIT, ()))
-        declared = declared_accounts(self.year, self._members, self._control.declared, self.period)
+        account_of = account_maker(self.year, self._control.declared)
+        declared = {member.party.key: account_of(member, self.period) for member in self._members}
         before = self.previous.result if self.previous else None
         keys = {key for key, account in declared.items() if account.declared} | set(by_party)
         keys |= {position.key for position in before.positions} if before else set()
         names = dict(Party.objects.values_list("key", "name"))
 
         def account(key: str) -> Account:
-            found = declared.get(key) or Account(key, names[key])
-            return Account(key, found.name, found.declared, tuple(by_party.get(key, ())), found.profile, found.reducer)
+            return replace(declared.get(key) or Account(key, names[key]), costs=tuple(by_party.get(key, ())))
 
         accounts = tuple(map(account, sorted(keys)))
         return after(
@@ -111,6 +109,8 @@ class Snapshot:
         provisional = sum(cost.source.startswith("Provisional") for _, cost in carried.costs_in(self.inputs))
         if provisional:
             yield f"Hay {counted(provisional, 'coste provisional', 'costes provisionales')}, por los anexos I.3 y I.4."
+        if self.inputs.limits and Right.objects.filter(year=self.year.number).exists():
+            yield f"Ya existe el derecho de cobro de {self.year.number}: lo financiado sustituirá su importe."
         if not closing_of(self.year):
             for waiting in carried.Ledger(self.year).unreckoned():
                 yield f"No se incluye la diferencia de {waiting.year} ({waiting.source}): falta lo percibido a cuenta."

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet, Sum
+from django.utils import timezone
 
 from baremo.core.models import Party, User
-from baremo.core.money import ZERO, total
+from baremo.core.money import ZERO, from_cents, total
 from baremo.deficit.selectors.holders import iban_of
 from baremo.settlements.models import Charge, ChargeReceipt, Member, Transfer, Year
 from baremo.settlements.rules.charges import charges
 from baremo.settlements.selectors.declarations import Declared
-from baremo.settlements.selectors.inputs import declared_accounts, quotas_of
-from baremo.settlements.selectors.years import HEAVY
+from baremo.settlements.selectors.inputs import account_maker, quotas_of
+from baremo.settlements.selectors.years import HEAVY, deadlines_of
 
 OUTSTANDING = Q(paid_on=None, default=None)
 """A transfer still to be made. An unpaid one that was shared out is no longer owed to its payee."""
@@ -32,9 +33,13 @@ def transfers_for(user: User) -> QuerySet[Transfer]:
 
 
 def ibans(year: Year, parties: Iterable[Party | None]) -> dict[Party | None, str]:
-    """The year's account for a party, or else the one in the register of holders. None is the deposit account."""
+    """A holder's approved account, or else the year's for that party. None is the deposit account."""
     own = dict(year.members.values_list("party", "iban"))
-    return {party: own.get(party.pk) or iban_of(party) if party else year.deposit_iban for party in set(parties)}
+
+    def account(party: Party) -> str:
+        return (iban_of(party) if party.is_holder else "") or own.get(party.pk, "")
+
+    return {party: account(party) if party else year.deposit_iban for party in set(parties)}
 
 
 @dataclass(frozen=True)
@@ -52,25 +57,33 @@ class Dues:
         differences = {key: self.owed.get(key, ZERO) - self.paid.get(key, ZERO) for key in {*self.owed, *self.paid}}
         return {key: amount for key, amount in sorted(differences.items()) if amount}
 
+    @property
+    def amount(self) -> Decimal:
+        return total(self.outstanding.values())
+
+
+def charge_periods(year: Year) -> tuple[int, int]:
+    """The last period whose charges have fallen due, or 0, and the next to do so, or else that one."""
+    deadlines, today, last = deadlines_of(year), timezone.localdate(), year.regime.closing_period
+    fallen = sum(deadlines.charges(period) < today for period in range(1, last + 1))
+    return fallen, min(fallen + 1, last)
+
 
 def dues_through(year: Year, period: int, members: list[Member]) -> list[Dues]:
     """A party that has paid for a later period stands at that one, so that no month is asked for twice."""
-    declared, quotas = Declared(year, [member.party for member in members]), quotas_of(year)
-    receipts: dict[int, list[ChargeReceipt]] = defaultdict(list)
-    for receipt in ChargeReceipt.objects.filter(charge__year=year).select_related("charge"):
-        receipts[receipt.party_id].append(receipt)
-    by_period: dict[int, list[Member]] = defaultdict(list)
+    parties = [member.party for member in members]
+    declared, quotas = Declared(year, parties), quotas_of(year)
+    receipts = ChargeReceipt.objects.filter(charge__year=year, party__in=parties).order_by()
+    paid: dict[int, dict[str, Decimal]] = defaultdict(dict)
+    for party, key, amount in receipts.values_list("party", "charge__key").annotate(Sum("amount_cents")):
+        paid[party][key] = from_cents(amount)
+    latest = {row[0]: row[1:] for row in receipts.values_list("party").annotate(Max("period"), Max("paid_on"))}
+    account_of, found = account_maker(year, declared), []
     for member in members:
-        by_period[max([period, *(receipt.period for receipt in receipts[member.party_id])])].append(member)
-    found = []
-    for through, group in by_period.items():
-        accounts = declared_accounts(year, group, declared, through)
-        for member in group:
-            own, paid = receipts[member.party_id], defaultdict[str, Decimal](lambda: ZERO)
-            for receipt in own:
-                paid[receipt.charge.key] += receipt.amount
-            owed = charges(accounts[member.party.key], quotas)
-            found.append(Dues(member.party, through, owed, dict(paid), max((r.paid_on for r in own), default=None)))
+        last_period, last_day = latest.get(member.party_id, (0, None))
+        through = max(period, last_period)
+        owed = charges(account_of(member, through), quotas)
+        found.append(Dues(member.party, through, owed, paid[member.party_id], last_day))
     return sorted((dues for dues in found if dues.paid or any(dues.owed.values())), key=lambda dues: dues.party.key)
 
 
@@ -92,6 +105,6 @@ def fund_of(charge: Charge) -> Fund:
     """A negative compensation adds to the fund once it has been paid."""
     transfers = list(charge.transfers.all())
     outgoing = [transfer for transfer in transfers if transfer.payer_id is None]
-    received = total(receipt.amount for receipt in charge.receipts.only("amount_cents", "charge"))
+    received = from_cents(charge.receipts.aggregate(cents=Sum("amount_cents"))["cents"] or 0)
     received += total(transfer.amount for transfer in transfers if transfer.payer_id and transfer.paid_on)
     return Fund(charge, received, total(t.amount for t in outgoing), total(t.amount for t in outgoing if t.paid_on))

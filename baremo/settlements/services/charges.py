@@ -30,7 +30,7 @@ def record_receipts(user: User, year: Year, period: int, amounts: Mapping[str, D
     members = list(year.members.filter(party__key__in=amounts).select_related("party"))
     owing = {dues.party.key: dues for dues in dues_through(year, period, members) if dues.outstanding}
     for key, amount in amounts.items():
-        owed = total(owing[key].outstanding.values()) if key in owing else ZERO
+        owed = owing[key].amount if key in owing else ZERO
         if key not in owing or owed != amount:
             raise UserError(f"Lo que {key} debe por cuotas ya no es {euros(amount)}, sino {euros(owed)}. Revíselo.")
     charges = {charge.key: charge for charge in year.charges.all()}

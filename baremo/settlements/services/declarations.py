@@ -9,9 +9,10 @@ from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.digests import digest_of_rows
 from baremo.core.errors import UserError
-from baremo.core.formatting import counted
+from baremo.core.formatting import counted, number
 from baremo.core.models import Party, Upload, User
 from baremo.settlements.intake.declarations import Line, amounts_of
+from baremo.settlements.intake.fields import LARGEST
 from baremo.settlements.models import Declaration, Member, Year
 from baremo.settlements.rules.records import TERMS, Concept, Profile
 from baremo.settlements.selectors.years import closing_of, scalars
@@ -63,6 +64,8 @@ def faults(year: Year, filings: Filings, sent_at: datetime) -> Iterator[tuple[Li
         for line in lines:
             if line.concept not in allowed[party.pk]:
                 yield line, f"{party.key} no puede declarar {line.concept} en {year.number}, por su régimen de cuotas."
+        if any(abs(amount) > LARGEST for amount in amounts_of(lines).values()):
+            yield lines[0], f"Un concepto del periodo {period} de {party.key} pasa de {number(LARGEST)} €."
         last = earlier.get((party.pk, period))
         if last and last.entered_at > sent_at and not is_same(lines, last):
             yield lines[0], f"Después de este envío se ha declarado de nuevo el periodo {period} de {party.key}."

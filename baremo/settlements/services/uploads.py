@@ -16,7 +16,7 @@ from baremo.core.uploads import services as uploads
 from baremo.core.uploads.kinds import Review, UploadKind
 from baremo.settlements.intake import terms
 from baremo.settlements.intake.declarations import NAME, Line, amounts_of, declarations_schema, lines_in
-from baremo.settlements.intake.fields import party_column
+from baremo.settlements.intake.fields import PARTY, party_column
 from baremo.settlements.models import Year
 from baremo.settlements.rules.records import Concept
 from baremo.settlements.selectors.declarations import Declared, tolerance_of
@@ -38,7 +38,7 @@ class Declarations(UploadKind):
     key, label = NAME, "Declaración de facturación"
 
     def schema(self, year: int) -> Schema:
-        return self._schema(year, replace(party_column({}), required=False, help="Su clave. Un sujeto puede omitirla."))
+        return self._schema(year, replace(PARTY, required=False, help="Su clave. Un sujeto puede omitirla."))
 
     def schema_for(self, upload: Upload) -> Schema:
         if party := upload.party:

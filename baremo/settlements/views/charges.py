@@ -1,5 +1,4 @@
 from django.http import HttpResponse
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from baremo.core.access import Request, for_officers, for_staff_and_parties
@@ -9,7 +8,7 @@ from baremo.core.views.support import act, bind, exported, form_page
 from baremo.settlements.forms import CompensationForm, ReceivedForm
 from baremo.settlements.rules.charges import quota_name
 from baremo.settlements.rules.deadlines import period_name
-from baremo.settlements.selectors.payments import Dues, dues_through, fund_of
+from baremo.settlements.selectors.payments import Dues, charge_periods, dues_through, fund_of
 from baremo.settlements.selectors.years import deadlines_of, members_for
 from baremo.settlements.services import charges as services
 from baremo.settlements.views.frame import crumbs, frame, number_in, url, year_or_404
@@ -34,12 +33,10 @@ def _by_charge(found: list[Dues]) -> Table:
 @for_staff_and_parties
 def charge_page(request: Request, number: int) -> HttpResponse:
     user, year = request.user, year_or_404(request, number)
-    deadlines, today = deadlines_of(year), timezone.localdate()
-    periods = range(1, year.regime.closing_period + 1)
-    period = number_in(request, "periodo") or 0
-    if period not in periods:
-        period = next((found for found in periods if deadlines.charges(found) >= today), periods[-1])
-    dues = dues_through(year, period, list(members_for(user, year)))
+    periods, members = range(1, year.regime.closing_period + 1), list(members_for(user, year))
+    fallen, upcoming = charge_periods(year)
+    period = asked if (asked := number_in(request, "periodo") or 0) in periods else upcoming
+    dues = dues_through(year, period, members)
     if download := exported(request, f"cuotas-{number}", lambda: _by_charge(dues)):
         return download
 
@@ -55,15 +52,12 @@ def charge_page(request: Request, number: int) -> HttpResponse:
         done="Ingresos registrados.",
         template="settlements/charges.html",
         charges=[(charge, fund_of(charge) if user.is_regulator else None) for charge in charges],
-        rows=[
-            (found, total(found.owed.values()), total(found.paid.values()), total(found.outstanding.values()))
-            for found in dues
-        ],
+        rows=[(found, total(found.owed.values()), total(found.paid.values())) for found in dues],
         detail=None if user.is_regulator else _by_charge(dues),
         period=period,
         periods={found: period_name(number, found) for found in periods},
-        due_on=deadlines.charges(period),
-        is_overdue=today > deadlines.charges(period),
+        due_on=deadlines_of(year).charges(period),
+        overdue={found.party for found in dues_through(year, min(period, fallen), members) if found.amount > 0},
         **frame(request, year),
     )
 

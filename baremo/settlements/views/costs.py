@@ -12,7 +12,7 @@ from baremo.settlements.forms import IndexingForm, OnAccountForm
 from baremo.settlements.intake.terms import item_name
 from baremo.settlements.rules.records import DEPOSIT, Account
 from baremo.settlements.selectors.carried import CARRIED, Ledger, carried_in, on_account
-from baremo.settlements.selectors.costs import Costs, entries_in_force
+from baremo.settlements.selectors.costs import PAYMENT, Costs, entries_in_force
 from baremo.settlements.selectors.inputs import costs_of
 from baremo.settlements.selectors.years import approved, closing_of
 from baremo.settlements.services import costs as services
@@ -28,7 +28,7 @@ def cost_list(request: Request, number: int) -> HttpResponse:
     year = year_or_404(request, number)
     previous, last = approved(year).last(), year.regime.closing_period
     lines = costs_of(year, min(previous.period + 1 if previous else 1, last), previous)
-    lines.sort(key=lambda line: (line[0], line[1].item, line[1].period or 0))
+    lines.sort(key=lambda line: (line[1].reference.startswith(PAYMENT), line[0], line[1].item, line[1].period or 0))
     if download := exported(request, f"costes-{number}", lambda: _table(lines, last)):
         return download
     entries = {(e.party.key, e.item, e.period): e for e in entries_in_force(year).values()}

@@ -44,6 +44,7 @@ def control(request: Request, number: int) -> HttpResponse:
     user, year = request.user, year_or_404(request, number)
     standing = Control(year, None if user.is_regulator else user.represented)
     members = [member for member in members_for(user, year) if is_sought(request, member.party)]
+    members.sort(key=lambda member: not member.declares)
     rows = [(member, standing.row(member.party_id, member.declares)) for member in members]
     if download := exported(request, f"declaraciones-{number}", lambda: _control_table(rows)):
         return download

@@ -13,7 +13,7 @@ from baremo.core.views.support import bind, exported, form_page, paged
 from baremo.settlements.documents.tables import with_total
 from baremo.settlements.forms import DefaultForm, PaidForm
 from baremo.settlements.models import Transfer, Year
-from baremo.settlements.selectors.payments import OUTSTANDING, transfers_for
+from baremo.settlements.selectors.payments import OUTSTANDING, ibans, transfers_for
 from baremo.settlements.selectors.years import approved, notices_for, settlements_for
 from baremo.settlements.services import documents
 from baremo.settlements.services import payments as services
@@ -105,11 +105,13 @@ def transfer_page(request: Request, pk: int) -> HttpResponse:
     user = request.user
     transfer = get_object_or_404(transfers_for(user), pk=pk)
     default = transfer.default if transfer.is_defaulted else None
+    is_payer = transfer.payer in user.represented
     context = {
         "title": f"Transferencia {transfer}",
         "transfer": transfer,
         "default": default,
-        "is_payer": transfer.payer in user.represented,
+        "is_payer": is_payer,
+        "iban": ibans(transfer.year, [transfer.payee])[transfer.payee] if is_payer or user.is_regulator else "",
         "sequels": transfers_for(user).filter(origin=transfer),
         "origin": transfers_for(user).filter(pk=transfer.origin_id or 0).first(),
         "source": _calculation_url(request, transfer),

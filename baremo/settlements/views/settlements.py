@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from django.contrib import messages
@@ -10,6 +11,7 @@ from baremo.core import files
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties, require
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Link
+from baremo.core.text import fold
 from baremo.core.views.support import act, bind, form_page
 from baremo.settlements.documents import reports, tables
 from baremo.settlements.explanations import explain_system
@@ -70,14 +72,20 @@ def settlement_page(request: Request, pk: int) -> HttpResponse:
     def link(key: str) -> str:
         return Link(key, url("position", pk, key))
 
+    wanted = fold(request.GET.get("q", ""))
+    keys = {account.key for account in settlement.inputs.accounts if wanted in fold(account.key + account.name)}
+    positions = [position for position in result.positions if position.key in keys]
+    if by_balance := request.GET.get("orden") == "saldo":
+        positions.sort(key=lambda position: position.period_balance)
     notices = settlement.notices.all()
     context = {
         "settlement": settlement,
         "result": result,
-        "positions": tables.positions_table(result, link),
+        "positions": tables.positions_table(replace(result, positions=tuple(positions)), link),
         "differences": reports.differences(settlement, label=link),
         "financing": tables.financing_table(result.closing, link) if result.closing else None,
-        "movements": tables.movements_table(result.movements),
+        "movements": tables.movements_table(m for m in result.movements if {m.payer, m.payee} & keys),
+        "by_balance": by_balance,
         "explanation": explain_system(settlement.inputs, result),
         "repaid": settlement.repaid,
         "blockers": list(approval.blockers(user, settlement)) if is_pending else [],
