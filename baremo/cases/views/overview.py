@@ -92,9 +92,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
             "step": step,
             "may_step": step and step.is_open_to(user),
             "blockers": step.blockers(case, user) if step else [],
-            "other_steps": [
-                other for other in workflow.available(case) if other != step and other.is_open_to(user)
-            ],
+            "other_steps": [other for other in workflow.available(case) if other != step and other.is_open_to(user)],
             "needs_calculation": case.is_editable and (not found or staleness(found[0])),
             "calculation_blockers": list(procedure.calculation_blockers(case)) if case.is_editable else [],
             "jobs": active_jobs(case.subject),

@@ -62,6 +62,7 @@ QUARTER_NAMES = [f"H{hour}Q{quarter}" for hour in range(1, 26) for quarter in ra
         ),
         (LONG_DAY, day_across(LONG_DAY, ["1,00", "2,00"] * 50, periods=QUARTER_NAMES), [Decimal("1.5")] * 25),
         (WINTER_DAY, marginalpdbc(WINTER_DAY, [7] * 24).encode("utf-16"), [7] * 24),
+        (WINTER_DAY, price_table(WINTER_DAY) + "Total,300,1200\n", [50] * 24),
         (SHORT_DAY, "fecha;hora;precio\n" + "".join(f"29/03/2020;{n};{n % 4},5\n" for n in range(1, 93)), [2] * 23),
         (
             WINTER_DAY,
@@ -108,7 +109,7 @@ def test_each_layout_of_prices(tmp_path, day, content, expected):
         ("fecha,hora,Precio (€/kWh)\n2020-01-15,1,0.05\n", "no es la unidad de esta columna"),
         ("utc,precio\n2020-01-15T10:15Z,1\n", "algún cuarto de hora en 1 hora: 15/01/2020 (hora 12)"),
         ("utc,precio\n2020-01-15,1\n", "No es un instante"),
-        ("fecha,precio\n2020-01-15,1\n", "Indique la fecha y la hora"),
+        ("fecha,precio\n2020-01-15,1\n", "Falta la columna hora"),
         (perd("perd20A", MARCH), "Es un fichero de coeficientes, y aquí se esperan precios."),
         (gzip.compress(b"x" * 100)[:-9], "dañado"),
         (b"BZh9 no", "dañado"),

@@ -11,7 +11,7 @@ from baremo.core.money import total
 from baremo.core.output.parts import Annex
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.placing import Placed, Placer
-from baremo.core.output.tables import Heading, Table, Total, Value, amount, code, figure
+from baremo.core.output.tables import Caption, Heading, Table, Total, Value, amount, code, figure
 from baremo.core.output.workbook import tables_workbook
 from baremo.remuneration.losses.documents import tables, wording
 from baremo.remuneration.losses.selectors.results import Line, breaches_in, lines_for, terms_of, warnings_of
@@ -119,9 +119,12 @@ class Proposal:
     def _annex(self, lines: Sequence[Line]) -> Annex:
         if not lines:
             return Annex(_ANNEX, "[CONFIDENCIAL]")
-        months = [tables.month_table(result, heading=f"{party.name}: pérdidas por mes") for party, result in lines]
+        parts = [(party, tables.month_table(result)) for party, result in lines]
+        months = replace(
+            parts[0][1], rows=[row for party, part in parts for row in (Caption([party.name]), *part.rows)]
+        )
         introduction = "Cada distribuidora puede consultar en el portal el cálculo de cualquiera de sus horas."
-        return Annex(_ANNEX, introduction, [self._summary(lines), self._factors(lines), *months])
+        return Annex(_ANNEX, introduction, [self._summary(lines), self._factors(lines), months])
 
     def workbook(self, edition: Edition) -> bytes:
         lines = self.lines_in(edition)

@@ -89,10 +89,10 @@ def sums_table(heading: str, label: str, parts: Iterable[tuple[str, Sums]], clos
     return Table(heading, headings, [*rows, closing] if closing else rows, _ROUNDING)
 
 
-def month_table(result: Result, url: Callable[[int], str] | None = None, heading: str = "Pérdidas por mes") -> Table:
+def month_table(result: Result, url: Callable[[int], str] | None = None) -> Table:
     names = [Link(name, url(month)) if url else name for month, name in enumerate(map(str.capitalize, MONTHS), 1)]
     closing = Total(("Total", *_cells(result.total), result.gross))
-    return sums_table(heading, "Mes", zip(names, result.by_month, strict=True), closing)
+    return sums_table("Pérdidas por mes", "Mes", zip(names, result.by_month, strict=True), closing)
 
 
 def clock_table(result: Result) -> Table:

@@ -50,13 +50,13 @@ def _distributor() -> Column:
     return Column("distribuidora", Key(), "Distribuidora", "Su clave.", aliases, required=True)
 
 
-def _day(*, required: bool = True) -> Column:
-    return Column("fecha", Date(), "Fecha", "El día, en hora peninsular.", ("día",), required)
+def _day() -> Column:
+    return Column("fecha", Date(), "Fecha", "El día, en hora peninsular.", ("día",), required=True)
 
 
-def _hour(*, required: bool = True, most: int = 25) -> Column:
+def _hour(most: int = 25) -> Column:
     explained = "La del mercado: de 1 a 24, y hasta 23 o 25 los días de cambio de hora."
-    return Column("hora", Integer(1, most), "Hora", explained, required=required)
+    return Column("hora", Integer(1, most), "Hora", explained, required=True)
 
 
 def _energy(explained: str, minimum: int = 0) -> Column:
@@ -85,23 +85,16 @@ METERING = Schema(
     ),
     may_be_empty=False,
 )
-PRICES = Schema(
-    "precios",
-    (
-        _day(required=False),
-        _hour(required=False, most=100),
-        Column("utc", Instant(), "UTC", "El inicio de la hora, en vez de la fecha y la hora."),
-        Column(
-            "precio_eur_mwh",
-            Number(Unit.EUROS, -(10**5), 10**5),
-            "Precio (€/MWh)",
-            "El del mercado diario en España. Puede ser negativo.",
-            ("precio",),
-            required=True,
-        ),
-    ),
-    may_be_empty=False,
+_PRICE = Column(
+    "precio_eur_mwh",
+    Number(Unit.EUROS, -(10**5), 10**5),
+    "Precio (€/MWh)",
+    "El del mercado diario en España. En vez de la fecha y la hora puede llevar «utc», el inicio de la hora.",
+    ("precio",),
+    required=True,
 )
+PRICES = Schema("precios", (_day(), _hour(most=100), _PRICE), may_be_empty=False)
+PRICES_BY_UTC = Schema("precios", (Column("utc", Instant(), "UTC", required=True), _PRICE), may_be_empty=False)
 COEFFICIENTS = Schema(
     "coeficientes",
     (

@@ -50,12 +50,7 @@ def _read_file(source: Source, name: str, content: bytes, mark: DecimalMark | No
     first_cell = next(iter(_lines(content[:400], lenient=True)), (0, [""]))[1][0]
     publisher = PRICES if omie.is_omie(first_cell) else COEFFICIENTS if ree.is_perd(first_cell) else None
     if publisher is None:
-        reading = read_table(content, source.schema, mark, name=name)
-        if source is PROFILES:  # REE publishes them in Latin-1
-            reading.notices = [notice for notice in reading.notices if "UTF-8" not in notice]
-        published = source.from_table(reading)
-        reading.rows = []
-        return reading, published
+        return _read_table(source, name, content, mark)
     reading = Reading(name)
     try:
         if publisher is not source:
@@ -68,6 +63,19 @@ def _read_file(source: Source, name: str, content: bytes, mark: DecimalMark | No
     except UnreadableFile as error:
         reading.problems.append(error.problem)
         return reading, Published()
+
+
+def _read_table(source: Source, name: str, content: bytes, mark: DecimalMark | None) -> tuple[Reading, Published]:
+    reading, convert = read_table(content, source.schema, mark, name=name), source.from_table
+    if source is PRICES and not (reading.rows or reading.refused):
+        by_utc = read_table(content, schemas.PRICES_BY_UTC, mark, name=name)
+        if by_utc.rows or by_utc.refused:
+            reading, convert = by_utc, tables.prices_by_utc
+    if source is PROFILES:  # REE publishes them in Latin-1, which needs no notice
+        reading.notices = [notice for notice in reading.notices if "UTF-8" not in notice]
+    published = convert(reading)
+    reading.rows = []
+    return reading, published
 
 
 def _lines(content: bytes, *, lenient: bool = False) -> omie.Lines:

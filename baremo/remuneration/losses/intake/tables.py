@@ -12,7 +12,7 @@ from baremo.core.text import identity
 from baremo.remuneration.losses.intake import schemas
 from baremo.remuneration.losses.intake.schemas import Values
 from baremo.remuneration.losses.rules.hourly import Distributor
-from baremo.remuneration.losses.rules.hours import Hour, day_of, hour_at, hours_of, named, position
+from baremo.remuneration.losses.rules.hours import Hour, day_of, hour_at, hours_of, named, no_such_hour, position
 from baremo.remuneration.losses.rules.profiles import Profiled
 from baremo.remuneration.losses.rules.published import (
     PRICE,
@@ -64,19 +64,28 @@ def averaged(quarters: Iterable[Decimal]) -> Decimal:
 
 
 def prices(reading: Reading) -> Published:
-    """By date and hour, or by UTC instant. A day of 92, 96 or 100 periods is in quarters of an hour."""
-    periods = Counter(row.values.get("fecha") for row in reading.rows if "utc" not in row.values)
-    in_quarters = {day for day, count in periods.items() if day and count > 2 * len(hours_of(day))}
-    in_quarters &= {row.values.get("fecha") for row in reading.rows if row.values.get("hora", 0) > 25}
-    in_quarters |= {day_of(hour_at(at)) for row in reading.rows if (at := row.values.get("utc")) and at.minute}
-    by_quarter: list[list[tuple[Hour, Row]]] = [[] for _ in range(QUARTERS)]
+    """By date and hour. A day that is numbered up to 92, 96 or 100 is in quarters of an hour."""
+    late = Counter(values["fecha"] for _, values in reading.rows if values["hora"] > 25)
+    in_quarters = {day for day, count in late.items() if count > len(hours_of(day))}
+    periods = []
     for row in reading.rows:
-        try:
-            hour, quarter = _period_of(row.values, in_quarters)
-        except ValueError as error:
-            reading.problems.append(Problem(str(error), row.number, "hora"))
+        day = row.values["fecha"]
+        index, quarter = divmod(row.values["hora"] - 1, QUARTERS if day in in_quarters else 1)
+        if index < len(hours_of(day)):
+            periods.append((hours_of(day)[index], quarter, row))
         else:
-            by_quarter[quarter].append((hour, row))
+            reading.problems.append(Problem(no_such_hour(day, index + 1), row.number, "hora"))
+    return _hourly_prices(reading, periods, in_quarters)
+
+
+def prices_by_utc(reading: Reading) -> Published:
+    periods = [(hour_at(row.values["utc"]), row.values["utc"].minute // 15, row) for row in reading.rows]
+    return _hourly_prices(reading, periods, {day_of(hour) for hour, quarter, _ in periods if quarter})
+
+
+def _hourly_prices(reading: Reading, periods: list[tuple[Hour, int, Row]], in_quarters: set[date]) -> Published:
+    """Each period is an hour, its quarter from 0, and its row."""
+    by_quarter = [[(hour, row) for hour, quarter, row in periods if quarter == wanted] for wanted in range(QUARTERS)]
     quarters = [_curve(_once_each(reading, rows), "precio_eur_mwh") for rows in by_quarter]
     curve, incomplete = {}, []
     for hour in set().union(*quarters):
@@ -90,19 +99,6 @@ def prices(reading: Reading) -> Published:
     if incomplete and not reading.problems:
         reading.problems.append(Problem(f"Falta el precio de algún cuarto de hora en {named(incomplete)}."))
     return Published({PRICE: curve})
-
-
-def _period_of(values: Values, in_quarters: set) -> tuple[Hour, int]:
-    """A price's hour, and its quarter from 0."""
-    if "utc" in values:
-        return hour_at(values["utc"]), values["utc"].minute // 15
-    if "fecha" not in values or "hora" not in values:
-        raise ValueError("Indique la fecha y la hora, o bien el instante en la columna utc.")
-    index, quarter = divmod(values["hora"] - 1, QUARTERS if values["fecha"] in in_quarters else 1)
-    hourly = {"fecha": values["fecha"], "hora": index + 1}
-    for _, message in schemas.check_hour(hourly):
-        raise ValueError(message)
-    return hour_of(hourly), quarter
 
 
 def coefficients(reading: Reading) -> Published:
