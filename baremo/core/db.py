@@ -80,8 +80,8 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
             with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
-        else:
-            cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows)
+        else:  # Django's cursor would keep every row in memory
+            connection.connection.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(fields))})", rows)
 
 
 def json_text(content: object) -> str:

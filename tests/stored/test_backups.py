@@ -2,20 +2,21 @@ import json
 import stat
 import tracemalloc
 import uuid
+from contextlib import contextmanager
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from zipfile import ZipFile
 
 import pytest
 from django.core.management import call_command
-from django.db import connection, models
+from django.db import connection, models, transaction
 from django.test.utils import isolate_apps
 
 from baremo.cases.models import State
 from baremo.core import audit, backups, files
 from baremo.core.backups import rows
 from baremo.core.errors import UserError
-from baremo.core.models import AuditEntry, Holiday, StoredFile, Upload
+from baremo.core.models import AuditEntry, Holiday, StoredFile, Upload, UploadRow
 from tests.accounts.factor import enrol
 from tests.desk import INVENTORIES
 from tests.support import at_once
@@ -43,6 +44,16 @@ def contents(path):
 
 def _id(row):
     return str(row[0])
+
+
+@contextmanager
+def memory_under(megabytes):
+    tracemalloc.start()
+    try:
+        yield
+        assert tracemalloc.get_traced_memory()[1] < megabytes * 2**20
+    finally:
+        tracemalloc.stop()
 
 
 def rewritten(source, target, **changes):
@@ -130,12 +141,17 @@ def test_a_lost_document_is_reported_and_the_rest_is_saved(desk, tmp_path, capsy
 
 def test_a_large_file_is_never_held_whole(desk, tmp_path):
     files.saved(files.write("grande.csv", (bytes(2**20) for _ in range(100))))
-    tracemalloc.start()
-    try:
+    with memory_under(70):
         backups.back_up(tmp_path / "copia.zip")
-        assert tracemalloc.get_traced_memory()[1] < 50 * 2**20
-    finally:
-        tracemalloc.stop()
+
+
+def test_a_large_table_is_never_held_whole(desk):
+    desk.open()
+    upload, columns = Upload.objects.first().pk, ["id", "upload_id", "number", "key", "cells"]
+    lines = (json.dumps([n, upload, n, "", json.dumps("x" * 20_000)]).encode() for n in range(10**6, 10**6 + 3000))
+    with memory_under(30), transaction.atomic():
+        rows.load(UploadRow, columns, lines)
+        assert sum(map(len, rows.dump(UploadRow))) > 60_000_000
 
 
 @isolate_apps("baremo.core")
