@@ -4,6 +4,7 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
+from django.utils.text import capfirst
 
 from baremo.core import audit
 from baremo.core.db import writes
@@ -11,6 +12,10 @@ from baremo.core.db import writes
 
 class AuditedAdmin(admin.ModelAdmin):
     """Changes made in the admin take the write lock and join the audit log, as services do."""
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        title = capfirst(self.opts.verbose_name_plural)
+        return super().changelist_view(request, {"title": title} | (extra_context or {}))
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         view = super().changeform_view

@@ -14,8 +14,8 @@ from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
 from django.contrib.auth.models import Group
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.forms import ChoiceField, ModelForm, RadioSelect
+from django.db.models import Exists, ManyToManyField, OuterRef, Q, QuerySet
+from django.forms import CheckboxSelectMultiple, ChoiceField, ModelForm, RadioSelect
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
@@ -41,6 +41,10 @@ class PartyAdmin(KeptAdmin):
 
 
 class PersonForm(ModelForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["username"].help_text = "Sin espacios: letras, cifras y los signos @ . + - _"
+
     def clean_username(self) -> str:
         username = self.cleaned_data["username"].lower()
         if User.objects.filter(username__iexact=username).exclude(pk=self.instance.pk).exists():
@@ -84,7 +88,12 @@ class NewPersonForm(PersonForm, AdminUserCreationForm):
 
 
 class ChangePersonForm(PersonForm, UserChangeForm):
-    pass
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "password" in self.fields:
+            self.fields["password"].widget.template_name = "admin/password_link.html"
+            self.fields["password"].help_text = ""
+        self.fields["is_active"].help_text = "Quien se desactiva pierde el acceso, y sus actos se conservan."
 
 
 @admin.register(User)
@@ -95,7 +104,8 @@ class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
     add_fieldsets = [(None, {"fields": ["username", "usable_password", "password1", "password2", *_PERSON]})]
     list_display = ["username", "first_name", "last_name", "email", "role", "is_active", "has_second_factor"]
     list_filter = ["role", "is_active", "parties"]
-    filter_horizontal = ["parties"]
+    filter_horizontal = []
+    formfield_overrides = {ManyToManyField: {"widget": CheckboxSelectMultiple({"class": "choices"})}}
     actions = ["send_invitations", "reset_second_factors", "deactivate"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
