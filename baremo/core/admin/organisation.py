@@ -10,7 +10,7 @@ from allauth.mfa import admin as factor_admin  # noqa: F401
 from allauth.mfa.models import Authenticator
 from django.contrib import admin, messages
 from django.contrib.auth import admin as auth_admin
-from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
+from django.contrib.auth.forms import AdminPasswordChangeForm, AdminUserCreationForm, UserChangeForm
 from django.contrib.auth.models import Group
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -96,9 +96,13 @@ class ChangePersonForm(PersonForm, UserChangeForm):
         self.fields["is_active"].help_text = "Quien se desactiva pierde el acceso, y sus actos se conservan."
 
 
+class PasswordForm(AdminPasswordChangeForm):
+    usable_password_help_text = "Si la deshabilita, no podrá acceder hasta que elija otra con un enlace por correo."
+
+
 @admin.register(User)
 class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
-    form, add_form = ChangePersonForm, NewPersonForm
+    form, add_form, change_password_form = ChangePersonForm, NewPersonForm, PasswordForm
     _PERSON = ("first_name", "last_name", "email", "role", "parties")
     fieldsets = [(None, {"fields": ["username", "password", *_PERSON, "is_active"]})]
     add_fieldsets = [(None, {"fields": ["username", "usable_password", "password1", "password2", *_PERSON]})]
