@@ -91,7 +91,7 @@ def test_the_placeholder_zero_of_an_uncalculated_formula_is_not_a_value():
 
 
 def test_the_last_moment_of_a_day_is_that_day():
-    content = workbook([["codigo", "fecha"], ["A", datetime(2018, 12, 31, 23, 59, 59, 997_000)]])
+    content = workbook([["codigo", "fecha"], ["A", datetime.fromisoformat("2018-12-31 23:59:59.997")]])
     assert values(content)[0]["fecha"] == date(2018, 12, 31)
 
 

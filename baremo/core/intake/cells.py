@@ -47,6 +47,9 @@ class Sheet:
     merged_down: list[tuple[int, int]] = field(default_factory=list)
     """(row, column index) of cells that span several rows. Complete once `rows` has been read."""
 
+    def __post_init__(self) -> None:
+        self.name = tidy(self.name[:200])
+
 
 def spreadsheet_error(shown: str) -> Broken:
     return Broken(shown, "La celda contiene un error de la hoja de cálculo. Corríjalo o vacíe la celda.")

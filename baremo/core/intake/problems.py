@@ -3,6 +3,8 @@ from dataclasses import dataclass
 
 from baremo.core.errors import UserError
 
+_VALUE_SHOWN = 120
+
 
 @dataclass(frozen=True, slots=True)
 class Problem:
@@ -12,6 +14,9 @@ class Problem:
     row: int | None = None
     column: str = ""
     value: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", self.value[:_VALUE_SHOWN])
 
     def __str__(self) -> str:
         place = [f"fila {self.row}"] if self.row else []

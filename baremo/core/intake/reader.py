@@ -226,7 +226,7 @@ class _Parser:
     def _refuse(self, index: int, column: str, value: str, message: str) -> None:
         row = self.rows[index][0]
         self.unread.setdefault(row, [])
-        self.reading.problems.append(Problem(message, row, column, value[:120]))
+        self.reading.problems.append(Problem(message, row, column, value))
 
 
 def cell_outcome(kind: Field, cell: Cell, conventions: Conventions) -> Any:

@@ -9,10 +9,23 @@ from baremo.core.intake.cells import Cell, NumberedRow, Sheet
 from baremo.core.intake.problems import UnreadableFile
 
 
+def _refuse_loops(document: Any) -> None:
+    """xlrd would follow a small book's chain of sectors round a loop until the memory ran out."""
+    for entry in document.dirlist:
+        if entry.name.lower() in {"workbook", "book"} and entry.tot_size < document.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError(sector)
+                seen.add(sector)
+                sector = document.SSAT[sector]
+
+
 def sheets(content: bytes) -> list[Sheet]:
     import xlrd
 
     try:
+        _refuse_loops(xlrd.compdoc.CompDoc(content, io.StringIO()))
         book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     except Exception as error:  # xlrd fails on damaged files with whatever error it runs into
         raise UnreadableFile(
