@@ -20,7 +20,8 @@ from baremo.core.output.sheet_rows import (
 from baremo.core.output.tables import Caption, Heading, Table, Total
 
 _HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#17395c", "text_wrap": True, "valign": "vcenter"}
-_INPUT = {"font_color": "#0b4fd1"}
+_BLUE = "#0b4fd1"
+_INPUT = {"font_color": _BLUE}
 _CHARACTERS_PER_WIDTH = 14
 _MOST_ROWS = 1 << 20
 
@@ -56,7 +57,6 @@ class _Book:
 
         self._buffer = io.BytesIO()
         self.writer = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
-        self.header = self.writer.add_format(_HEADER)
         self._bodies: dict[int, Body] = {}
 
     def content(self) -> bytes:
@@ -74,8 +74,13 @@ class _Book:
             sheet.write_string(index, 0, line, self.writer.add_format({"bold": index == 0}))
         sheet.set_row(top, 32)
         for column, heading in enumerate(table.headings):
-            sheet.set_column(column, column, heading.width * _CHARACTERS_PER_WIDTH)
-            sheet.write_string(top, column, heading.label, self.header)
+            is_input = column in formulas.inputs
+            blank = self.writer.add_format(_INPUT) if is_input else None
+            sheet.set_column(column, column, heading.width * _CHARACTERS_PER_WIDTH, blank)
+            look = (
+                _HEADER | ({"bg_color": _BLUE} if is_input else {}) | ({"align": "right"} if heading.is_figure else {})
+            )
+            sheet.write_string(top, column, heading.label, self.writer.add_format(look))
         sheet.freeze_panes(top + 1, formulas.frozen_columns)
         if table.rows and not any(isinstance(row, Total | Caption) for row in table.rows):
             sheet.autofilter(top, 0, last_row, last_column)
@@ -129,7 +134,7 @@ def template_workbook(schema: Schema, reference_lists: Mapping[str, list[tuple[s
     for index, column in enumerate(schema.columns):
         is_typed = isinstance(column.field, Number | Date)
         sheet.set_column(index, index, max(14, len(column.name) + 4), None if is_typed else as_text)
-        sheet.write_string(0, index, column.name, book.header)
+        sheet.write_string(0, index, column.name, book.writer.add_format(_HEADER))
         if isinstance(column.field, Flag):
             sheet.data_validation(1, index, 1_000_000, index, {"validate": "list", "source": ["sí", "no"]})
         elif isinstance(column.field, Choice) and len(",".join(options := list(column.field.options))) < 255:

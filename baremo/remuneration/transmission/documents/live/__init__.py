@@ -14,7 +14,7 @@ from baremo.remuneration.transmission.rules.parameters import Parameters, Term
 
 FILE_NAME = "anexo-ii-con-formulas.xlsx"
 _HOW_TO_USE = (
-    "Las celdas azules son datos: al cambiarlas se recalcula lo demás. Sirve para comprobar; la cifra que vale es la "
+    "Las columnas azules son datos: al cambiarlas se recalcula lo demás. Sirve para comprobar; la cifra que vale es la "
     "de la resolución."
 )
 

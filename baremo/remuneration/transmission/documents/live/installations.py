@@ -22,8 +22,10 @@ _FIRST_SAFE_DATE = 1907
 
 
 def sheet(rows: list[Row], parameters: Parameters) -> LiveSheet:
-    columns = [*inventory_columns(), *_service(parameters), *valuation.columns(parameters), *_pay(parameters), *_CHECK]
-    note = "El inventario con sus correcciones y, a la derecha, su cálculo. La ROM figura antes de θ."
+    company, code, name, *data = inventory_columns()
+    steps = [*_service(parameters), *valuation.columns(parameters), *_yearly_steps(parameters)]
+    columns = [company, code, name, *_PAY, *data, *steps]
+    note = "Primero la retribución, con la ROM antes de θ; luego el inventario corregido, y cada paso del cálculo."
     return LiveSheet("Instalaciones", "Anexo II. Retribución de cada instalación", columns, rows, note, 2)
 
 
@@ -110,7 +112,7 @@ _MU = (
 )
 
 
-def _pay(parameters: Parameters) -> list[LiveColumn]:
+def _yearly_steps(parameters: Parameters) -> list[LiveColumn]:
     pool = "INDEX([Empresas.pool_remaining],[owner])"
     return [
         worked(
@@ -129,8 +131,8 @@ def _pay(parameters: Parameters) -> list[LiveColumn]:
         worked(
             "past",
             figure("Años de extensión"),
-            lambda row: row.paid.extension.years_past if row.paid else 0,
-            f'IF([active]=0,0,IF(AND([year]<{POOL_ENDS},{pool}<>""),1-{pool},[age]-[life]+1))',
+            lambda row: max(0, row.paid.extension.years_past) if row.paid else 0,
+            f'IF([active]=0,0,MAX(0,IF(AND([year]<{POOL_ENDS},{pool}<>""),1-{pool},[age]-[life]+1)))',
         ),
         worked(
             "family",
@@ -146,26 +148,26 @@ def _pay(parameters: Parameters) -> list[LiveColumn]:
             'IF([family]="",0,INDEX([Tipologías.earlier_upkeep],[type])*[physical])',
         ),
         fixed("ruled", figure("N.º en Recortes"), "ruled_number"),
-        worked("vi", amount("VI (€)"), "line.vi", 'IF([ruled]="",[own_vi],INDEX([Recortes.vi],[ruled]))'),
-        worked(
-            "ri",
-            amount("RI (€)"),
-            "line.ri",
-            f'IF(OR([vi]="",[age]>=[life]),0,{rounded("[vi]*(1+([life]-[age])*trf/100)/[life]")})',
-        ),
-        worked(
-            "rom",
-            amount("ROM (€)"),
-            "line.rom",
-            f'IF(OR([active]=0,[clase]="{AssetClass.CONTROL_CENTRE}"),0,'
-            f"{rounded(f'{_WHOLE_YEAR}*[days]/(dia_de_cierre-primer_dia)')})",
-        ),
-        worked("revu", amount("REVU (€)"), "line.revu", f"IF([past]<1,0,{rounded(f'{_MU}*[rom]')})"),
-        worked("total", amount("Total (€)"), "line.total", "ROUND([ri]+[rom]+[revu],2)"),
     ]
 
 
-_CHECK = [
+_PAY = [
+    worked("vi", amount("VI (€)"), "line.vi", 'IF([ruled]="",[own_vi],INDEX([Recortes.vi],[ruled]))'),
+    worked(
+        "ri",
+        amount("RI (€)"),
+        "line.ri",
+        f'IF(OR([vi]="",[age]>=[life]),0,{rounded("[vi]*(1+([life]-[age])*trf/100)/[life]")})',
+    ),
+    worked(
+        "rom",
+        amount("ROM (€)"),
+        "line.rom",
+        f'IF(OR([active]=0,[clase]="{AssetClass.CONTROL_CENTRE}"),0,'
+        f"{rounded(f'{_WHOLE_YEAR}*[days]/(dia_de_cierre-primer_dia)')})",
+    ),
+    worked("revu", amount("REVU (€)"), "line.revu", f"IF([past]<1,0,{rounded(f'{_MU}*[rom]')})"),
+    worked("total", amount("Total (€)"), "line.total", "ROUND([ri]+[rom]+[revu],2)"),
     fixed("sealed", amount("Total en Baremo (€)"), "sealed.total"),
     worked("gap", amount("Diferencia (€)"), lambda row: row.line.total - row.sealed.total, "ROUND([total]-[sealed],2)"),
 ]
