@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 
 from baremo.core.output.tables import Table
-from baremo.demo.benchmarks import calculation, correction, hearing, pages, pdf, settlements, upload
+from baremo.demo.benchmarks import calculation, correction, hearing, losses, pages, pdf, settlements, upload
 from baremo.demo.benchmarks.inventories import Bench
 from baremo.demo.benchmarks.results import fact, results
 from baremo.demo.benchmarks.services import Unavailable
@@ -17,7 +17,11 @@ OVER_INVENTORIES: dict[str, Callable[[Sequence[Bench]], Table]] = {
     "pdf": pdf.run,
     "pages": pages.run,
 }
-OTHERS: dict[str, Callable[[bool], Table]] = {"hearing": hearing.run, "settlements": settlements.run}
+OTHERS: dict[str, Callable[[bool], Table]] = {
+    "hearing": hearing.run,
+    "losses": losses.run,
+    "settlements": settlements.run,
+}
 PARTS = (*OVER_INVENTORIES, *OTHERS)
 
 

@@ -22,8 +22,7 @@ from baremo.remuneration.transmission.services import uploads
 
 YEAR, COMPANY = 2020, "SINT"
 _COMPANY_DATA = f"empresa,theta,disponibilidad,disponibilidad_minima\n{COMPANY},0.05,98.2,97.9\n"
-_REPEATED_SIZES = range(5_000, 100_000)
-"""Below, nothing is worth timing twice. Above, one run is long enough to be steady."""
+_FEWEST_ROWS_REPEATED, _STEADY_SECONDS = 5000, 5
 
 
 @dataclass
@@ -63,7 +62,10 @@ class Bench:
         return self.instance
 
     def median(self, measure: Callable[[], Measurement]) -> Measurement:
-        runs = [measure() for _ in range(3 if self.rows in _REPEATED_SIZES else 1)]
+        """Of three runs, unless the first is long enough to be steady or the inventory is a toy."""
+        runs = [measure()]
+        if self.rows >= _FEWEST_ROWS_REPEATED and runs[0].seconds < _STEADY_SECONDS:
+            runs += [measure(), measure()]
         return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 

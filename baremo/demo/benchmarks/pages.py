@@ -33,6 +33,8 @@ from baremo.remuneration.transmission.intake.inventory import INVENTORY
 from baremo.remuneration.transmission.services import uploads
 
 _LIMIT_SECONDS, _CLAIMS, _FEW_ROWS = 0.2, 20, 500
+_DOWNLOADS = ("export", "live_annex")
+"""Those too slow to fetch only to find that they are not pages."""
 
 
 class Timing(NamedTuple):
@@ -102,10 +104,10 @@ def _crawl(user: User, visits: int) -> Iterator[tuple[str, Timing]]:
     client.force_login(user)
     listing = reverse("transmission:installations", args=[the_case().proposal_id])
     waiting = deque(["/", f"{reverse('cases:search')}?q=línea 7", f"{listing}?q=línea 7", f"{listing}?page=400"])
-    seen = set()
+    seen: set[str] = set()
     while waiting:
         address = waiting.popleft()
-        if (kind := _kind(address)) in seen or kind.count(" ") > 1 or "exportar" in kind or "live_annex" in kind:
+        if (kind := _kind(address)) in seen or kind.count(" ") > 1 or any(word in kind for word in _DOWNLOADS):
             continue
         seen.add(kind)
         html, queries, seconds = _visit(client, address)
