@@ -14,8 +14,10 @@ from baremo.deficit.selectors.rights import outstanding_at
 from baremo.deficit.services import rights
 from baremo.remuneration.transmission.models import CompanyFigures
 from baremo.remuneration.transmission.services import decisions
+from baremo.settlements.rules.records import Regime
 from baremo.settlements.selectors.carried import Ledger
 from baremo.settlements.services import approval, costs, payments
+from tests.remuneration.losses.office import adopted_case
 from tests.settlements.office import Kind, Office, balances, moves
 
 pytestmark = pytest.mark.usefixtures("no_pdfs")
@@ -97,6 +99,17 @@ def test_a_year_settled_elsewhere_waits_for_what_was_paid_on_account(desk, today
     assert balances(office.settle(1)) == {"REE": -70, "VSE": -100}
     with pytest.raises(UserError, match="liquidado fuera de Baremo"):
         Office(desk, 2020)
+
+
+@pytest.mark.parametrize("regime", Regime)
+def test_a_loss_incentive_enters_once_an_order_adopts_it(desk, regime):
+    office = Office(desk, 2021, regime, costs={})
+    office.declare("REE", 1, 10_000)
+    assert balances(office.calculate(6), "accrued") == {"REE": 0}
+    case = adopted_case(desk)
+    settlement = office.settle(6)
+    assert balances(settlement, "collected") == {"REE": 0, "UFD": D("99.90"), "VSE": D("-4321.01")}
+    assert case.get_absolute_url() in desk.client(desk.officer).get("/liquidaciones/2021/costes/").text
 
 
 def closed_with(desk, income):

@@ -88,6 +88,15 @@ def test_a_period_with_nothing_to_share_counts_as_not_settled(arguments):
     assert column(result, "saldo_periodo") == column(result, "saldo") == ["-400.00", "400.00"]
 
 
+def test_what_is_taken_for_granted_is_said(arguments, capsys):
+    costs = COSTS + "A,distribucion,0.06,si\n"
+    result = run(*arguments("1997", 1, costs=costs, quotas=QUOTAS + "otra,1,\n"))
+    assert column(result, "devengado")[0] == "300.01"
+    said = capsys.readouterr().err
+    for notice in ("ya figura en la fila 2. Se suman", "se toma como 0 %", "no hay costes prioritarios"):
+        assert notice in said
+
+
 def test_the_table(arguments):
     output = io.StringIO()
     call_command("calculate_settlement", *map(str, arguments("cobertura", 1)), stdout=output)

@@ -83,6 +83,7 @@ def test_a_late_payment_earns_interest_and_none_is_paid_twice(office, today):
     for transfer, day, message in (
         (to("REE"), None, "ya consta como pagada"),
         (to("GEN"), date(2020, 4, 25), "no puede ser futura"),
+        (to("GEN"), date(20, 4, 24), "ni anterior a 2020"),
         (to("GEN"), date(2020, 3, 29), "antes de ordenarse"),
     ):
         with pytest.raises(UserError, match=message):

@@ -15,7 +15,7 @@ NAME = "declaraciones"
 ENERGY_COLUMNS = (
     Column(
         "precio_eur_mwh",
-        Number(minimum=-10_000, maximum=10_000),
+        Number(Unit.EUROS, -10_000, 10_000),
         "Precio medio ponderado, en €/MWh",
         "Con la energía y las pérdidas, da el coste de la energía (anexo I.6).",
     ),

@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -56,8 +57,7 @@ class KnownParty(Choice):
     def __init__(self, names: Mapping[str, str], unknown: str) -> None:
         names = {key: name for key, name in names.items() if fold(key) != fold(DEPOSIT)}
         taken = {fold(key) for key in names}
-        spellings = [fold(name) for name in names.values()]
-        ambiguous = taken | {spelling for spelling in set(spellings) if spellings.count(spelling) > 1}
+        ambiguous = taken | {spelling for spelling, count in Counter(map(fold, names.values())).items() if count > 1}
         aliases = {name: key for key, name in names.items() if fold(name) not in ambiguous}
         super().__init__(list(names), aliases, unknown=unknown)
         self._exact = {identity(key): key for key in names}

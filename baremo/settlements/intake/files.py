@@ -34,6 +34,10 @@ class Files:
         charged.problems += terms.excessive_quotas(self.quotas)
         raise_problems(readings)
         recognised.notices += [f"{problem} Se suman." for problem in terms.repeated_costs(recognised.rows)]
+        charged.notices += map(str, terms.blank_rates(charged.rows))
+        for reading in readings:
+            if reading.name and not reading.rows:
+                reading.notices.append("No tiene ninguna fila de datos.")
         if regime is Regime.DECREE and any(row.values.get("prioritario") for row in recognised.rows):
             recognised.notices.append("En el régimen 1997 no hay costes prioritarios: se ignora esa marca.")
         self.notices = [f"{reading.name}: {notice}" for reading in readings for notice in reading.notices]

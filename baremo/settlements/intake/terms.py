@@ -90,6 +90,13 @@ def quota_from(values: Mapping[str, Any]) -> Quota:
     return Quota(values["cuota"], values.get("porcentaje_tarifa", ZERO), values.get("porcentaje_peajes", ZERO))
 
 
+def blank_rates(rows: list[Row]) -> Iterator[Problem]:
+    for row in rows:
+        for column in ("porcentaje_tarifa", "porcentaje_peajes"):
+            if column not in row.values:
+                yield Problem("Está en blanco, y se toma como 0 %.", row.number, column)
+
+
 def excessive_quotas(quotas: list[Quota]) -> Iterator[Problem]:
     sums = {"tarifa": total(q.on_tariffs for q in quotas), "peajes": total(q.on_tolls for q in quotas)}
     for base, percent in sums.items():

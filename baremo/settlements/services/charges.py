@@ -17,14 +17,14 @@ from baremo.settlements.models import ChargeReceipt, Transfer, Year
 from baremo.settlements.rules.charges import COMPENSATIONS
 from baremo.settlements.selectors.payments import dues_through, fund_of
 from baremo.settlements.selectors.years import deadlines_of
-from baremo.settlements.services.payments import check_paid_on
+from baremo.settlements.services.years import check_day
 
 
 @writes
 def record_receipts(user: User, year: Year, period: int, amounts: Mapping[str, Decimal], paid_on: date) -> None:
     """Each party, by key, has paid in the amount given, which must be all that it owes through the period."""
     require(user.is_officer)
-    check_paid_on(paid_on)
+    check_day(year, paid_on)
     if not amounts:
         raise UserError("Elija al menos un sujeto.")
     members = list(year.members.filter(party__key__in=amounts).select_related("party"))

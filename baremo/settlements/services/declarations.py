@@ -16,6 +16,7 @@ from baremo.settlements.intake.fields import LARGEST
 from baremo.settlements.models import Declaration, Member, Year
 from baremo.settlements.rules.records import TERMS, Concept, Profile
 from baremo.settlements.selectors.years import closing_of, scalars
+from baremo.settlements.services.years import check_day
 
 DECLARED = "settlements.declared"
 Filings = Mapping[tuple[Party, int], list[Line]]
@@ -120,8 +121,8 @@ def declare(
     require(received_on is None or user.is_officer)
     if not lines:
         raise UserError("Escriba al menos un importe. Si no hay nada que declarar, escriba 0.")
-    if received_on and received_on > timezone.localdate():
-        raise UserError("La fecha de recepción no puede ser futura.")
+    if received_on:
+        check_day(year, received_on)
     like = Declaration(reason=reason, received_on=received_on or timezone.localdate())
     return next(iter(store(user, year, {(party, period): lines}, like)), None)
 

@@ -20,15 +20,11 @@ from baremo.settlements.rules.records import DEPOSIT
 from baremo.settlements.selectors.payments import all_transfers
 from baremo.settlements.selectors.years import deadlines_of, scalars
 from baremo.settlements.services.holders import report_payments
+from baremo.settlements.services.years import check_day
 
 Kind = Transfer.Kind
 _EARNING_INTEREST = (Kind.BALANCE, Kind.FIXED, Kind.SHARE)
 _MAIL = ("Tiene un pago pendiente en Baremo", "Hay novedades en los pagos de una liquidación. Entre para verlas.\n")
-
-
-def check_paid_on(paid_on: date) -> None:
-    if paid_on > timezone.localdate():
-        raise UserError("La fecha de pago no puede ser futura.")
 
 
 def interest_on(transfer: Transfer, amount: Decimal, until: date) -> tuple[Decimal, str]:
@@ -56,7 +52,7 @@ def _follow(user: User, origin: Transfer, kind: Kind, amount: Decimal, **fields:
 @writes
 def record_payments(user: User, year: Year, transfer_ids: Iterable[int], paid_on: date) -> None:
     require(user.is_officer)
-    check_paid_on(paid_on)
+    check_day(year, paid_on)
     transfers = list(all_transfers().filter(year=year, pk__in=transfer_ids))
     if not transfers:
         raise UserError("Elija al menos una transferencia.")

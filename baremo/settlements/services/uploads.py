@@ -10,7 +10,7 @@ from baremo.core.audit import subject_of
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros, number
-from baremo.core.intake import Column, DecimalMark, Problem, Reading, Schema
+from baremo.core.intake import Column, DecimalMark, Problem, Reading, Row, Schema
 from baremo.core.models import Party, StoredFile, Upload, User
 from baremo.core.uploads import services as uploads
 from baremo.core.uploads.kinds import Review, UploadKind
@@ -115,13 +115,14 @@ class YearFile(UploadKind):
     columns: Callable[[Year], Schema]
     apply: Callable[[User, Year, years.Rows, Upload | None], object]
     faults: Callable[[Year, Reading], Iterable[Problem]] = lambda year, reading: ()
+    warnings: Callable[[list[Row]], Iterable[Problem]] = lambda rows: ()
 
     def schema(self, year: int) -> Schema:
         return replace(self.columns(_year(year)), may_be_empty=False)
 
     def review(self, upload: Upload, reading: Reading) -> Review:
         reading.problems += list(self.faults(_year(upload.year), reading))
-        return Review()
+        return Review(list(self.warnings(reading.rows)))
 
     def accept(self, upload: Upload, reading: Reading) -> None:
         self.apply(upload.uploaded_by, _year(upload.year), [row.values for row in reading.rows], upload)
@@ -152,6 +153,7 @@ YEAR_FILES = {
             lambda year: terms.quotas_schema(any_party()),
             lambda user, year, rows, upload: years.set_charges(user, year, rows),
             lambda year, reading: map(Problem, years.charge_faults(year, [row.values for row in reading.rows])),
+            terms.blank_rates,
         ),
         YearFile(
             terms.MEMBERS,

@@ -1,10 +1,12 @@
 """Opening a year, and its terms: parties, earmarked charges and reducers."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q
+from django.utils import timezone
 
 from baremo.core import audit
 from baremo.core.access import require
@@ -24,6 +26,13 @@ from baremo.settlements.selectors.years import scalars
 YEARS = {Regime.DECREE: range(1998, DEFICIT_YEARS.stop), Regime.COVERAGE: DEFICIT_YEARS}
 _MINISTRY = {"name": "Dirección General de Política Energética y Minas", "kind": Party.Kind.ADMINISTRATION}
 Rows = Sequence[Mapping[str, Any]]
+
+
+def check_day(year: Year, day: date) -> None:
+    """For the date of something that has happened. Today is always allowed, even in a year opened early."""
+    today = timezone.localdate()
+    if day > today or day.year < min(year.number, today.year):
+        raise UserError(f"La fecha no puede ser futura, ni anterior a {min(year.number, today.year)}.")
 
 
 def parties_by_key(rows: Rows, column: str = "sujeto") -> dict[str, Party]:
