@@ -3,10 +3,9 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from allauth.account import signals
 from allauth.mfa.models import Authenticator
 from django.db.models import QuerySet
-from django.db.models.signals import post_delete
+from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
 from django.utils import timezone
 
@@ -54,11 +53,18 @@ def _revoke(user: User | None, token: Token) -> None:
         audit.record(user, "token.revoked", token, f"Revocada la clave de API «{token}» de {token.user}")
 
 
-@receiver([signals.password_changed, signals.password_reset])
-def _revoke_all(user: User, **details: Any) -> None:
+def _revoke_all(user: User) -> None:
     """Whoever had the old password or second factor may have made a token with it."""
     for token in Token.objects.filter(user=user, revoked_at=None):
         _revoke(None, token)
+
+
+@receiver(post_save, sender=User)
+def _account_changed(instance: User, created: bool, **details: Any) -> None:
+    has_new_password = instance._password is not None  # type: ignore[attr-defined]  # unset by a mere rehash
+    tokens = Token.objects.filter(user=instance, revoked_at=None)
+    if not created and (has_new_password or not instance.is_active or tokens.exclude(role=instance.role).exists()):
+        _revoke_all(instance)
 
 
 @receiver(post_delete, sender=Authenticator)

@@ -17,10 +17,10 @@ def expectations(desk):
     office.cost("REE", "transporte", "98765.43")
     office.declare("REE", 1, "777.77")
     office.declare("UFD", 1, 4000)
-    issue_token(desk.ree, "secreto")
     for user in (desk.ree, desk.ufd):  # a new token asks for it again
         user.set_password("una clave larga")
         user.save()
+    issue_token(desk.ree, "secreto")
     expected = {
         **each("api", "docs openapi-json", [], EVERYONE),
         **each("api", "api-root", [], set()),

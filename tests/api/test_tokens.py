@@ -42,12 +42,12 @@ def test_a_token_expires_after_its_last_day(desk, today):
     assert caller.get("yo").status_code == 401
 
 
-def test_a_new_password_or_second_factor_revokes_the_tokens(desk):
+def test_a_new_password_or_second_factor_or_a_deactivation_revokes_the_tokens(desk):
     enrol(desk.officer)
-    callers = Caller(desk.ree), Caller(desk.officer), Caller(desk.ufd)
-    desk.ree.set_password("una clave larga")
-    desk.ree.save()
-    passwords = {"oldpassword": "una clave larga", "password1": "otra clave larga", "password2": "otra clave larga"}
-    desk.client(desk.ree).post("/accounts/password/change/", passwords)
+    callers = [Caller(user) for user in (desk.ree, desk.officer, desk.approver, desk.ufd)]
+    admin, passwords = desk.client(desk.admin), {"password1": "otra clave larga", "password2": "otra clave larga"}
+    admin.post(f"/admin/core/user/{desk.ree.pk}/password/", passwords)
+    admin.post("/admin/core/user/", {"action": "deactivate", "_selected_action": desk.approver.pk})
+    User.objects.update(is_active=True)
     reset_second_factor(desk.admin, desk.officer)
-    assert [caller.get("yo").status_code for caller in callers] == [401, 401, 200]
+    assert [caller.get("yo").status_code for caller in callers] == [401, 401, 401, 200]
