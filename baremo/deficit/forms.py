@@ -134,20 +134,17 @@ class DayForm(Form):
     fecha = DayField(label="Fecha", required=False)
 
     def day(self) -> Any:
-        if not self.is_valid() or ((day := self.cleaned_data["fecha"]) and day.year < YEARS[0]):
-            raise UserError(f"La fecha no es válida, o es anterior a {YEARS[0]}.")
+        if not self.is_valid() or ((day := self.cleaned_data["fecha"]) and not YEARS[0] <= day.year <= 2100):
+            raise UserError(f"La fecha no es válida, o no es de {YEARS[0]} a 2100.")
         return day or timezone.localdate()
 
 
 class OrderForm(Form):
-    year = forms.IntegerField(label="Año", min_value=YEARS[1])
+    year = forms.IntegerField(label="Año", min_value=YEARS[1], max_value=2100)
     month = forms.TypedChoiceField(label="Mes", choices=list(enumerate(MONTHS, 1)), coerce=int)
 
     def clean(self) -> None:
-        today, month = timezone.localdate(), (self.cleaned_data.get("year", 0), self.cleaned_data.get("month", 0))
-        if month > (today.year, today.month):
-            raise forms.ValidationError("No se puede ordenar un mes que aún no ha empezado.")
-        if Order.objects.filter(year=month[0], month=month[1]).exists():
+        if not self.errors and Order.objects.filter(**self.cleaned_data).exists():
             raise forms.ValidationError("Ese mes ya está ordenado.")
 
 

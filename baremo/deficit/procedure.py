@@ -39,7 +39,7 @@ class RatesReport(Procedure):
         "el informe",
         total="Valor base",
         calculate="Calcular los tipos",
-        confidentiality="Lo que financia cada comparador y los pasajes marcados son siempre confidenciales.",
+        confidentiality="Las cifras de cada comparador y los pasajes marcados son siempre confidenciales.",
     )
 
     def title(self, year: int) -> str:

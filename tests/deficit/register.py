@@ -6,7 +6,7 @@ from decimal import Decimal as D
 from baremo.core.calendars import target_days
 from baremo.core.models import Party, User
 from baremo.core.navigation import Crumb
-from baremo.deficit.services import assignments, rights
+from baremo.deficit.services import assignments, holders, rights
 from tests.desk import stored
 
 FUND_NIF, OTHER_NIF, IBAN = "V00000000", "B00000000", "ES8200000000000000000000"
@@ -43,9 +43,13 @@ class Register:
 
     def on_paper(self, assignor, nif, share, day):
         document = stored("escritura secreta", "cesion.pdf")
-        return assignments.communicate(
-            self.officer, self.right, assignor, "Fondo Sintético", nif, D(share), document, received_on=day
+        name = DETAILS["name"] if nif == FUND_NIF else "Otro Fondo Sintético"
+        sent = assignments.communicate(
+            self.officer, self.right, assignor, name, nif, D(share), document, received_on=day
         )
+        if assignments.needs_details(sent.assignee):
+            holders.request_change(self.officer, sent.assignee, DETAILS | {"name": name, "nif": nif}, document)
+        return sent
 
     def assign(self, assignor, nif, share, day):
         return assignments.register(self.officer, self.on_paper(assignor, nif, share, day))

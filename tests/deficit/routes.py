@@ -27,7 +27,7 @@ def expectations(desk):
     desk.ree.__dict__.pop("represented")
     old, endesa = rights.create_deficit_of_2013(officer), Party.objects.get(key="ENDESA")
     bought = assignments.communicate(
-        officer, old, endesa, "REE", OTHER_NIF, D(1), stored("x"), received_on=date(2016, 1, 1)
+        officer, old, endesa, ree.name, OTHER_NIF, D(1), stored("x"), received_on=date(2016, 1, 1)
     )
     pledge = pledges.communicate(desk.ree, right, ree, "Banco Sintético", FUND_NIF, D(1), stored("secreto"))
     case = opening.open_case(officer, RATES_REPORT, 2015)

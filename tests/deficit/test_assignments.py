@@ -11,7 +11,7 @@ from baremo.deficit.integrity import register_faults
 from baremo.deficit.models import Assignment, HolderDetails
 from baremo.deficit.selectors.holders import iban_of, register_on
 from baremo.deficit.selectors.rights import Standing
-from baremo.deficit.services import assignments, holders, payments, pledges
+from baremo.deficit.services import assignments, holders, payments, pledges, rights
 from tests.deficit.register import DETAILS, FUND_NIF, IBAN, OTHER_NIF, amounts
 from tests.desk import stored
 from tests.support import at_once
@@ -128,6 +128,21 @@ def test_two_simultaneous_assignments_of_one_share_cannot_both_succeed(register,
     assert amounts(register.right.payments.filter(party=register.fund)) == [("FONDO", "cesion", "60000.00")]
 
 
+def test_a_paper_must_say_whom_to_pay(register, desk):
+    def enter(name, nif, right=register.right, assignor=register.ree, day=date(2016, 1, 1)):
+        return assignments.communicate(desk.officer, right, assignor, name, nif, D(1), stored("x"), received_on=day)
+
+    with pytest.raises(UserError, match="es de «Fondo Sintético»"):
+        enter("Banco Sintético", FUND_NIF)
+    with pytest.raises(UserError, match="ya es un sujeto"):
+        enter("UFD GRUPO NATURGY", OTHER_NIF)
+    with pytest.raises(UserError, match="la cuenta del cesionario"):
+        assignments.register(desk.officer, enter("Banco Sintético", OTHER_NIF))
+    old = rights.create_deficit_of_2013(desk.officer)
+    with pytest.raises(UserError, match="del 13/12/2014 al 11/04/2016"):
+        enter("Fondo Sintético", FUND_NIF, old, old.initial_shares.first().party, date(2014, 12, 12))
+
+
 def test_an_assignee_without_an_account_is_an_administrators_task(register, desk):
     register.offer(1, OTHER_NIF)
     assert "dar de alta al cesionario" in titles(desk.admin)
@@ -137,9 +152,11 @@ def test_a_pledge_is_noted_and_moves_nothing(register, desk, today):
     def pledge(share):
         return pledges.communicate(desk.ree, register.right, register.ree, "Banco", OTHER_NIF, D(share), stored("x"))
 
-    with pytest.raises(UserError, match="tiene el 60,00000 %"):
+    with pytest.raises(UserError, match="tiene libre el 60,00000 %"):
         pledge(61)
     pledges.resolve(desk.officer, noted := pledge(25))
+    with pytest.raises(UserError, match="tiene libre el 35,00000 %"):
+        pledge(36)
     today(2016, 5, 1)
     pledges.release(desk.officer, noted, "Préstamo devuelto")
     days = date(2016, 4, 10), date(2016, 4, 30), date(2016, 5, 1)
@@ -151,7 +168,7 @@ def test_a_pledge_is_noted_and_moves_nothing(register, desk, today):
 def test_a_new_account_needs_a_second_person_and_is_told_to_the_old_address(register, desk, today, mailoutbox):
     fund, user = register.fund, register.fund_user
     register.assign(register.ree, FUND_NIF, 1, date(2016, 1, 1))
-    holders.resolve_change(desk.approver, holders.request_change(user, fund, DETAILS, stored("poder")))
+    holders.resolve_change(desk.approver, HolderDetails.objects.get())
     with pytest.raises(UserError, match="IBAN no es válido"):
         holders.request_change(user, fund, DETAILS | {"iban": IBAN[:-1] + "1"}, stored("poder"))
     assert HolderDetails.objects.count() == 1

@@ -2,10 +2,9 @@ from datetime import date
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from baremo.deficit.models import Assignment, Right
+from baremo.deficit.models import Assignment, HolderDetails, Right
 from baremo.deficit.services import holders, payments
-from tests.deficit.register import DETAILS, FUND_NIF, IBAN
-from tests.desk import stored
+from tests.deficit.register import FUND_NIF, IBAN
 from tests.support import pdf_text
 
 
@@ -16,6 +15,7 @@ def test_the_debt_of_all_rights_at_a_years_end(register, desk):
     assert "Total;;;0,00;3540547430,00" in client.get("/deficit/?anio=2013&exportar=csv").text.replace(".", "")
     assert "3.336.372,37" in client.get("/deficit/2013/").text
     assert "3.327.499,53" in client.get("/deficit/2013/explicacion/?fecha=2014-12-13").text
+    assert client.get("/deficit/2013/titulares/?fecha=9999-12-31").status_code == 409
     assert all(entry in desk.client(desk.ree).get("/").text for entry in (">Déficit<", ">Mis escritos<"))
     assert "2013" not in desk.client(desk.ree).get("/deficit/").text.partition("<main")[2]
 
@@ -61,9 +61,7 @@ def test_the_form_says_what_is_wrong_beside_each_field(register, desk):
 
 def test_the_certificate_and_the_registers_export(register, desk):
     register.assign(register.ree, FUND_NIF, "12.5", date(2016, 1, 1))
-    holders.resolve_change(
-        desk.approver, holders.request_change(register.fund_user, register.fund, DETAILS, stored("x"))
-    )
+    holders.resolve_change(desk.approver, HolderDetails.objects.get())
     payments.record_paid(desk.officer, payments.order_month(desk.officer, 2016, 1), date(2016, 3, 15))
     client = desk.client(register.fund_user)
     text = pdf_text(client.get(f"/deficit/titulares/{register.fund.pk}/certificado/").content)

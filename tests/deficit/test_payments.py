@@ -1,7 +1,9 @@
 from datetime import date
 from decimal import Decimal as D
+from itertools import permutations
 
 import pytest
+from django.db.models import Sum
 
 from baremo.core.errors import UserError
 from baremo.core.navigation import Crumb
@@ -34,6 +36,63 @@ def test_a_provisional_annuity_is_regularised_with_interest_from_each_payment_da
     assert "14.153,50 · (1^(0/365) · 1,1^(365/365) − 1)" in page
     with pytest.raises(UserError, match="no puede volver"):
         rights.set_terms(desk.officer, register.right, reason="Orden", provisional_annuity=D(1))
+
+
+def _paid_provisionally(desk, today):
+    """January's 100,000 should have been 123,589.16, as worked out above. Returns it, and how to set the rates."""
+    today(2017, 6, 1)
+    register = Register(desk, provisional_annuity=D(1200))
+
+    def set_rate(rate=10, **more):
+        rights.set_terms(desk.officer, register.right, reason="Orden", initial_rate=D(0), final_rate=D(rate), **more)
+
+    return register, payments.order_month(desk.officer, 2016, 1), set_rate
+
+
+def _totals(kind):
+    rows = Payment.objects.filter(kind=kind).values_list("party__key").order_by()
+    return {key: cents for key, cents in rows.annotate(Sum("amount_cents")) if cents}
+
+
+@pytest.mark.parametrize("acts", list(permutations(["paid", "rates", "assigned"])), ids="-".join)
+def test_the_interest_does_not_depend_on_the_order_of_acts_or_on_a_slip(desk, today, acts):
+    register, january, set_rate = _paid_provisionally(desk, today)
+    do = {
+        "paid": lambda: payments.record_paid(desk.officer, january, date(2016, 6, 1)),
+        "rates": lambda: (set_rate(99, regularised_on=date(2017, 8, 1)), set_rate()),
+        "assigned": lambda: register.assign(register.ree, FUND_NIF, 60, date(2016, 1, 1)),
+    }
+    for act in acts:
+        do[act]()
+    assert _totals("intereses") == {"FONDO": 141535, "UFD": 94357}  # a tenth of 14,153.50 and of 9,435.66
+    client = desk.client(desk.officer)
+    assert {client.get(payment.get_absolute_url()).status_code for payment in Payment.objects.all()} == {200}
+
+
+def test_a_difference_already_made_up_earns_no_more_and_an_unpaid_month_nothing(desk, today):
+    register, january, set_rate = _paid_provisionally(desk, today)
+    payments.record_paid(desk.officer, [p for p in january if p.party == register.ree], date(2016, 6, 1))
+    set_rate()
+    payments.record_paid(desk.officer, payments.order_month(desk.officer, 2017, 5), date(2017, 6, 1))
+    today(2018, 6, 1)
+    set_rate()
+    assert _totals("intereses") == {"REE": 141535}
+
+
+def test_impossible_dates(desk, today):
+    _, january, set_rate = _paid_provisionally(desk, today)
+    with pytest.raises(UserError, match="antes del 01/04/2016"):
+        payments.record_paid(desk.officer, payments.order_month(desk.officer, 2016, 4), date(2016, 1, 4))
+    payments.record_paid(desk.officer, january, date(2016, 6, 1))
+    for day in (date(2016, 5, 31), date(2107, 6, 1)):
+        with pytest.raises(UserError, match="del 01/06/2016 al 30/08/2017"):
+            set_rate(regularised_on=day)
+    with pytest.raises(UserError, match="aún no ha empezado"):
+        payments.order_month(desk.officer, 2017, 7)
+    set_rate()
+    rights.reduce_debt(desk.officer, D(1000), date(2017, 6, 1), CLOSING)
+    with pytest.raises(UserError, match="aún no puede abonarse"):
+        payments.record_paid(desk.officer, Payment.objects.filter(kind="anticipada"), date(2017, 6, 1))
 
 
 def test_a_shortfall_waits_for_its_rates_and_then_catches_up(desk, today):

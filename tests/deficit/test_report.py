@@ -40,7 +40,8 @@ def test_from_quotes_to_an_adopted_report_and_the_rights_rates(register, desk, c
     texts = {d.visibility: pdf_text(d.file.path.read_bytes()) for d in case.documents.filter(kind="resolucion")}
     # 0.05 + (0.6 · 25 + 0.4 · 62.5) / 100, and 0.31 + 0.318.
     assert "tipo anual del 0,450 % para el periodo inicial y del 0,628 %" in texts["publico"]
-    assert ("40,00000" in texts["interno"], "40,00000" in texts["publico"]) == (True, False)
+    for secret in ("40,00000", "62,5000", "REE (pb)"):
+        assert (secret in texts["interno"], secret in texts["publico"]) == (True, False)
     page = desk.client(desk.ufd).get(case.approved.get_absolute_url()).text
     assert ("40,00000" in page, "60,00000" in page) == (True, False)
     assert [*seal_faults(case.approved), *RATES_REPORT.replay_differences(case.approved)] == []

@@ -112,8 +112,8 @@ def test_shares_in_proportion():
 
 def test_interest_changes_rate_at_the_closing():
     conditions = Conditions(2015, 5, D(1), date(2016, 12, 31), D(10), D(20))
-    interest = interest_on(D(-1000), conditions, date(2015, 12, 31), date(2017, 12, 31))
-    assert (interest.initial_days, interest.final_days, interest.amount) == (365, 365, -320)  # 1.1 · 1.2 − 1
+    interest = interest_on([(D(-1000), date(2015, 12, 31))], conditions, date(2017, 12, 31))
+    assert interest.amount == -320  # 1.1 · 1.2 − 1
 
 
 _RATES = st.decimals(-2, 12, places=3)

@@ -66,15 +66,14 @@ def proposal_table(proposal: Proposal) -> Table:
 
 
 def comparators_table(proposal: Proposal, names: Mapping[str, str], audience: Audience) -> Table | None:
-    """Quotes are market data. What each party financed is its own business."""
+    """With the spreads of others beside their mean, a reader could work out what each one financed."""
     if (derived := proposal.initial) is None:
         return None
     rows: list[tuple[Value, ...]] = [
         (
             names.get(c.key, c.key),
             "CDS a un año" if c.cds else "Emisiones propias",
-            *((c.share, derived.weight(c)) if audience.sees(c.key) else (REMOVED, REMOVED)),
-            c.spread,
+            *((c.share, derived.weight(c), c.spread) if audience.sees(c.key) else [REMOVED] * 3),
         )
         for c in derived.comparators
     ]
@@ -83,11 +82,11 @@ def comparators_table(proposal: Proposal, names: Mapping[str, str], audience: Au
     return Table("Comparadores", [*headings, figure("Diferencial (pb)", 4)], [*rows, mean])
 
 
-def quote_tables(proposal: Proposal) -> list[Table]:
+def quote_tables(proposal: Proposal, audience: Audience) -> list[Table]:
     groups = {}
     if initial := proposal.initial:
-        spreads = {f"{c.key} (pb)": c.cds for c in initial.comparators if c.cds}
-        groups["Cotizaciones del IRS y de los CDS"] = {f"{SWAP} (%)": initial.mean, **spreads}
+        spreads = {f"{c.key} (pb)": c.cds for c in initial.comparators if c.cds and audience.sees(c.key)}
+        groups["Cotizaciones del periodo inicial"] = {f"{SWAP} (%)": initial.mean, **spreads}
     if proposal.final:
         groups["Rendimiento de la deuda pública"] = {f"{BOND} (%)": proposal.final.mean}
     tables = []
@@ -115,7 +114,7 @@ def report_pdf(proposal: Proposal, names: Mapping[str, str], edition: Edition) -
         "amounts": next(explain_schedule(proposal.schedule)),
         "schedule": place(schedule_table(proposal.schedule), may_move=False),
         "charts": schedule_charts(proposal.schedule),
-        "quotes": [place(table, may_move=False) for table in quote_tables(proposal)],
+        "quotes": [place(table, may_move=False) for table in quote_tables(proposal, edition.audience)],
         "was_heard": was_heard,
         "allegations": [(shown, [(point, None) for point in shown.points]) for shown in heard if shown.points],
     }

@@ -1,6 +1,7 @@
 """A payment, as its holder may check it (art. 12). No step names another holder."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from baremo.core.formatting import approximate, euros, number, short_date
 from baremo.core.trace import Explanation, Step
@@ -14,13 +15,16 @@ _REGULARISATION = f"{DECREE}, disposición adicional segunda"
 
 
 def _interest(interest: Interest) -> Iterator[Step]:
-    days = f"Abonada el {short_date(interest.paid_on)} y regularizada el {short_date(interest.until)}."
-    yield Step("Diferencia de la mensualidad", euros(interest.difference), _REGULARISATION, note=days)
-    initial = growth_text(interest.initial_rate, interest.initial_days)
-    final = growth_text(interest.final_rate, interest.final_days)
-    formula = "diferencia · ((1 + i inicial)^(días/365) · (1 + i final)^(días/365) − 1)"
-    values = f"{number(interest.difference, 2)} · ({initial} · {final} − 1)"
-    yield Step("Intereses", euros(interest.amount), _REGULARISATION, formula, values)
+    terms = []
+    for flow in interest.flows:
+        days = f"Devenga intereses desde el abono del {short_date(flow.since)} hasta el {short_date(interest.until)}."
+        yield Step("Diferencia, o parte de ella ya abonada", euros(flow.amount), _REGULARISATION, note=days)
+        initial = growth_text(interest.initial_rate, flow.initial_days)
+        terms.append(
+            f"{number(flow.amount, 2)} · ({initial} · {growth_text(interest.final_rate, flow.final_days)} − 1)"
+        )
+    formula = "Σ diferencia · ((1 + i inicial)^(días/365) · (1 + i final)^(días/365) − 1)"
+    yield Step("Intereses", euros(interest.amount), _REGULARISATION, formula, " + ".join(terms))
 
 
 def _part(part: Part | None) -> Step:
@@ -39,25 +43,28 @@ def _part(part: Part | None) -> Step:
     )
 
 
+def _whole(payment: Payment, annuity: Decimal, part: Part) -> Iterator[Step]:
+    if payment.kind == Payment.Kind.EARLY:
+        yield Step("Superávit aplicado al derecho", euros(annuity), "Ley 24/2013, art. 19.4")
+        return
+    adjective = "" if payment.terms.provisional_cents is None else " provisional"
+    yield Step(f"Anualidad{adjective} de {payment.year}", euros(annuity), payment.terms.reason)
+    note = "Redondeada a la baja; la de diciembre lleva los céntimos que sobran."
+    values = f"{number(annuity, 2)} / 12"
+    yield Step("Mensualidad", euros(part.whole), f"{DECREE}, art. 16.2", "anualidad / 12", values, note)
+
+
 def _steps(payment: Payment) -> Iterator[Step]:
-    workings, part = payment.workings, payment.workings.part
+    workings = payment.workings
     if workings.interest:
         yield from _interest(workings.interest)
-        return
-    if payment.kind == Payment.Kind.EARLY:
-        yield Step("Superávit aplicado al derecho", euros(workings.annuity), "Ley 24/2013, art. 19.4")
     else:
-        adjective = "" if payment.terms.provisional_cents is None else " provisional"
-        yield Step(f"Anualidad{adjective} de {payment.year}", euros(workings.annuity), payment.terms.reason)
-        if part:
-            note = "Redondeada a la baja; la de diciembre lleva los céntimos que sobran."
-            values = f"{number(workings.annuity, 2)} / 12"
-            yield Step("Mensualidad", euros(part.whole), f"{DECREE}, art. 16.2", "anualidad / 12", values, note)
-    yield _part(part)
-    if workings.ordered_before or payment.kind in (Payment.Kind.ASSIGNMENT, Payment.Kind.TERMS):
-        values = f"{number(part.amount if part else 0, 2)} − {number(workings.ordered_before, 2)}"
-        article = _REGULARISATION if payment.kind == Payment.Kind.TERMS else f"{DECREE}, art. 8.4"
-        yield Step("Diferencia", euros(payment.amount), article, "parte del titular − lo ya ordenado", values)
+        yield from _whole(payment, workings.annuity, workings.part) if workings.part else ()
+        yield _part(workings.part)
+    if before := workings.ordered_before:
+        values = f"{number(payment.amount + before, 2)} − {number(before, 2)}"
+        article = f"{DECREE}, art. 8.4" if payment.kind == Payment.Kind.ASSIGNMENT else _REGULARISATION
+        yield Step("Diferencia", euros(payment.amount), article, "lo que le corresponde − lo ya ordenado", values)
 
 
 def explain_payment(payment: Payment) -> Explanation:

@@ -164,6 +164,7 @@ class Migration(migrations.Migration):
                 ('initial_rate_units', models.IntegerField(null=True)),
                 ('final_rate_units', models.IntegerField(null=True)),
                 ('provisional_cents', models.BigIntegerField(null=True)),
+                ('regularised_on', models.DateField()),
                 ('reason', models.CharField(max_length=400)),
                 ('source_url', models.CharField(blank=True, max_length=200)),
                 ('set_at', models.DateTimeField(default=django.utils.timezone.now)),

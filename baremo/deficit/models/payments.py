@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 import msgspec
@@ -37,7 +38,7 @@ class Order(Frozen):
 
 @dataclass(frozen=True)
 class Workings:
-    """A payment is what its holder is due, less what was ordered before; or else the interest on that."""
+    """A payment is what its holder is due, as a `part` or as `interest`, less what was ordered before."""
 
     annuity: Decimal = ZERO
     part: Part | None = None
@@ -96,7 +97,15 @@ class Payment(Audited):
 
     @property
     def is_payable(self) -> bool:
-        return self.paid_on is None and (self.order_id is not None or self.kind == self.Kind.EARLY)
+        is_due = self.order_id is not None or (
+            self.kind == self.Kind.EARLY and self.earliest_day <= timezone.localdate()
+        )
+        return self.paid_on is None and is_due
+
+    @property
+    def earliest_day(self) -> date:
+        """An early repayment goes by the holdings of 31 December, which are not known sooner."""
+        return date(self.year, self.month, 31 if self.kind == self.Kind.EARLY else 1)
 
     @property
     def workings(self) -> Workings:

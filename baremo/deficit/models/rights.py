@@ -51,12 +51,22 @@ class Terms(Audited):
     initial_rate_units = models.IntegerField(null=True)
     final_rate_units = models.IntegerField(null=True)
     provisional_cents = models.BigIntegerField(null=True)
+    regularised_on = models.DateField()
+    """Differences with what was paid before earn interest until this day."""
     reason = models.CharField(max_length=400)
     source_url = models.CharField(max_length=200, blank=True)
     calculation = models.ForeignKey(Calculation, models.PROTECT, null=True, related_name="+")
     set_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     set_at = models.DateTimeField(default=timezone.now)
-    sealed = ("right_id", "amount_cents", "closing_date", "initial_rate_units", "final_rate_units", "provisional_cents")
+    sealed = (
+        "right_id",
+        "amount_cents",
+        "closing_date",
+        "initial_rate_units",
+        "final_rate_units",
+        "provisional_cents",
+        "regularised_on",
+    )
 
     class Meta:
         ordering = ["pk"]

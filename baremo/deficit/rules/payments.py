@@ -1,14 +1,14 @@
 """From a year's annuity to each holder's cents (arts. 8.4 and 16, and the second additional provision)."""
 
 from calendar import monthrange
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from baremo.core.money import apportion, cents, from_cents, to_cents, total
 from baremo.deficit.rules.holdings import Holdings, Tenure
-from baremo.deficit.rules.schedule import Conditions, Schedule, in_euros
+from baremo.deficit.rules.schedule import Conditions, Schedule, growth, in_euros
 
 MONTHS = range(1, 13)
 
@@ -64,20 +64,32 @@ def all_payments(schedule: Schedule, holdings: Holdings) -> Iterator[tuple[int, 
 
 
 @dataclass(frozen=True)
-class Interest:
-    """On a difference, from the day after it should have been paid to the day it is regularised."""
+class Flow:
+    """A sum that earns interest from the day after `since`, at the rate of each period."""
 
-    difference: Decimal
-    paid_on: date
+    amount: Decimal
+    since: date
+    initial_days: int
+    final_days: int
+
+
+@dataclass(frozen=True)
+class Interest:
+    """On a month's difference since that month was paid, less on each part of it since that part was made up."""
+
     until: date
     initial_rate: Decimal
-    initial_days: int
     final_rate: Decimal
-    final_days: int
-    amount: Decimal
+    flows: list[Flow]
+
+    @property
+    def amount(self) -> Decimal:
+        def factor(flow: Flow) -> Decimal:
+            return growth(self.initial_rate, flow.initial_days) * growth(self.final_rate, flow.final_days)
+
+        return cents(total(flow.amount * (factor(flow) - 1) for flow in self.flows))
 
 
-def interest_on(difference: Decimal, conditions: Conditions, paid_on: date, until: date) -> Interest:
-    initial, final = conditions.days_between(paid_on, until)
-    amount = cents(difference * (conditions.growth_between(paid_on, until) - 1))
-    return Interest(difference, paid_on, until, conditions.initial_rate, initial, conditions.final_rate, final, amount)
+def interest_on(sums: Iterable[tuple[Decimal, date]], conditions: Conditions, until: date) -> Interest:
+    flows = [Flow(amount, since, *conditions.days_between(since, until)) for amount, since in sums if since < until]
+    return Interest(until, conditions.initial_rate, conditions.final_rate, flows)

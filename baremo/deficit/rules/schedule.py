@@ -72,13 +72,8 @@ class Conditions:
     def initial_days(self) -> int:
         return day_number(self.closing_date) - (self.year + 1) * YEAR
 
-    def growth_between(self, start: date, end: date) -> Decimal:
-        """What a euro becomes from the day after `start` to `end`, at the rate of each period."""
-        initial, final = self.days_between(start, end)
-        return growth(self.initial_rate, initial) * growth(self.final_rate, final)
-
     def days_between(self, start: date, end: date) -> tuple[int, int]:
-        """Those of the initial period, and those of the final one."""
+        """From the day after `start` to `end`: those of the initial period, and those of the final one."""
         first, last, closing = day_number(start), day_number(max(start, end)), day_number(self.closing_date)
         turn = min(max(closing, first), last)
         return turn - first, last - turn

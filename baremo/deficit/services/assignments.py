@@ -12,8 +12,10 @@ from baremo.core.errors import UserError
 from baremo.core.formatting import short_date
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import ZERO, total
+from baremo.core.text import fold
 from baremo.deficit.models import Assignment, HolderDetails, Payment, Right
 from baremo.deficit.models.base import units
+from baremo.deficit.rules.decree import IN_FORCE_FROM
 from baremo.deficit.rules.holdings import Holdings, check_share, shown
 from baremo.deficit.selectors.holders import assignee_of
 from baremo.deficit.selectors.rights import Standing, transfer_of
@@ -31,8 +33,20 @@ def available(right: Right, holder: Party, day: date) -> Decimal:
 
 
 def _check_day(right: Right, day: date) -> None:
-    if day.year not in right.years or day > timezone.localdate():
-        raise UserError(f"La fecha debe ser de {right.years[0]} a {right.years[-1]}, y no puede ser futura.")
+    first, last = max(right.starts_on, IN_FORCE_FROM), min(date(right.years[-1], 12, 31), timezone.localdate())
+    if not first <= day <= last:
+        raise UserError(f"Una cesión de este derecho debe tener fecha del {short_date(first)} al {short_date(last)}.")
+
+
+def _named_on_paper(name: str, nif: str) -> Party:
+    """Nobody confirms a paper, so its name and its NIF must agree on who is to be paid."""
+    if party := Party.objects.filter(nif=nif).first():
+        if fold(party.name) != fold(name):
+            raise UserError(f"El NIF {nif} es de «{party}». Revíselo, o escriba esa denominación.")
+        return party
+    if any(fold(name) == fold(other) for other in Party.objects.values_list("name", flat=True)):
+        raise UserError(f"«{name}» ya es un sujeto, y no consta con ese NIF. Corrija antes sus datos.")
+    return Party.objects.create(key=nif, name=name, nif=nif, kind=Party.Kind.HOLDER)
 
 
 @writes
@@ -77,8 +91,7 @@ def communicate(
         corrects=corrects,
     )
     if received_on:
-        new = {"key": nif, "name": assignee_name, "kind": Party.Kind.HOLDER}
-        assignment.assignee = Party.objects.filter(nif=nif).first() or Party.objects.create(nif=nif, **new)
+        assignment.assignee = _named_on_paper(assignee_name, nif)
         assignment.state, assignment.effective_on = State.COMPLETE, received_on
     receive(user, assignment, document, f"{assignor} comunica la cesión del {shown(share)} a {assignee_name}")
     told = [assignee_of(assignment), assignor if received_on else None]
@@ -105,7 +118,7 @@ def confirm(user: User, assignment: Assignment, details: Mapping[str, str] | Non
         if details is None:
             raise UserError("Faltan los datos identificativos y la cuenta bancaria del cesionario.")
         request_change(user, assignee, {**details, "nif": assignment.assignee_nif}, assignment.document)
-    assignment.assignee, assignment.confirmed_by = assignee, user
+    assignment.assignee, assignment.assignee_name, assignment.confirmed_by = assignee, assignee.name, user
     assignment.state, assignment.effective_on = State.COMPLETE, today
     assignment.save()
     log(user, "confirmed", assignment, f"{assignment}: la confirma {assignee}", [assignment])
@@ -148,6 +161,8 @@ def register(user: User, assignment: Assignment) -> list[Payment]:
     require(user.is_officer)
     expect(assignment, State.COMPLETE)
     standing, transfer = Standing(assignment.right), transfer_of(assignment)
+    if assignment.assignee and needs_details(assignment.assignee):
+        raise UserError("Antes hay que anotar los datos y la cuenta del cesionario, en su página de titular.")
     Holdings(standing.initial_shares, [*standing.holdings.transfers, transfer])
     decide(user, assignment, State.REGISTERED)
     Party.objects.filter(key=transfer.assignee).update(is_holder=True)

@@ -6,9 +6,11 @@ from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import Party, StoredFile, User
+from baremo.core.money import ZERO
 from baremo.deficit.models import Pledge, Right
 from baremo.deficit.models.base import units
 from baremo.deficit.rules.holdings import check_share, shown
+from baremo.deficit.selectors.holders import pledged
 from baremo.deficit.selectors.rights import Standing
 from baremo.deficit.services.acts import decide, expect, log, receive, tell
 from baremo.deficit.services.holders import checked_nif
@@ -17,9 +19,10 @@ State = Pledge.State
 
 
 def _check_held(pledge: Pledge) -> None:
-    held = Standing(pledge.right).holdings.least_from(pledge.holder.key, timezone.localdate())
-    if pledge.share > held:
-        raise UserError(f"No se puede pignorar el {shown(pledge.share)}: {pledge.holder} tiene el {shown(held)}.")
+    standing, key, today = Standing(pledge.right), pledge.holder.key, timezone.localdate()
+    free = max(ZERO, standing.holdings.least_from(key, today) - pledged(standing, today).get(key, ZERO))
+    if pledge.share > free:
+        raise UserError(f"No se puede pignorar el {shown(pledge.share)}: {pledge.holder} tiene libre el {shown(free)}.")
 
 
 @writes

@@ -1,7 +1,8 @@
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from decimal import ROUND_DOWN, Decimal
 
+from django.db.models import Max
 from django.utils import timezone
 
 from baremo.cases.models import Calculation
@@ -9,7 +10,7 @@ from baremo.core import files
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
-from baremo.core.formatting import euros
+from baremo.core.formatting import euros, short_date
 from baremo.core.intake import Problem, Reading
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import CENT, ZERO, cents, to_cents
@@ -24,6 +25,8 @@ from baremo.deficit.rules.holdings import Holdings, shares_in_proportion
 from baremo.deficit.selectors.rights import Standing
 from baremo.deficit.services.acts import log
 from baremo.deficit.services.payments import regularise
+
+_NEXT_SETTLEMENT_WITHIN = timedelta(90)
 
 
 def parties_named(reading: Reading) -> dict[Party, Decimal]:
@@ -79,9 +82,14 @@ def _add_terms(user: User, terms: Terms, amount: Decimal, closing_date: date, un
     if not terms.reason.strip():
         raise UserError("Indique la norma o el acto en que se basa.")
     terms.amount_cents, terms.closing_date, terms.set_by = to_cents(schedule.in_euros(amount)), closing_date, user
+    today, last_paid = timezone.localdate(), right.payments.aggregate(day=Max("paid_on"))["day"]
+    first, last = last_paid or min(right.starts_on, today), today + _NEXT_SETTLEMENT_WITHIN
+    terms.regularised_on = until or today
+    if not first <= terms.regularised_on <= last:
+        raise UserError(f"La regularización debe tener fecha del {short_date(first)} al {short_date(last)}.")
     terms.save()
     log(user, "terms", right, f"{right}: condiciones según {terms.reason}", [terms])
-    regularise(user, right, Payment.Kind.TERMS, until or timezone.localdate())
+    regularise(user, right, Payment.Kind.TERMS)
     return terms
 
 

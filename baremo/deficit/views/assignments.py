@@ -9,6 +9,7 @@ from baremo.core.models import User
 from baremo.core.output.tables import Heading, Link, Table, code, figure
 from baremo.core.views.support import bind, form_page
 from baremo.deficit import forms
+from baremo.deficit.documents.register import holder_link
 from baremo.deficit.explanations.schedule import explain_accrual
 from baremo.deficit.models import Assignment, Pledge
 from baremo.deficit.rules.holdings import PLACES, shown
@@ -113,6 +114,8 @@ def _warning(user: User, assignment: Assignment, standing: Standing) -> str:
     assignee, today, key = holders.assignee_of(assignment), timezone.localdate(), assignment.assignor.key
     if assignee is None:
         return "Ningún sujeto tiene ese NIF. Un administrador debe darlo de alta e invitar a su representante."
+    if assignment.assignee and assignments.needs_details(assignee):
+        return "Faltan los datos y la cuenta del cesionario. Anótelos en su página antes de inscribir la cesión."
     pledged = holders.pledged(standing, today).get(key)
     if pledged and pledged > standing.holdings.least_from(key, today) - assignment.share:
         return f"El cedente tiene pignorado el {shown(pledged)}, más de lo que le quedará."
@@ -123,10 +126,11 @@ def _warning(user: User, assignment: Assignment, standing: Standing) -> str:
 def assignment_page(request: Request, pk: int) -> HttpResponse:
     assignment, user = _assignment(request, pk), request.user
     standing, day, state = Standing(assignment.right), assignment.effective_on, assignment.state
+    named = f"{assignment.assignee_name} ({assignment.assignee_nif})"
     facts = [
         ("Derecho", str(assignment.right)),
         ("Cedente", assignment.assignor.name),
-        ("Cesionario", f"{assignment.assignee_name} ({assignment.assignee_nif})"),
+        ("Cesionario", holder_link(assignment.assignee, named) if assignment.assignee and user.is_regulator else named),
         ("Porcentaje", shown(assignment.share)),
         ("Comunicación completa", short_date(day)),
     ]

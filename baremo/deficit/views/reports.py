@@ -45,7 +45,7 @@ def calculation_page(request: Request, pk: int) -> HttpResponse:
         "explanations": [*explain_rates(proposal), next(explain_schedule(proposal.schedule))],
         "schedule": schedule_table(proposal.schedule),
         "charts": schedule_charts(proposal.schedule),
-        "quotes": report.quote_tables(proposal),
+        "quotes": report.quote_tables(proposal, audience),
         "documents": documents_for(user).filter(calculation=calculation).order_by("-number")[:12],
         "crumbs": case_crumbs(case),
     }
