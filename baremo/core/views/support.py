@@ -74,8 +74,8 @@ def paged(request: HttpRequest, items: Any, size: int = PAGE_SIZE) -> Page:
 def configured(request: Request, listing: Listing) -> Listing:
     """Sort and page as the address asks, with a page size that it cannot change."""
     RequestConfig(request, paginate=False).configure(listing)
-    listing.page = paged(request, listing.rows)
-    listing.paginator = listing.page.paginator
+    listing.paginator = Paginator(listing.rows, PAGE_SIZE)  # until it has one, a listing counts by loading every row
+    listing.page = listing.paginator.get_page(request.GET.get("page"))
     return listing
 
 
