@@ -23,6 +23,7 @@ def recover(args: list[str], exception: BaseException, **details: Any) -> None:
     embedded.perform(lambda: running.lost(args[0], overran=isinstance(exception, TimeLimitExceeded)))
 
 
-@signals.worker_ready.connect
+@signals.worker_process_init.connect
 def start_clock(**details: Any) -> None:
+    """Not in the main process: it forks, and a child would inherit for ever the locks that the clock held."""
     schedule.start()

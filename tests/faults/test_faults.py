@@ -11,6 +11,7 @@ from django.db import connection
 from django.utils import timezone
 
 from baremo.cases.services import calculations, notifications
+from baremo.core.db import writes
 from baremo.core.models import AuditEntry, Job, StoredFile, Upload, UploadRow
 from tests.desk import INVENTORIES
 from tests.faults.instance import Instance
@@ -79,10 +80,13 @@ def test_a_worker_taken_for_dead_wakes_up_and_stores_nothing(instance):
     instance.start()
     instance.set_trap("pause-reading")
     upload, process = instance.upload(INVENTORY), instance.paused_process()
-    with connection.cursor() as cursor:  # stopped between two heartbeats, and not while it holds a lock
-        cursor.execute("BEGIN IMMEDIATE" if connection.vendor == "sqlite" else "BEGIN; LOCK core_job")
+
+    @writes
+    def stop_it_while_it_holds_no_lock():
+        Job.objects.update(progress=1)
         os.kill(process, signal.SIGSTOP)
-        cursor.execute("COMMIT")
+
+    stop_it_while_it_holds_no_lock()
     instance.clear_traps()
     try:
         assert instance.ended(upload.job).attempts > 1
