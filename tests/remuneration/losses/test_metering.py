@@ -109,7 +109,7 @@ ORDINARY = {
 def test_an_ordinary_file_is_summed_by_the_engine(tmp_path, left_to_the_common_reader, name):
     reading = assert_same(tmp_path, ORDINARY[name])
     assert (reading.problems, reading.row_count >= 380) == ([], True)
-    assert left_to_the_common_reader[-1] < 40
+    assert left_to_the_common_reader[-1] < 20
 
 
 def test_the_sums_are_exact(tmp_path):

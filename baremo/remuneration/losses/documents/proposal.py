@@ -36,7 +36,7 @@ class Proposal:
         heard = shown_allegations(case, audience) if case and was_heard else []
 
         def placed(table: Table) -> Placed:
-            return place(table, withheld=not audience.is_regulator)
+            return place(table, withheld=not audience.is_regulator, may_move=False)
 
         parameters = [getattr(terms, term.name) for term in fields(terms)]
         context = {
@@ -65,9 +65,7 @@ class Proposal:
             "breaches": placed(found) if (found := self._breach_table(edition)).rows else None,
             "charts": tables.charts(lines[0].result) if audience.party and lines else [],
         }
-        annexes = [Annex("Apéndice. Tablas extensas", "", place.appendix)] if place.appendix else []
-        annexes.append(self._annex(lines))
-        return render_pdf("losses/proposal.html", context, edition.stamp, annexes)
+        return render_pdf("losses/proposal.html", context, edition.stamp, [self._annex(lines)])
 
     def _amounts(self, lines: Sequence[Line]) -> Table:
         rows: list[Sequence[Value]] = [

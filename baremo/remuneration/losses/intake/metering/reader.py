@@ -1,5 +1,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 
 from django.conf import settings
@@ -66,7 +67,8 @@ def _read(opener: Callable[[], blocks.Opened], mark: DecimalMark | None, name: s
         if opened.rest is not None:
             assumed = assumed or _common(opened.layout, kept[:_SAMPLE_ROWS], mark).conventions
             tried.append(assumed)
-            summed, is_cut = _sift(opened.layout, opened.rest, assumed, kept, metering)
+            batches, kept = chain([kept[1:]], opened.rest), kept[:1]
+            summed, is_cut = _sift(opened.layout, batches, assumed, kept, metering)
         reading = _common(opened.layout, kept, mark)
         if not tried or reading.conventions == assumed or (is_cut and reading.conventions in tried):
             break
