@@ -96,6 +96,13 @@ def workbook_number(stored: str | float, kind: type, *, from_1904: bool = False)
     return value
 
 
+def within(text: str | int, least: int) -> int:
+    """A position or a count in a workbook's XML. Out of range, it would move rows or overflow the database."""
+    if not least <= (value := int(text)) < 2**31:
+        raise ValueError(text)
+    return value
+
+
 def place(cells: list[Cell], index: int, cell: Cell, row: int) -> None:
     """Put a cell at its column in a row that is stored sparsely."""
     if index < len(cells):

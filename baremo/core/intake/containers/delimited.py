@@ -23,7 +23,7 @@ _LINE_END, _QUOTE = re.compile(rb"\r\n?|\n"), re.compile(b'"')
 _END = "\uffff"
 _STRAY_QUOTE = (
     "Hay unas comillas sin pareja, que juntarían varias filas en una celda. "
-    "Dentro de un texto entrecomillado, las comillas se escriben dobles."
+    "Dentro de un texto entrecomillado, las comillas se escriben dobles. Si el texto tiene varias líneas, júntelas."
 )
 _OPENING_FENCE, _CLOSING_FENCE = re.compile(rb"\s{0,16}```\w*"), re.compile(rb"```\s*\Z")
 

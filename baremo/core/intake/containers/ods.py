@@ -33,7 +33,7 @@ class _Tables(Handler):
             if attributes.get("table:number-rows-spanned", "1") != "1":
                 self.sheets[-1].merged_down.append((self._row, self._column))
         elif name == "table-row":
-            self._row_repeats = int(attributes.get("table:number-rows-repeated", 1))
+            self._row_repeats = cells.within(attributes.get("table:number-rows-repeated", 1), 1)
             self._cells, self._column = [], 0
         elif name == "table":
             self._rows, self._row = [], 1
@@ -48,7 +48,7 @@ class _Tables(Handler):
 
     def end(self, name: str) -> None:
         if name in _CELLS:
-            repeats = int(self._attributes.get("table:number-columns-repeated", 1))
+            repeats = cells.within(self._attributes.get("table:number-columns-repeated", 1), 1)
             if (cell := self._cell()) != "":
                 check_width(self._column + repeats, self._row)
                 for index in range(self._column, self._column + repeats):
@@ -61,7 +61,7 @@ class _Tables(Handler):
                 self._rows.append((self._row, self._row_repeats, self._cells))
                 self._filled += self._row_repeats
                 check_height(self._filled - 1)
-            self._row += self._row_repeats
+            self._row = cells.within(self._row + self._row_repeats, 1)
 
     def _cell(self) -> Cell:
         attributes, text = self._attributes, self.take_text()

@@ -100,7 +100,8 @@ class _Rows(Handler):
         if name == "c":
             self._attributes, self._stored, self._has_formula = attributes, "", False
         elif name == "row":
-            self._row, self._column, self._cells = int(attributes.get("r", self._row + 1)), -1, []
+            self._row = cells.within(attributes.get("r", self._row + 1), self._row + 1)
+            self._column, self._cells = -1, []
         elif name == "mergeCell":
             if (area := _AREA.fullmatch(attributes.get("ref", ""))) and area[2] != area[3]:
                 self.merged_down.append((int(area[2]), _column_index(area[1])))
@@ -131,7 +132,7 @@ class _Rows(Handler):
         if not stored:
             return ""
         if kind == "s":
-            return self.book.strings[int(stored)]
+            return self.book.strings[cells.within(stored, 0)]
         if kind == "n":
             style = self.book.styles.get(self._attributes.get("s", "0"), Decimal)
             return cells.workbook_number(stored, style, from_1904=self.book.from_1904)
