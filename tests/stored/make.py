@@ -22,7 +22,7 @@ def placeholder(*arguments, **options):
 
 def make(folder):
     os.environ.update(BAREMO_DATA_DIR=str(folder), BAREMO_DEMO="1", DATABASE_URL="", REDIS_URL="")
-    os.environ["DJANGO_SETTINGS_MODULE"] = "baremo.config.settings"
+    os.environ.update(DJANGO_SETTINGS_MODULE="baremo.config.settings", EMAIL_URL="dummymail://")
     from baremo.core.output import pdf
 
     pdf.render_pdf = placeholder
