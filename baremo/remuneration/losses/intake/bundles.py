@@ -74,7 +74,7 @@ class Bundle:
         if content.startswith((b"\x1f\x8b", b"BZh")):
             try:
                 with (bz2.open if content.startswith(b"BZh") else gzip.open)(io.BytesIO(content)) as packed:
-                    unpacked = packed.read(max(self._room, 0) + 1)
+                    unpacked = self._unpacked(packed)
             except OSError as error:
                 raise ValueError(name) from error
             self._take(1, len(unpacked))
@@ -88,7 +88,17 @@ class Bundle:
         if not entries:
             raise UnreadableFile("El ZIP no tiene ningún fichero.")
         self._take(len(entries), sum(entry.file_size for entry in entries))
+        if refusal := too_large(max(entry.file_size for entry in entries)):
+            raise UnreadableFile(refusal)
         return [(f"{name}/{entry.filename}", archive.read(entry)) for entry in entries]
+
+    def _unpacked(self, packed: io.BufferedIOBase) -> bytes:
+        """In pieces: a single read would reserve all the memory that it is allowed."""
+        whole = io.BytesIO()
+        while whole.tell() <= self._room and whole.write(packed.read(2**20)):
+            if refusal := too_large(whole.tell()):
+                raise UnreadableFile(refusal)
+        return whole.getvalue()
 
     def _take(self, files: int, size: int) -> None:
         self._room, self._count = self._room - size, self._count + files

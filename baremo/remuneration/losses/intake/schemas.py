@@ -32,13 +32,13 @@ class Instant(Field):
     """The start of an hour or of a quarter of one, in UTC unless it gives its offset."""
 
     def parse(self, cell: Cell, conventions: Conventions) -> datetime:
-        text = shown(cell).upper().removesuffix(" UTC")
+        text = (cell.isoformat() if isinstance(cell, datetime) else shown(cell)).upper().removesuffix(" UTC")
         try:
             moment = datetime.fromisoformat(text)
         except ValueError:
             moment = None
         if moment is None or ":" not in text or moment.year not in YEARS:
-            raise BadValue("No es un instante. Escríbalo, como texto, con la forma 2018-01-31T23:00:00Z.")
+            raise BadValue("No es un instante. Escríbalo con la forma 2018-01-31T23:00:00Z.")
         moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
         if moment.minute % 15 or moment.second or moment.microsecond:
             raise BadValue("Debe ser el inicio de una hora o de un cuarto de hora.")

@@ -15,6 +15,7 @@ from baremo.core.intake.cells import NumberedRow, Sheet
 from baremo.core.intake.containers import delimited, open_sheets
 from baremo.core.intake.containers.encodings import decode
 from baremo.core.intake.layout import Layout, find_layout
+from baremo.core.intake.limits import LONGEST_ROW
 from baremo.core.intake.problems import UnreadableFile
 from baremo.remuneration.losses.intake.schemas import METERING
 
@@ -50,6 +51,20 @@ class Opened(NamedTuple):
     rest: Iterator[Batch] | None
     """None if `head` is all there is."""
     notices: list[str]
+
+
+def lines_at_least(path: Path, limit: int) -> int:
+    """The lines of a text that hold something, if they may pass the limit, and otherwise 0. Nothing is parsed."""
+
+    def pieces() -> Iterator[bytes]:
+        with path.open("rb") as file:
+            yield from iter(lambda: file.read(2**20) + file.readline(LONGEST_ROW), b"")
+
+    if path.stat().st_size < limit * len("D;20180101;1;consumo;1") or _NOT_PLAIN_TEXT.match(next(pieces())[:400]):
+        return 0
+    if sum(piece.count(b"\n") for piece in pieces()) <= limit:
+        return 0
+    return sum(len(piece.translate(None, b' ,;|\t"').split()) for piece in pieces())
 
 
 def loaded(path: Path) -> Opened:
@@ -91,7 +106,9 @@ def _pieces(path: Path, progress: Callable[[float], None]) -> Iterator[bytes]:
         text = io.TextIOWrapper(file, "utf-16", newline="") if is_utf16 else None
 
         def piece(length: int) -> bytes:
-            return (text.read(length) + text.readline()).encode() if text else file.read(length) + file.readline()
+            if text:
+                return (text.read(length) + text.readline(LONGEST_ROW)).encode()
+            return file.read(length) + file.readline(LONGEST_ROW)
 
         content = piece(HEAD_BYTES)
         if _NOT_PLAIN_TEXT.match(content):
@@ -99,6 +116,8 @@ def _pieces(path: Path, progress: Callable[[float], None]) -> Iterator[bytes]:
         while content:
             if b"\r" in content and b"\r" in (content := content.replace(b"\r\n", b"\n")):
                 raise NotStreamable
+            if len(content) - content.rfind(b"\n") > LONGEST_ROW:
+                raise UnreadableFile(f"Una fila pasa del límite de {LONGEST_ROW // 2**20} MB.")
             yield content if content.endswith(b"\n") else content + b"\n"
             progress(file.tell() / size)
             content = piece(BLOCK_BYTES)

@@ -45,6 +45,7 @@ def read_metering(
     try:
         if refusal := too_large(path.stat().st_size):
             raise UnreadableFile(refusal)
+        _check_count(blocks.lines_at_least(path, settings.METERING_MAX_ROWS) - 1)
         with damage_reported():
             try:
                 return _read(lambda: blocks.streamed(path, progress), mark, name)
