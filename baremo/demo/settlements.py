@@ -6,13 +6,14 @@ from random import Random
 
 from django.utils import timezone
 
+from baremo.core.digests import digest_of
 from baremo.core.models import Party, User
 from baremo.demo.playing import finish
 from baremo.settlements.intake.declarations import Line
 from baremo.settlements.models import Settlement, Year
 from baremo.settlements.rules.records import DISTRIBUTION, MONTHS, TRANSPORT, Concept, Profile, Regime
 from baremo.settlements.selectors.payments import dues_through
-from baremo.settlements.selectors.years import deadlines_of
+from baremo.settlements.selectors.years import deadlines_of, unconfirmed_accounts
 from baremo.settlements.services import approval, calculations, charges, costs, declarations, payments, years
 from baremo.settlements.synthetic import account_number, monthly_amounts
 
@@ -79,6 +80,7 @@ def _open(users: dict[str, User]) -> Year:
         for index, key in enumerate(sorted(keys), 2)
     ]
     years.set_members(officer, year, members)
+    years.confirm_accounts(users["revisor"], year, digest_of(unconfirmed_accounts(year)))
     years.grant_reducer(officer, year.members.get(party__key="VALLE"), Decimal(7700), Decimal(22_000), SOURCE)
     rates = [
         {"cuota": key, "porcentaje_peajes": Decimal(rate), "beneficiario": payee}

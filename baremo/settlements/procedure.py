@@ -34,6 +34,9 @@ def _staff_tasks(user: User, year: Year) -> Iterator[Task]:
         yield Task(
             f"{pending}: revisar y aprobar", f"Calculada por {pending.entered_by}", pending.get_absolute_url(), due
         )
+    if user.is_approver and (accounts := years.unconfirmed_accounts(year)):
+        title = f"Confirmar {counted(len(accounts), 'cuenta bancaria', 'cuentas bancarias')}"
+        yield Task(title, str(year), reverse("settlements:members", args=[year.number]))
     if not user.is_officer:
         return
     kind, period = possible(year)[0]

@@ -15,6 +15,7 @@ urlpatterns = [
     path("<int:number>/datos/<slug:key>/importar/", terms.upload, name="upload"),
     path("<int:number>/plantillas/<slug:key>.<slug:extension>", terms.template, name="template"),
     path("<int:number>/sujetos/", terms.members, name="members"),
+    path("<int:number>/sujetos/cuentas/", terms.confirm_accounts, name="confirm_accounts"),
     path("<int:number>/sujetos/<int:pk>/quitar/", terms.remove_member, name="remove_member"),
     path("<int:number>/sujetos/<int:pk>/reductor/", terms.reducer, name="reducer"),
     path("<int:number>/declaraciones/", declarations.control, name="declarations"),

@@ -4,11 +4,12 @@ from decimal import Decimal as D
 
 from django.utils import timezone
 
+from baremo.core.digests import digest_of
 from baremo.core.models import Party
 from baremo.settlements.intake.declarations import Line
 from baremo.settlements.models import Settlement
 from baremo.settlements.rules.records import Concept, Regime
-from baremo.settlements.selectors.years import pending_of
+from baremo.settlements.selectors.years import pending_of, unconfirmed_accounts
 from baremo.settlements.services import approval, calculations, costs, declarations, payments, uploads, years
 from baremo.settlements.synthetic import account_number
 from tests.desk import finished, stored
@@ -23,6 +24,8 @@ class Office:
     def __init__(self, desk, number=2020, regime=Regime.COVERAGE, costs=COSTS, estimated_income=10_000):
         self.desk, self.officer = desk, desk.officer
         self.year = years.open_year(self.officer, number, regime, D(estimated_income), account_number(99))
+        if unconfirmed_accounts(self.year):
+            self.confirm_accounts()
         for (key, item), amount in costs.items():
             self.cost(key, item, amount)
 
@@ -33,6 +36,10 @@ class Office:
     def give_accounts(self):
         for index, member in enumerate(self.year.members.all(), 1):
             self.member(member.party.key, member.declares, iban=account_number(index))
+        self.confirm_accounts()
+
+    def confirm_accounts(self):
+        years.confirm_accounts(self.desk.approver, self.year, digest_of(unconfirmed_accounts(self.year)))
 
     def charge(self, key, on_tolls, **fields):
         years.set_charges(self.officer, self.year, [{"cuota": key, "porcentaje_peajes": D(on_tolls), **fields}])

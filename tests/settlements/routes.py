@@ -45,6 +45,7 @@ def expectations(desk):
         **each("settlements", "default", [own.pk], OFFICER),
         **each("settlements", "settlement verify report workbook", [s], STAFF),
         **each("settlements", "approve", [s], {"approver"}),
+        **each("settlements", "confirm_accounts", [y], {"approver"}),
         **each("settlements", "discard", [s], {"officer", "approver"}),
         **each("settlements", "position notice", [s, "REE"], OWNER),
         **each("settlements", "acknowledge", [notice.pk], {"ree"}),

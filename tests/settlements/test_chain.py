@@ -82,7 +82,7 @@ def test_a_resolution_on_a_closed_year_enters_the_next_open_settlement_exactly_o
     assert not closed.settle(15, Kind.APPEAL, "Recurso sintético").transfers.exists()
 
     rectify(desk, case, ("R-1", "unidades", "4"))
-    today(2022, 2, 3)
+    today(2022, 3, 3)
     assert balances(second.settle(2))["REE"] == ONE_MORE_BAY
     assert balances(first.settle(3))["REE"] == balances(second.settle(3))["REE"] == 0
 

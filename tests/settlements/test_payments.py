@@ -7,11 +7,13 @@ import pytest
 from xmlschema import XMLSchema
 
 from baremo.core.errors import UserError
-from baremo.core.models import Party
+from baremo.core.models import Party, Role
+from baremo.deficit.services import holders
 from baremo.settlements.models import Transfer
-from baremo.settlements.selectors.payments import dues_through, fund_of
-from baremo.settlements.services import charges, payments
+from baremo.settlements.selectors.payments import dues_through, fund_of, ibans
+from baremo.settlements.services import charges, payments, years
 from baremo.settlements.synthetic import account_number
+from tests.desk import stored
 from tests.settlements.office import Office, moves
 
 Kind = Transfer.Kind
@@ -61,6 +63,36 @@ def test_the_sepa_file_is_valid_and_holds_what_is_outstanding(desk, office, pain
     assert texts(content, "Cdtr/Nm")[1] == "Generacion N Cia"
     assert texts(desk.client(desk.ufd).get(SEPA).content, "MsgId") == texts(content, "MsgId")
     assert "ninguna transferencia pendiente" in desk.client(desk.ree).get(SEPA).text
+
+
+def test_one_officer_alone_cannot_redirect_a_transfer(desk, office):
+    office.member("GEN", False)
+    office.give_accounts()
+    officer, approver = desk.client(desk.officer), desk.client(desk.approver)
+    office.member("REE", False, iban=account_number(66))
+    assert "Falta el IBAN de REE." in officer.get(SEPA).text
+    assert "sin confirmar: REE" in office.calculate(2).cautions[-1]
+    assert "Confirmar 1 cuenta bancaria" in approver.get("/").text
+    seen = approver.get("/liquidaciones/2020/sujetos/").context["seen"]
+    office.member("REE", False, iban=account_number(67))
+    with pytest.raises(UserError, match="han cambiado desde"):
+        years.confirm_accounts(desk.approver, office.year, seen)
+    seen = approver.get("/liquidaciones/2020/sujetos/").context["seen"]
+    desk.officer.role = Role.APPROVER
+    with pytest.raises(UserError, match="persona distinta"):
+        years.confirm_accounts(desk.officer, office.year, seen)
+    approver.post("/liquidaciones/2020/sujetos/cuentas/", {"seen": seen})
+    assert texts(officer.get(SEPA).content, "CdtrAcct/Id/IBAN")[0] == account_number(67)
+
+
+def test_a_holders_approved_account_outranks_the_years(desk, office):
+    office.give_accounts()
+    ree = desk.parties["REE"]
+    ree.is_holder = True
+    data = dict.fromkeys(("name", "address", "representative", "contact"), "Sintético")
+    data |= {"nif": "V00000000", "email": "ree@example.org", "iban": account_number(50)}
+    holders.resolve_change(desk.approver, holders.request_change(desk.ree, ree, data, stored("poder")))
+    assert ibans(office.year, [ree]) == {ree: account_number(50)}
 
 
 def test_a_transfer_above_the_sepa_limit_is_split(desk, pain_001):

@@ -9,6 +9,7 @@ from openpyxl import load_workbook
 from baremo.core.errors import UserError
 from baremo.core.models import Role, User
 from baremo.core.models.base import FrozenError
+from baremo.deficit.models import Order
 from baremo.settlements import integrity
 from baremo.settlements.models import Declaration, Settlement, Transfer
 from baremo.settlements.rules.records import Regime
@@ -120,6 +121,13 @@ def test_settlements_follow_one_another(office, kind, period):
     office.settle(2)
     with pytest.raises(UserError, match="no procede ahora"):
         office.calculate(period, kind, "Motivo")
+
+
+def test_a_month_that_has_not_begun_is_refused_and_orders_nothing(office, today):
+    today(2020, 3, 31)
+    with pytest.raises(UserError, match="empieza el 01/04/2020"):
+        office.calculate(4)
+    assert not Order.objects.exists()
 
 
 def test_nothing_to_share_fails_the_job_and_stores_nothing(desk):

@@ -52,7 +52,7 @@ def credit_transfers(
     if not transfers:
         raise UserError("No hay ninguna transferencia pendiente que exportar.")
     if missing := sorted(party.key if party else "la cuenta de depósito" for party in accounts if not accounts[party]):
-        raise UserError(f"Falta el IBAN de {listing(missing)}. Un instructor lo indica en el ejercicio.")
+        raise UserError(f"Falta el IBAN de {listing(missing)}. Lo indica un instructor, y lo confirma un revisor.")
     identifier = f"LIQ{transfers[0].year.number}-{digest_of(sorted(t.pk for t in transfers))[:16]}"
     document = Element("Document", xmlns=NAMESPACE)
     message = _add(document, "CstmrCdtTrfInitn")

@@ -18,6 +18,7 @@ class Year(models.Model):
     regime_key = models.CharField(max_length=20, choices=[(regime.value, regime.label) for regime in Regime])
     estimated_income_cents = models.PositiveBigIntegerField()
     deposit_iban = models.CharField(max_length=34, blank=True)
+    confirmed_deposit_iban = models.CharField(max_length=34, blank=True)
     ministry = models.ForeignKey(Party, models.PROTECT, related_name="+")
     """Gets a copy of each settlement (annex I.11.5)."""
     is_synthetic = models.BooleanField(default=False)
@@ -40,6 +41,10 @@ class Year(models.Model):
         return Regime(self.regime_key)
 
     @property
+    def deposit_account(self) -> str:
+        return self.deposit_iban if self.deposit_iban == self.confirmed_deposit_iban else ""
+
+    @property
     def estimated_income(self) -> Decimal:
         return from_cents(self.estimated_income_cents)
 
@@ -51,6 +56,8 @@ class Member(models.Model):
     profile = models.CharField(max_length=30, default=Profile.GENERAL.value)
     purchased_mwh = models.CharField(max_length=40, blank=True)
     iban = models.CharField(max_length=34, blank=True)
+    confirmed_iban = models.CharField(max_length=34, blank=True)
+    """The last one that an approver confirmed. An account is used only while the two are the same."""
 
     class Meta:
         ordering = ["party__key"]

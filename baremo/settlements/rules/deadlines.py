@@ -36,9 +36,12 @@ class Deadlines:
         year, month = _month(self.year, period)
         return date(year, month, max(1, min(self._number(key), calendar.monthrange(year, month)[1])))
 
+    def start(self, period: int) -> date:
+        return date(*_month(self.year, period), 1)
+
     def opening(self, period: int) -> date:
         """The first day on which a month's billing is known."""
-        return date(*_month(self.year, period + 1), 1)
+        return self.start(period + 1)
 
     def declaration(self, period: int) -> date:
         return self.definitive if period > self.regime.last_monthly else self._day("dia_declaracion", period + 1)

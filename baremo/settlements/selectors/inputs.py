@@ -20,7 +20,7 @@ from baremo.settlements.rules.records import DEPOSIT, Account, Cost, Inputs, Lim
 from baremo.settlements.rules.sharing import after, limits_for
 from baremo.settlements.selectors import carried, costs
 from baremo.settlements.selectors.declarations import Control, Declared
-from baremo.settlements.selectors.years import approved, closing_of, scalars
+from baremo.settlements.selectors.years import approved, closing_of, scalars, unconfirmed_accounts
 
 _NAMED = 12
 
@@ -101,14 +101,18 @@ class Snapshot:
         """What the approver should know. None of it stops a settlement, since the next one makes it good."""
         first = self.previous.period + 1 if self.previous else 1
         for period in range(1, min(self.period, self.year.regime.last_monthly) + 1):
-            absent = [m for m in self._members if m.declares and period not in self._control.declared.of(m.party_id)]
+            absent = [
+                m.party.key for m in self._members if m.declares and period not in self._control.declared.of(m.party_id)
+            ]
             if absent:
                 yield f"Falta la declaración del periodo {period} de {_some(absent)}."
-            if period >= first and (far := [m for m in self._members if self._is_unusual(m, period)]):
+            if period >= first and (far := [m.party.key for m in self._members if self._is_unusual(m, period)]):
                 yield f"El periodo {period} se aparta de los meses anteriores en {_some(far)}."
         provisional = sum(cost.source.startswith("Provisional") for _, cost in carried.costs_in(self.inputs))
         if provisional:
             yield f"Hay {counted(provisional, 'coste provisional', 'costes provisionales')}, por los anexos I.3 y I.4."
+        if waiting := list(unconfirmed_accounts(self.year)):
+            yield f"Hay cuentas bancarias nuevas o cambiadas, sin confirmar: {_some(waiting)}."
         if self.inputs.limits and Right.objects.filter(year=self.year.number).exists():
             yield f"Ya existe el derecho de cobro de {self.year.number}: lo financiado sustituirá su importe."
         if not closing_of(self.year):
@@ -119,8 +123,7 @@ class Snapshot:
         return bool(self._control.cell(member.party_id, period, member.declares).unusual)
 
 
-def _some(members: list[Member]) -> str:
-    keys = [member.party.key for member in members]
+def _some(keys: list[str]) -> str:
     return listing(keys if len(keys) <= _NAMED else [*keys[:_NAMED], f"{len(keys) - _NAMED} más"])
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Max, Q, QuerySet, Sum
+from django.db.models import F, Max, Q, QuerySet, Sum
 from django.utils import timezone
 
 from baremo.core.models import Party, User
@@ -33,13 +33,13 @@ def transfers_for(user: User) -> QuerySet[Transfer]:
 
 
 def ibans(year: Year, parties: Iterable[Party | None]) -> dict[Party | None, str]:
-    """A holder's approved account, or else the year's for that party. None is the deposit account."""
-    own = dict(year.members.values_list("party", "iban"))
+    """A holder's approved account, or else the year's confirmed one. None is the deposit account."""
+    own = dict(year.members.filter(iban=F("confirmed_iban")).values_list("party", "iban"))
 
     def account(party: Party) -> str:
         return (iban_of(party) if party.is_holder else "") or own.get(party.pk, "")
 
-    return {party: account(party) if party else year.deposit_iban for party in set(parties)}
+    return {party: account(party) if party else year.deposit_account for party in set(parties)}
 
 
 @dataclass(frozen=True)

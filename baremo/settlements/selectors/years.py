@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from baremo.core.models import Holiday, User
 from baremo.core.parameters.store import current_set, tables_of
 from baremo.core.parameters.values import SCALARS, Scalars
 from baremo.settlements.models import Member, Notice, Settlement, Year
 from baremo.settlements.rules.deadlines import Deadlines
-from baremo.settlements.rules.records import MONTHS, Regime, Result
+from baremo.settlements.rules.records import DEPOSIT, MONTHS, Regime, Result
 
 HEAVY = ("declaration_ids", "stored_inputs", "stored_result", "cautions")
 """What a list of settlements leaves unread."""
@@ -63,6 +63,15 @@ def result_for(user: User, settlement: Settlement) -> Result:
         movements=tuple(movement for movement in result.movements if {movement.payer, movement.payee} & own),
         closing=None,
     )
+
+
+def unconfirmed_accounts(year: Year) -> dict[str, tuple[str, str]]:
+    """By party key, each IBAN that waits for an approver, with the one that it would replace."""
+    changed = year.members.exclude(iban="").exclude(iban=F("confirmed_iban"))
+    found = {key: (new, old) for key, new, old in changed.values_list("party__key", "iban", "confirmed_iban")}
+    if year.deposit_iban and not year.deposit_account:
+        found[DEPOSIT] = (year.deposit_iban, year.confirmed_deposit_iban)
+    return found
 
 
 def approved(year: Year) -> QuerySet[Settlement]:

@@ -7,6 +7,7 @@ from baremo.core import audit, jobs
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
+from baremo.core.formatting import short_date
 from baremo.core.models import Job, User
 from baremo.core.money import to_cents
 from baremo.core.parameters.store import current_set
@@ -16,7 +17,7 @@ from baremo.settlements.models import Settlement, Year
 from baremo.settlements.rules.sharing import settle
 from baremo.settlements.selectors.costs import months_paid_to_holders
 from baremo.settlements.selectors.inputs import Snapshot
-from baremo.settlements.selectors.years import approved, closing_of, pending_of
+from baremo.settlements.selectors.years import approved, closing_of, deadlines_of, pending_of
 
 Kind = Settlement.Kind
 JOB, SEALED = "settlement", "settlements.calculated"
@@ -47,6 +48,8 @@ def _check(year: Year, kind: str, period: int, reason: str) -> None:
 def start_calculation(user: User, year: Year, kind: str, period: int, reason: str = "") -> Job:
     require(user.is_officer)
     _check(year, kind, period, reason)
+    if kind == Kind.MONTHLY and (starts_on := deadlines_of(year).start(period)) > timezone.localdate():
+        raise UserError(f"El periodo {period} no puede liquidarse todavía: empieza el {short_date(starts_on)}.")
     if not closing_of(year):
         for month in months_paid_to_holders(year, period):
             order_month(user, year.number, month)

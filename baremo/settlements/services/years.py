@@ -5,15 +5,16 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from baremo.core import audit
 from baremo.core.access import require
 from baremo.core.db import writes
+from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, euros, number
-from baremo.core.models import Party, User
+from baremo.core.models import AuditEntry, Party, User
 from baremo.core.money import to_cents
 from baremo.core.text import fold
 from baremo.deficit.rules import YEARS as DEFICIT_YEARS
@@ -21,10 +22,11 @@ from baremo.settlements.intake.terms import excessive_quotas, quota_from
 from baremo.settlements.models import Charge, Member, OnAccount, Reducer, Year
 from baremo.settlements.rules import charges
 from baremo.settlements.rules.records import DEPOSIT, Profile, Regime
-from baremo.settlements.selectors.years import scalars
+from baremo.settlements.selectors.years import scalars, unconfirmed_accounts
 
 YEARS = {Regime.DECREE: range(1998, DEFICIT_YEARS.stop), Regime.COVERAGE: DEFICIT_YEARS}
 _MINISTRY = {"name": "Dirección General de Política Energética y Minas", "kind": Party.Kind.ADMINISTRATION}
+_OPENED, _CHANGED, _MEMBERS_SET = "settlements.year_opened", "settlements.year_changed", "settlements.members_set"
 Rows = Sequence[Mapping[str, Any]]
 
 
@@ -58,11 +60,13 @@ def open_year(
         raise UserError(f"El ejercicio {number_} consta como liquidado fuera de Baremo, con lo percibido a cuenta.")
     before = Year.objects.filter(number=number_ - 1).first()
     year = Year(number=number_, is_synthetic=is_synthetic)
+    year.confirmed_deposit_iban = before.confirmed_deposit_iban if before else ""
     ministry = ministry or (before.ministry if before else _ministry())
     _set_terms(year, regime, estimated_income, deposit_iban or (before.deposit_iban if before else ""), ministry)
     if before:
         members = [
-            Member(year=year, **kept) for kept in before.members.values("party_id", "declares", "profile", "iban")
+            Member(year=year, **kept)
+            for kept in before.members.values("party_id", "declares", "profile", "iban", "confirmed_iban")
         ]
         rates = [
             Charge(year=year, **kept)
@@ -78,7 +82,7 @@ def open_year(
         rates = [Charge(year=year, key=key) for key in charges.QUOTA_NAMES]
     Member.objects.bulk_create(members)
     Charge.objects.bulk_create(rates)
-    _log_terms(user, "settlements.year_opened", year)
+    _log_terms(user, _OPENED, year)
     return year
 
 
@@ -110,7 +114,7 @@ def change_year(
     if regime is not year.regime and (year.declarations.exists() or year.costs.exists() or year.settlements.exists()):
         raise UserError("El régimen ya no puede cambiar: el ejercicio tiene declaraciones, costes o liquidaciones.")
     _set_terms(year, regime, estimated_income, deposit_iban, ministry or year.ministry)
-    _log_terms(user, "settlements.year_changed", year)
+    _log_terms(user, _CHANGED, year)
 
 
 @writes
@@ -127,7 +131,28 @@ def set_members(user: User, year: Year, rows: Rows) -> None:
         }
         Member.objects.update_or_create(year=year, party=parties[row["sujeto"]], defaults=fields)
     summary = f"{year}: datos de {counted(len(rows), 'sujeto', 'sujetos')}"
-    audit.record(user, "settlements.members_set", year, summary, members=logged)
+    audit.record(user, _MEMBERS_SET, year, summary, members=logged)
+
+
+@writes
+def confirm_accounts(user: User, year: Year, seen: str) -> None:
+    """No one redirects money alone. `seen` is the digest of the changes that the approver was shown."""
+    require(user.is_approver)
+    year.refresh_from_db()
+    changes = unconfirmed_accounts(year)
+    if not changes or digest_of(changes) != seen:
+        raise UserError("Las cuentas por confirmar han cambiado desde que abrió la página. Revíselas de nuevo.")
+    if AuditEntry.objects.filter(
+        subject=year.subject, actor=user, action__in=(_OPENED, _CHANGED, _MEMBERS_SET)
+    ).exists():
+        raise UserError("Debe confirmarlas una persona distinta de quienes han escrito las cuentas del ejercicio.")
+    year.members.update(confirmed_iban=F("iban"))
+    year.confirmed_deposit_iban = year.deposit_iban
+    year.save()
+    summary = f"{year}: {counted(len(changes), 'cuenta bancaria confirmada', 'cuentas bancarias confirmadas')}"
+    audit.record(
+        user, "settlements.accounts_confirmed", year, summary, ibans={key: new for key, (new, _) in changes.items()}
+    )
 
 
 @writes

@@ -82,9 +82,9 @@ def _lines_table(title: str, lines: list[Line]) -> Table:
 @for_staff_and_parties
 def declaration(request: Request, number: int, key: str, period: int) -> HttpResponse:
     user, year = request.user, year_or_404(request, number)
-    member = get_object_or_404(members_for(user, year), party__key=key)
-    if not 1 <= period <= year.regime.closing_period:
+    if not (key.isprintable() and 1 <= period <= year.regime.closing_period):
         raise Http404
+    member = get_object_or_404(members_for(user, year), party__key=key)
     versions = list(declarations_for(user).filter(year=year, party=member.party, period=period).order_by("-version"))
     cell = Control(year, [member.party]).cell(member.party_id, period, member.declares)
 

@@ -5,7 +5,9 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
 
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties
+from baremo.core.digests import digest_of
 from baremo.core.forms import TableForm
+from baremo.core.output.tables import Table, code
 from baremo.core.output.workbook import columns_table
 from baremo.core.views.support import act, bind, form_page, paged
 from baremo.core.views.uploads import template_download
@@ -15,7 +17,7 @@ from baremo.settlements.models import Year
 from baremo.settlements.rules.records import Profile
 from baremo.settlements.selectors.inputs import reducer_of, reducers_in
 from baremo.settlements.selectors.payments import ibans
-from baremo.settlements.selectors.years import scalars
+from baremo.settlements.selectors.years import scalars, unconfirmed_accounts
 from baremo.settlements.services import uploads, years
 from baremo.settlements.views.frame import crumbs, frame, is_sought, url, year_or_404
 
@@ -120,7 +122,25 @@ def members(request: Request, number: int) -> HttpResponse:
         }
         for member in page
     ]
-    return render(request, "settlements/members.html", frame(request, year) | {"page": page, "rows": rows})
+    changes = unconfirmed_accounts(year)
+    headings = [code("Sujeto"), code("IBAN nuevo"), code("Sustituye a")]
+    table = Table(
+        "Cuentas bancarias por confirmar", headings, [(key, new, old or None) for key, (new, old) in changes.items()]
+    )
+    context = {"page": page, "rows": rows, "changes": table, "seen": digest_of(changes)}
+    return render(request, "settlements/members.html", frame(request, year) | context)
+
+
+@for_staff
+@require_POST
+def confirm_accounts(request: Request, number: int) -> HttpResponse:
+    year = year_or_404(request, number)
+
+    def confirm() -> str:
+        years.confirm_accounts(request.user, year, request.POST.get("seen", ""))
+        return url("members", number)
+
+    return act(request, confirm, "Cuentas confirmadas.")
 
 
 @for_officers
