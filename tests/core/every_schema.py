@@ -9,13 +9,12 @@ from functools import cache
 from importlib import import_module
 from itertools import product
 
-from baremo.remuneration.losses.intake.schemas import Instant
-
 import baremo
 from baremo.core.intake import Choice, Column, Date, Flag, Integer, Key, Number, Schema, Text
 from baremo.core.parameters.tables import Years, official_tables
 from baremo.core.parameters.values import Period
 from baremo.deficit.intake import Share
+from baremo.remuneration.losses.intake.schemas import Instant
 from baremo.remuneration.transmission.rules.parameters import Parameters
 from baremo.settlements.intake import fields as settlements
 from baremo.settlements.rules.records import Regime

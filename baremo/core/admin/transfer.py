@@ -4,26 +4,34 @@ from collections.abc import Callable
 from typing import Any
 
 import tablib
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.utils.html import format_html
 from import_export import fields, resources, widgets
 from import_export.admin import ImportExportMixin
 from import_export.formats.base_formats import Format
 
-from baremo.core import audit
+from baremo.core import audit, files
 from baremo.core.admin.base import AuditedAdmin
 from baremo.core.db import writes
-from baremo.core.files import CONTENT_TYPES
+from baremo.core.file_errors import add_file_errors
 from baremo.core.intake import Date, DecimalMark, IntakeError, Number, Reading, Schema, read_table
+from baremo.core.intake.limits import too_large
 from baremo.core.output.tables import Heading, Table
 from baremo.core.output.workbook import tables_workbook
 
-_PROBLEMS_SHOWN = 200
 _FORMATS = {
     "CSV, Excel, ODS o XML": None,
     "El mismo, con coma decimal": DecimalMark.COMMA,
     "El mismo, con punto decimal": DecimalMark.POINT,
 }
+
+
+def _check_size(received: UploadedFile) -> None:
+    """The library would first join the whole file in memory."""
+    if refusal := too_large(received.size or 0):
+        raise ValidationError(refusal)
 
 
 class _WholeCells(resources.Diff):
@@ -54,7 +62,7 @@ class _Workbook(Format):
     get_extension = get_title
 
     def get_content_type(self) -> str:
-        return CONTENT_TYPES[".xlsx"]
+        return files.CONTENT_TYPES[".xlsx"]
 
     def can_export(self) -> bool:
         return True
@@ -92,7 +100,7 @@ class _AnyTable(Format):
         dataset = tablib.Dataset(
             *([row.get(n, "") for n in self.schema.by_name] for row in stored), headers=list(self.schema.by_name)
         )
-        dataset.notices = reading.notices
+        dataset.notices, dataset.content = reading.notices, content
         return dataset
 
 
@@ -128,6 +136,7 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
     def create_import_form(self, request: HttpRequest) -> Any:
         form = super().create_import_form(request)
         form.fields["import_file"].widget.attrs.pop("class")  # its script would reset the format by extension
+        form.fields["import_file"].validators = [_check_size]
         return form
 
     def add_success_message(self, result: Any, request: HttpRequest) -> None:
@@ -155,7 +164,7 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
                 return admin.model(**admin.scope())
 
             def after_import(self, dataset: tablib.Dataset, result: Any, **kwargs: Any) -> None:
-                result.notices = dataset.notices
+                result.notices, result.content = dataset.notices, dataset.content
 
         Rows.fields = {
             column.name: fields.Field(
@@ -170,8 +179,7 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
     def add_data_read_fail_error_to_form(self, form: Any, error: Exception) -> None:
         if not isinstance(error, IntakeError):
             raise error
-        for _, problem in error.problems[:_PROBLEMS_SHOWN]:
-            form.add_error("import_file", str(problem))
+        add_file_errors(form, "import_file", error)
 
     def process_import(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         return writes(super().process_import)(request, **kwargs)
@@ -179,5 +187,6 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
     def process_result(self, result: Any, request: Any) -> HttpResponse:
         imported = [[str(getattr(row.instance, c.attribute)) for c in self.schema.columns] for row in result.rows]
         summary = f"Importación de {self.model._meta.verbose_name_plural}"
-        audit.record(request.user, "admin.imported", self.audit_subject(), summary, rows=imported)
+        kept = files.saved(files.write(request.POST.get("original_file_name", ""), result.content))
+        audit.record(request.user, "admin.imported", self.audit_subject(), summary, rows=imported, sha256=kept.sha256)
         return super().process_result(result, request)
