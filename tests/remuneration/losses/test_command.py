@@ -158,6 +158,13 @@ def test_implausible_hours_are_counted(command):
     assert (found["horas_perdidas_negativas"], found["horas_perdidas_excesivas"]) == (1, 1)
 
 
+def test_an_hour_with_no_consumption_row_is_warned_of_and_one_of_zero_is_not(command):
+    rows = flat_rows(WINTER_DAY, hours=[1], consumed=0) + f"D1,{WINTER_DAY},2,frontera,,,5\n"
+    assert command.all(metering=METERING + rows)["avisos"][1:] == [
+        "D1 no tiene ningún consumo, y todo cuenta como pérdida, en 1 hora: 15/01/2020 (hora 2)."
+    ]
+
+
 def test_other_parameters_can_be_given(command, tmp_path):
     changed = (OFFICIAL_FOLDER / "parametros-perdidas.csv").read_text().replace("2099,0.2,", "2099,0.5,")
     assert command.one(parameters=[write(tmp_path / "set" / "parametros.csv", changed).parent])["incentivo"] == "12.00"

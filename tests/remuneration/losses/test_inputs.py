@@ -24,6 +24,7 @@ from tests.remuneration.losses.builders import (
     METERING,
     SHORT_DAY,
     WINTER_DAY,
+    WORKED,
     flat_rows,
     marginalpdbc,
     perd,
@@ -79,6 +80,22 @@ def test_a_faulty_month_changes_nothing(office, rows, message):
     assert message in messages(faulty)
 
 
+def test_a_month_warns_of_who_is_absent_doubled_or_without_consumption(office):
+    february = date(2020, 2, 1)
+    office.send_month(METERING + flat_rows(WINTER_DAY, "UFD") + flat_rows(WINTER_DAY, "VSE"))
+    doubled = office.send_month(METERING + flat_rows(february, "UFD") * 2 + f"VSE,{february},1,frontera,,,5\n", 2)
+    assert "UFD consume de media 2.000 kWh por hora, frente a 1.000 en enero" in messages(doubled, "warnings")
+    assert "VSE tiene energía en frontera y ningún consumo horario en 1 hora: 01/02" in messages(doubled, "warnings")
+    told = messages(office.send_month(METERING + flat_rows(WINTER_DAY, "UFD")), "warnings")
+    assert ("las tenían en la versión a la que sustituye: VSE." in told, "consume de media" in told) == (True, False)
+
+
+def test_the_operator_is_told_who_can_withdraw_the_officers_upload(desk, office):
+    office.send(Input.SYSTEM, WORKED["system"])
+    refused = office.send(Input.SYSTEM, WORKED["system"].replace(",500000,", ",400000,"), user=desk.ree)
+    assert "pídaselo al instructor" in messages(refused)
+
+
 def test_metering_asks_for_its_decimal_mark(desk, office):
     upload = office.send_month((METERING + flat_rows(WINTER_DAY, "Nadie", "1.100")).replace(",", ";"))
     assert upload.state == "consulta"
@@ -127,6 +144,8 @@ def test_official_coefficients_serve_the_tariffs_that_were_given_none(desk, offi
         return lines_for(None, desk.calculate(case))[0].result.total.target
 
     assert target() == Decimal("3721.32")  # 1,167 · (10 · 1.01 + 14 · 0.99) − 24 · (1,000 + 10)
+    page = desk.client(desk.officer).get(case.latest_calculation().get_absolute_url()).text
+    assert "tarifa 2.0TD: se aplican los estándar (Circular 3/2020 art. 11)" in page
     january = [date(2020, 1, day) for day in range(1, 32)]
     office.send(Input.COEFFICIENTS, perd("perd20TD", january), name="A1_perd20TD_20200101_20200131")
     assert target() == 2116  # 1,100 · 23.96 − 24,240

@@ -62,6 +62,11 @@ QUARTER_NAMES = [f"H{hour}Q{quarter}" for hour in range(1, 26) for quarter in ra
         ),
         (LONG_DAY, day_across(LONG_DAY, ["1,00", "2,00"] * 50, periods=QUARTER_NAMES), [Decimal("1.5")] * 25),
         (WINTER_DAY, marginalpdbc(WINTER_DAY, [7] * 24).encode("utf-16"), [7] * 24),
+        (
+            WINTER_DAY,
+            "utc;precio\n14/01/2020 23:00;0\n" + "".join(f"15/01/2020 {h}:00;{h + 1}\n" for h in range(23)),
+            list(range(24)),
+        ),
         (WINTER_DAY, price_table(WINTER_DAY) + "Total,300,1200\n", [50] * 24),
         (SHORT_DAY, "fecha;hora;precio\n" + "".join(f"29/03/2020;{n};{n % 4},5\n" for n in range(1, 93)), [2] * 23),
         (

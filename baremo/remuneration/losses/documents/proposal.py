@@ -51,7 +51,9 @@ class Proposal:
             "was_heard": was_heard,
             "allegations": [(shown, [(point, None) for point in shown.points]) for shown in heard],
             "alleging": list(dict.fromkeys(shown.sender for shown in heard if shown.points)),
-            "warnings": warnings_of(self._calculation, names_others=audience.is_regulator),
+            "warnings": warnings_of(
+                self._calculation, (line.result for line in lines), names_others=audience.is_regulator
+            ),
             "amounts": placed(self._amounts(lines)),
             "differences": None if self._rectified is None else placed(self._differences(edition)),
             "parameters": place(

@@ -4,8 +4,9 @@ import io
 import zipfile
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 from typing import Self, TypeVar
@@ -13,7 +14,15 @@ from typing import Self, TypeVar
 from msgspec import msgpack
 
 from baremo.remuneration.losses.rules.hours import Hour, days_of, hours_of
-from baremo.remuneration.losses.rules.metering import Concept, Metering, Meters, Series, by_hour, span_of
+from baremo.remuneration.losses.rules.metering import (
+    Concept,
+    Metering,
+    Meters,
+    Series,
+    by_hour,
+    consumption_series,
+    span_of,
+)
 from baremo.remuneration.losses.rules.published import Curve
 
 T = TypeVar("T")
@@ -36,6 +45,8 @@ class MonthIndex:
     """Of all of them."""
     days: dict[date, int]
     """For each day with any metering, how many distributors have all its hours."""
+    mean_consumption: dict[str, Decimal] = field(default_factory=dict)
+    """Each distributor's, in kWh an hour."""
 
 
 def index_of(metering: Metering) -> MonthIndex:
@@ -45,7 +56,9 @@ def index_of(metering: Metering) -> MonthIndex:
         day: sum(hours_of(day)[0] in span and hours_of(day)[-1] in span for span in spans)
         for day in days_of(span_of(spans))
     }
-    return MonthIndex(sorted(metering), metering.consumption(), days)
+    consumed = {key: by_hour(consumption_series(meters)) for key, meters in metering.items()}
+    means = {key: sum(curve.values(), Decimal(0)) / len(curve) for key, curve in consumed.items() if curve}
+    return MonthIndex(sorted(metering), by_hour(curve.items() for curve in consumed.values()), days, means)
 
 
 def pack_metering(metering: Metering, index: MonthIndex) -> bytes:

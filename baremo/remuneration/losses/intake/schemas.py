@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
-from baremo.core.intake import BadValue, Choice, Column, Date, Field, Flag, Integer, Key, Number, Schema, Text, Unit
+from baremo.core.intake import BadValue, Choice, Column, Date, Flag, Integer, Key, Number, Schema, Text, Unit
 from baremo.core.intake.cells import Cell, shown
 from baremo.core.intake.dates import YEARS
 from baremo.core.intake.fields import Conventions
@@ -14,6 +14,7 @@ from baremo.remuneration.losses.rules.hours import hours_of, no_such_hour
 
 AT_BORDER, CONSUMED = "frontera", "consumo"
 PROFILE_NAMES = ("A", "B", "C", "D", "P2.0TD", "P3.0TD", "P3.0TDVE")
+_DAY_AND_TIME = re.compile(r"(.+?),? (\d\d?)(:\d\d\S*)", re.ASCII)
 Values = Mapping[str, Any]
 
 
@@ -28,11 +29,13 @@ class TariffPeriod(Integer):
         return super().parse(prefixed[1] if prefixed else cell, conventions)
 
 
-class Instant(Field):
+class Instant(Date):
     """The start of an hour or of a quarter of one, in UTC unless it gives its offset."""
 
     def parse(self, cell: Cell, conventions: Conventions) -> datetime:
         text = (cell.isoformat() if isinstance(cell, datetime) else shown(cell)).upper().removesuffix(" UTC")
+        if parts := _DAY_AND_TIME.fullmatch(text):
+            text = f"{super().parse(parts[1], conventions)}T{int(parts[2]):02}{parts[3]}"
         try:
             moment = datetime.fromisoformat(text)
         except ValueError:

@@ -10,9 +10,10 @@ from baremo.core.formatting import listing
 from baremo.core.money import CENT, ZERO, cents
 from baremo.remuneration.losses.rules.faults import Faults, FaultyHours
 from baremo.remuneration.losses.rules.hourly import Distributor, Hourly, hourly_losses
-from baremo.remuneration.losses.rules.hours import Hour, hours_of_year
+from baremo.remuneration.losses.rules.hours import Hour, hours_of_year, named
 from baremo.remuneration.losses.rules.metering import PRECISION, Meters
 from baremo.remuneration.losses.rules.profiles import Profiled
+from baremo.remuneration.losses.rules.published import tariff_key
 from baremo.remuneration.losses.rules.setting import Setting
 
 _KEPT = Decimal("1e-6")
@@ -54,6 +55,7 @@ class Result:
     gross: Decimal
     limit: Decimal
     incentive: Decimal
+    warnings: tuple[str, ...] = ()
 
     @property
     def hours(self) -> range:
@@ -117,6 +119,21 @@ def sums_over(hourly: Hourly, hours: range) -> Sums:
         return _kept([_exact_sums(hourly, hours)])
 
 
+def _warnings(distributor: Distributor, hourly: Hourly, setting: Setting) -> Iterator[str]:
+    """What is no error, and may be an oversight."""
+    for tariff in dict.fromkeys(load.concept.tariff for load in hourly.loads):
+        if regulation := setting.official_tariffs.get(tariff_key(tariff)):
+            yield f"No se han aportado coeficientes de la tarifa {tariff}: se aplican los estándar ({regulation})."
+    if not all(hourly.consumed):
+        given = {hour for load in hourly.loads for hour, _ in load.energies}
+        if lacking := set(hourly.hours) - given:
+            yield f"{distributor.key} no tiene ningún consumo, y todo cuenta como pérdida, en {named(lacking)}."
+
+
+def warnings_in(results: Iterable[Result]) -> list[str]:
+    return list(dict.fromkeys(warning for result in results for warning in result.warnings))
+
+
 def result_of(subject: Subject, setting: Setting) -> Result:
     distributor, hourly = subject.distributor, hourly_losses(*subject, setting)
     negative, excessive = implausible(hourly, setting)
@@ -136,6 +153,7 @@ def result_of(subject: Subject, setting: Setting) -> Result:
             gross=gross,
             limit=limit,
             incentive=capped(gross, limit, in_breach=distributor.in_breach),
+            warnings=tuple(_warnings(distributor, hourly, setting)),
         )
 
 

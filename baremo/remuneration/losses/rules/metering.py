@@ -81,7 +81,11 @@ class Metering(dict[str, Meters]):
         return {key: span_of(series.span for series in meters.values()) for key, meters in self.items()}
 
     def consumption(self) -> dict[Hour, Decimal]:
-        return by_hour(series for meters in self.values() for concept, series in meters.items() if concept != BORDER)
+        return by_hour(series for meters in self.values() for series in consumption_series(meters))
+
+
+def consumption_series(meters: Meters) -> list[Series]:
+    return [series for concept, series in meters.items() if concept != BORDER]
 
 
 def by_hour(sources: Iterable[Iterable[tuple[Hour, Decimal]]]) -> dict[Hour, Decimal]:

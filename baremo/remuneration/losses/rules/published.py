@@ -54,6 +54,8 @@ class Published:
     """Those that hold in every hour."""
     repeated: dict[str, set[Hour]] = field(default_factory=dict)
     """By curve, the hours that more than one source gave."""
+    official: dict[str, str] = field(default_factory=dict)
+    """The tariffs that were given no coefficient, each with the regulation whose standard ones it takes."""
 
 
 def merged(sources: Iterable[tuple[str, Published]], what: str) -> tuple[Published, list[str]]:
@@ -89,4 +91,4 @@ def with_official(given: Published, official: Sequence[Coefficient]) -> Publishe
         regulations.setdefault(coefficient.key[0], set()).add(coefficient.source)
     covered = {*given.curves, *(coefficient.key[0] for coefficient in given.coefficients)}
     added = [found for found in official if found.key[0] not in covered and len(regulations[found.key[0]]) == 1]
-    return Published(given.curves, given.coefficients + added, given.repeated)
+    return Published(given.curves, given.coefficients + added, given.repeated, {c.key[0]: c.source for c in added})

@@ -86,6 +86,7 @@ class Setting:
                 for hour, consumed in zip(self.hours, self.system_totals, strict=True)
             ]
             """The transmission losses for each kWh consumed in the system."""
+        self.official_tariffs = coefficients.official
         self._hourly = coefficients.curves
         self._tabled = {coefficient.key: coefficient for coefficient in coefficients.coefficients}
         self._factors: dict[Concept, Curve] = {}

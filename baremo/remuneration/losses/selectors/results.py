@@ -1,5 +1,6 @@
 """Sealed results, scoped to who is asking."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -11,7 +12,7 @@ from baremo.core.parameters.store import tables_of
 from baremo.core.text import identity
 from baremo.remuneration.losses.models import Breach, Incentive
 from baremo.remuneration.losses.rules.hourly import Hourly, hourly_losses
-from baremo.remuneration.losses.rules.incentive import Result, left_out_warning
+from baremo.remuneration.losses.rules.incentive import Result, left_out_warning, warnings_in
 from baremo.remuneration.losses.rules.setting import NO_SYSTEM_DATA, Setting
 from baremo.remuneration.losses.rules.terms import Terms
 from baremo.remuneration.losses.selectors.inputs import BREACHES, Input
@@ -45,11 +46,12 @@ def breaches_in(calculation: Calculation) -> QuerySet[Breach]:
     return Breach.objects.filter(pk__in=[pk for pk, _ in calculation.inputs[BREACHES]]).select_related("distributor")
 
 
-def warnings_of(calculation: Calculation, *, names_others: bool) -> list[str]:
+def warnings_of(calculation: Calculation, results: Iterable[Result], *, names_others: bool) -> list[str]:
+    """`results` are those that the reader may see."""
     warnings = [] if calculation.inputs[Input.SYSTEM] else [NO_SYSTEM_DATA]
     if names_others:
         warnings += left_out_warning(Loaded(calculation.case.year - 1, calculation.inputs).roster()[1])
-    return warnings
+    return warnings + warnings_in(results)
 
 
 def hours_behind(calculation: Calculation, result: Result) -> tuple[Hourly, Setting]:

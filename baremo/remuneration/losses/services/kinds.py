@@ -18,10 +18,11 @@ from baremo.remuneration.losses.intake.metering import MeteringReading, read_met
 from baremo.remuneration.losses.models import Extract
 from baremo.remuneration.losses.rules.faults import Faults
 from baremo.remuneration.losses.rules.hours import day_of, hours_of_month, hours_of_year, named
-from baremo.remuneration.losses.rules.metering import note_gaps, span_of
+from baremo.remuneration.losses.rules.metering import consumption_series, note_gaps, span_of
 from baremo.remuneration.losses.rules.published import Published, merged
 from baremo.remuneration.losses.selectors.inputs import Input, in_force, month_of
 from baremo.remuneration.losses.selectors.loading import extracts_of, named_sources
+from baremo.remuneration.losses.selectors.surprises import surprises
 from baremo.remuneration.losses.services.timeline import log_in_cases
 
 Progress = Callable[[float], None]
@@ -104,6 +105,8 @@ class MeteringKind(Kind):
             return Review()
         for key, span in sorted(spans.items()):
             faults.note(f"El mes de {key} está incompleto: no tiene medidas", set(month).difference(span))
+            consumed = (series.hours for series in consumption_series(metering[key]))
+            faults.note(f"{key} tiene energía en frontera y ningún consumo horario", set(span).difference(*consumed))
         index, whole = index_of(metering), span_of(spans.values())
         reading.file = files.write("medidas.extracto", pack_metering(metering, index))
         summary = [
@@ -113,7 +116,8 @@ class MeteringKind(Kind):
             ("Filas", number(reading.row_count)),
             ("Consumo", f"{number(sum(index.consumption.values()), 0)} kWh"),
         ]
-        return Review([*_unregistered(metering), *map(Problem, faults.messages())], summary)
+        warnings = [*surprises(upload, index), *faults.messages()]
+        return Review([*_unregistered(metering), *map(Problem, warnings)], summary)
 
 
 class PublishedKind(Kind):
@@ -168,7 +172,8 @@ class PublishedKind(Kind):
     def _conflicts(self, upload: Upload, published: Published) -> list[str]:
         held = named_sources(extracts_of(earlier.pk for earlier in in_force(upload.year)[self.source]))
         _, conflicts = merged([*held, (upload.file.name, published)], self._files_of.values)
-        return [f"{conflict} Si vale el nuevo, retire antes el envío anterior." for conflict in conflicts]
+        advice = "retire antes el envío anterior" + (", o pídaselo al instructor si lo hizo él" if upload.party else "")
+        return [f"{conflict} Si vale el nuevo, {advice}." for conflict in conflicts]
 
 
 class ProfiledKind(Kind):
