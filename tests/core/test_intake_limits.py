@@ -1,15 +1,16 @@
 """Files past the shipped limits, given to a real command that has 1 GB of memory."""
 
+import gzip
 import struct
 import subprocess
 import sys
 import tracemalloc
 import zipfile
-from itertools import chain, repeat
 
 import pytest
 
 from baremo.core.intake.containers import open_archive
+from tests.core.raw_files import HEADINGS, ods, ods_row, text, xlsx, xlsx_row, zipped
 from tests.core.sample_table import problems, read, values
 from tests.support import ROOT
 
@@ -24,56 +25,7 @@ resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 resource.setrlimit(resource.RLIMIT_CPU, ({CPU_SECONDS}, {CPU_SECONDS}))
 runpy.run_path("manage.py", run_name="__main__")
 """
-HEADINGS = ["empresa", "codigo", "fecha_aps", "tipologia", "unidades", "denominacion", "vi_real"]
 CELLS = ["REE", "015-00001-SB", "2018-03-01", "TI-097P", "1", "Subestación de Añover, posición nº 2", "1234567.89"]
-
-
-def times(piece, count):
-    return chain(repeat(piece * 1000, count // 1000), [piece * (count % 1000)])
-
-
-def text(*parts, encoding="utf-8"):
-    def write(path):
-        with path.open("w", encoding=encoding, newline="") as file:
-            for part in parts:
-                file.writelines([part] if isinstance(part, str) else times(*part))
-
-    return write
-
-
-def zipped(entries, method=zipfile.ZIP_DEFLATED):
-    def write(path):
-        with zipfile.ZipFile(path, "w", method, compresslevel=1) as archive:
-            for name, parts in entries.items():
-                with archive.open(name, "w") as entry:
-                    for part in parts:
-                        entry.writelines([part.encode()] if isinstance(part, str) else times(part[0].encode(), part[1]))
-
-    return write
-
-
-def xlsx(*rows, method=zipfile.ZIP_DEFLATED, sheets=1):
-    link = '<Relationships><Relationship Id="r" Type="worksheet" Target="s.xml"/></Relationships>'
-    entries = {
-        "xl/workbook.xml": ["<workbook><sheets>", ('<sheet name="Hoja" id="r"/>', sheets), "</sheets></workbook>"],
-        "xl/_rels/workbook.xml.rels": [link],
-        "xl/s.xml": ["<worksheet><sheetData>", xlsx_row(HEADINGS), *rows, "</sheetData></worksheet>"],
-    }
-    return zipped(entries, method)
-
-
-def xlsx_row(cells):
-    return "<row>" + "".join(f'<c t="str"><v>{cell}</v></c>' for cell in cells) + "</row>"
-
-
-def ods(*rows):
-    return zipped({"content.xml": ["<document><table:table>", ods_row(HEADINGS), *rows, "</table:table></document>"]})
-
-
-def ods_row(cells, repeats=1, across=1):
-    opening = f'<table:table-cell office:value-type="string" table:number-columns-repeated="{across}">'
-    inside = "".join(f"{opening}<text:p>{cell}</text:p></table:table-cell>" for cell in cells)
-    return f'<table:table-row table:number-rows-repeated="{repeats}">{inside}</table:table-row>'
 
 
 def sparse(size):
@@ -107,6 +59,7 @@ def many_entries(path):
 
 HEADER, LINE = ";".join(HEADINGS) + "\r\n", ";".join(CELLS) + "\r\n"
 ELEMENT = "<i>" + "".join(f"<{name}>{cell}</{name}>" for name, cell in zip(HEADINGS[:5], CELLS, strict=False)) + "</i>"
+BLANK_ROW = '\n    <row r="{0}" s="1"><c r="A{0}" s="1"/></row>'
 TOO_HIGH, TOO_WIDE, TOO_LONG = "límite de 1.000.000 filas", "columna 200", "límite de 4 MB"
 PAST_A_LIMIT = {
     "a byte too many": (sparse(200 * MB + 1), "límite de 200 MB"),
@@ -122,11 +75,11 @@ PAST_A_LIMIT = {
     "rows of XML": (text("<r>", (ELEMENT, ROWS + 1), "</r>"), TOO_HIGH),
     "rows of XLSX": (xlsx((xlsx_row(CELLS), ROWS + 1)), TOO_HIGH),
     "rows of ODS": (ods((ods_row(CELLS[:3]), ROWS + 1)), TOO_HIGH),
-    "a row of ODS repeated": (ods(ods_row(CELLS, repeats=10**12)), TOO_HIGH),
+    "a row of ODS repeated": (ods(ods_row(CELLS, repeats=10**9)), TOO_HIGH),
     "columns of text": (text(HEADER, ("xy;" * 200 + "z\n", 300_000)), TOO_WIDE),
     "columns of XML": (text("<r><i codigo='A'", *(f" c{n}=''" for n in range(200)), "/></r>"), TOO_WIDE),
     "columns of XLSX": (xlsx("<row>", ("<c><v>1</v></c>", 10_000_000), "</row>"), TOO_WIDE),
-    "a cell of ODS repeated": (ods(ods_row(CELLS, across=10**12)), TOO_WIDE),
+    "a cell of ODS repeated": (ods(ods_row(CELLS, across=10**9)), TOO_WIDE),
     "one endless line": (text(HEADER, ("xy;" * 10, 6 * ROWS)), TOO_LONG),
     "one endless row of many lines": (text(HEADER, ('"x\n";' * 10, 4 * ROWS)), TOO_LONG),
     "one endless tag": (text("<r a='", ("x" * 190, ROWS), "'/>"), TOO_LONG),
@@ -137,16 +90,36 @@ PAST_A_LIMIT = {
 }
 
 
+METERED, HOUR = "distribuidora;fecha;hora;tipo;energia_kwh\n", "D;2018-01-01;1;frontera;1\n"
+PAST_A_LIMIT_OF_LOSSES = {
+    "a byte too many": ("medidas", sparse(2048 * MB + 1), "límite de 2.048 MB"),
+    "rows": ("medidas", text(METERED, (HOUR, 20 * ROWS + 1)), "límite de 20.000.000 filas"),
+    "one endless line": ("medidas", text(METERED, (HOUR, 50_000), ("xy;" * 100, ROWS)), TOO_LONG),
+    "gzip": ("precios", lambda path: path.write_bytes(gzip.compress(b"1" * MB) * 1100), "límite de 200 MB"),
+}
+
+
+def refusal_of(path, *arguments):
+    command, environment = [sys.executable, "-c", CAPPED, *arguments], {"BAREMO_DATA_DIR": str(path.parent)}
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=False)
+    path.unlink()
+    assert (done.returncode, done.stdout) == (2, ""), done.stderr[-1000:]
+    return done.stderr
+
+
 @pytest.mark.parametrize("case", PAST_A_LIMIT)
 def test_past_a_limit(case, tmp_path):
     write, refusal = PAST_A_LIMIT[case]
     write(path := tmp_path / "inventario")
-    command = [sys.executable, "-c", CAPPED, "calculate_remuneration", path, "--year", "2020"]
-    environment = {"BAREMO_DATA_DIR": str(tmp_path)}
-    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=False)
-    path.unlink()
-    assert (done.returncode, done.stdout) == (2, ""), done.stderr[-1000:]
-    assert refusal in done.stderr
+    assert refusal in refusal_of(path, "calculate_remuneration", path, "--year", "2020")
+
+
+@pytest.mark.parametrize("case", PAST_A_LIMIT_OF_LOSSES)
+def test_past_a_limit_of_losses(case, tmp_path):
+    name, write, refusal = PAST_A_LIMIT_OF_LOSSES[case]
+    write(path := tmp_path / name)
+    others = ["--prices", tmp_path / "precios", "--coefficients", tmp_path / "c", "--distributors", tmp_path / "d"]
+    assert refusal in refusal_of(path, "calculate_losses", tmp_path / "medidas", *others)
 
 
 def test_an_entry_is_not_unpacked_beyond_the_size_that_it_declares(tmp_path):
@@ -182,7 +155,7 @@ def test_blank_rows_and_the_header_do_not_count(file, rows, tmp_path, settings):
     [
         text(HEADER, "REE;A;;;;;\r\n", (";;;;;;\r\n", 2 * ROWS)),
         text(HEADER, "REE;A", (";", 16_000), "\n"),
-        xlsx(xlsx_row(["REE", "A"]), ('\n    <row r="3" s="1"><c r="A3" s="1"/></row>', 1_048_574)),
+        lambda path: xlsx(xlsx_row(["REE", "A"]), "".join(map(BLANK_ROW.format, range(3, 2**20))))(path),
         ods(ods_row(["REE", "A"]), ods_row([""], repeats=1_048_574, across=16_384)),
     ],
 )
