@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from pathlib import Path, PurePosixPath
-from typing import Any
+from pathlib import Path, PurePath, PurePosixPath
+from typing import IO, Any
+
+from django.conf import settings
 
 from baremo.core.errors import UserError
 from baremo.core.intake import (
@@ -39,6 +41,7 @@ OFFICIAL_FOLDER = Path(__file__).resolve().parents[2] / "data" / "parametros"
 class Years(Field):
     def parse(self, cell: Cell, conventions: Conventions) -> Period:
         text = shown(cell).translate(DASHES).replace(" ", "")
+        text = re.sub(r"^(\d)[.,]?(\d{3})([.,]0+)?$", r"\1\2", text)  # a year that was saved as a number
         if not re.fullmatch(r"\d{4}(-\d{4})?", text, re.ASCII) or text[:4] > text[-4:]:
             raise BadValue("No es un periodo. Escriba un año, o el primero y el último: 2020-2025.")
         return self.load(text)
@@ -63,11 +66,9 @@ class ParameterTable:
 
     def read(self, content: bytes, name: str, mark: DecimalMark | None = None) -> Reading:
         reading = read_table(content, self.schema, mark, name=name)
-        reading.problems += [
-            Problem(message, row.number, column)
-            for row in reading.rows
-            for column, message in self.check_row(row.values)
-        ]
+        reading.check_each(
+            lambda rows: (Problem(why, row, column) for row, values in rows for column, why in self.check_row(values))
+        )
         return reading
 
     def display(self, stored: Mapping[str, str]) -> dict[str, str]:
@@ -140,11 +141,12 @@ def read_set(path: Path, notices: list[str], mark: DecimalMark | None = None) ->
     """A folder or ZIP with one file per table. The official table stands in for an absent one."""
     try:
         if path.is_dir():
-            files = {entry.name: entry.read_bytes() for entry in path.iterdir() if entry.is_file()}
+            files = {entry.name: _start_of(entry.open("rb")) for entry in path.iterdir() if _is_table(entry)}
         else:
             with damage_reported():
-                archive = open_archive(path.read_bytes())
-                files = {PurePosixPath(entry).name: archive.read(entry) for entry in archive.namelist()}
+                archive = open_archive(_start_of(path.open("rb")))
+                entries = (entry for entry in archive.namelist() if _is_table(PurePosixPath(entry)))
+                files = {PurePosixPath(entry).name: _start_of(archive.open(entry)) for entry in entries}
     except (OSError, UnreadableFile) as error:
         raise UserError(f"{path}: no es una carpeta ni un ZIP de parámetros que se pueda leer.") from error
     tables = _read_files(files, mark, notices)
@@ -152,6 +154,16 @@ def read_set(path: Path, notices: list[str], mark: DecimalMark | None = None) ->
         raise UserError(f"{path}: no contiene ninguna tabla de parámetros ({', '.join(TABLES)}).")
     notices += [f"{path}: falta la tabla {name}; se usa la oficial." for name in TABLES if name not in tables]
     return {**official_tables(), **tables}
+
+
+def _is_table(path: PurePath) -> bool:
+    return path.stem.lower() in TABLES
+
+
+def _start_of(file: IO[bytes]) -> bytes:
+    """Enough to tell that a file is past the limit."""
+    with file:
+        return file.read(settings.INTAKE_MAX_BYTES + 1)
 
 
 def _read_files(files: Mapping[str, bytes], mark: DecimalMark | None, notices: list[str]) -> Tables:

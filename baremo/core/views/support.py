@@ -16,6 +16,8 @@ from baremo.core import files
 from baremo.core.access import Request
 from baremo.core.db import writes
 from baremo.core.errors import UserError
+from baremo.core.file_errors import add_file_errors
+from baremo.core.intake import IntakeError
 from baremo.core.models import SpentToken
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.tables import Table
@@ -62,6 +64,8 @@ def form_page(
     if form.is_valid():
         try:
             return act(request, lambda: action(form), done)
+        except IntakeError as error:
+            add_file_errors(form, None, error)
         except UserError as error:
             form.add_error(None, str(error))
     return render(request, template, {"form": form, **context})

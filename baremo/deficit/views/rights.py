@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -98,7 +99,10 @@ def create_2013(request: Request) -> HttpResponse:
 def create(request: Request) -> HttpResponse:
     def save(form: forms.RightForm) -> str:
         values, file = form.cleaned_data, form.cleaned_data["file"]
-        shares = rights.parties_named(read_table(file.path.read_bytes(), HOLDERS, values["mark"], name=file.name))
+        reading = read_table(file.path.read_bytes(), HOLDERS, values["mark"], name=file.name)
+        shares = rights.parties_named(reading)
+        for notice in reading.notices:
+            messages.info(request, notice)
         return rights.create_right(
             request.user,
             values["year"],
