@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 
+from baremo.core.errors import UserError
 from baremo.core.output.tables import Table
 from baremo.demo.benchmarks import calculation, correction, hearing, losses, pages, pdf, settlements, upload
 from baremo.demo.benchmarks.inventories import Bench
@@ -29,6 +30,7 @@ def measure(rows: int | None = None, only: Sequence[str] | None = None, *, quick
     """Each part's table, as soon as it is ready. With `rows`, the parts that have an inventory, at just that size."""
     sizes = (rows,) if rows else QUICK_SIZES if quick else SIZES
     parts = only or (OVER_INVENTORIES if rows else PARTS)
+    failures = []
     with ExitStack() as stack:
         benches = [Bench(size, stack) for size in sizes]
         for part in (name for name in PARTS if name in parts):
@@ -36,3 +38,7 @@ def measure(rows: int | None = None, only: Sequence[str] | None = None, *, quick
                 yield OVER_INVENTORIES[part](benches) if part in OVER_INVENTORIES else OTHERS[part](quick)
             except Unavailable as error:
                 yield results(part, [fact("No se ha medido", str(error))])
+            except UserError as error:  # the other parts are still worth their minutes
+                failures.append(f"{part}: {error}")
+    if failures:
+        raise UserError("\n".join(failures))

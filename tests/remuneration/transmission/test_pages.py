@@ -5,6 +5,7 @@ import re
 import pytest
 
 from baremo.remuneration.transmission.explanations.installation import explain_installation
+from baremo.remuneration.transmission.models import InstallationFigures
 from baremo.remuneration.transmission.rules.assessment import assess
 from baremo.remuneration.transmission.rules.records import AssetClass, Work
 from tests.remuneration.transmission.builders import asset, owner, parameters
@@ -94,3 +95,11 @@ def test_search_finds_expedientes_parties_and_codes(desk, pages):
 def test_each_branch_shows_its_values(values, title, expected):
     explanations = explain_installation(assess(asset(**values), owner(), parameters()), None, parameters())
     assert {step.title: step.values for found in explanations for step in found.steps}[title] == expected
+
+
+def test_the_list_of_installations_loads_one_page_of_rows(pages, monkeypatch):
+    loaded, load = [], InstallationFigures.from_db
+    monkeypatch.setattr("baremo.core.views.support.PAGE_SIZE", 2)
+    monkeypatch.setattr(InstallationFigures, "from_db", lambda *row: loaded.append(row) or load(*row))
+    assert "R-2" in pages("instalaciones/").text
+    assert len(loaded) == 2
