@@ -23,7 +23,8 @@ from baremo.remuneration.transmission.rules.parameters import Parameters
 
 def run(benches: Sequence[Bench]) -> Table:
     program("soffice")
-    rows, ours = [], [_command(bench) for bench in benches]
+    rows: list[Row] = []
+    ours = [_command(bench) for bench in benches]
     for bench, measured in zip(benches, ours, strict=True):
         rows += _against_the_spreadsheet(bench, measured, with_floor=bench is benches[0])
     return results("calculate_remuneration frente a LibreOffice", [*rows, *scaling(benches, ours)])

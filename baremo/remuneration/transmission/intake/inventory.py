@@ -124,7 +124,7 @@ def installation_from(values: Mapping[str, Any]) -> Installation:
 
 def stored_installation(cells: Mapping[str, str]) -> Installation:
     """`installation_from(CORRECTED.load(cells))` in one pass, as it is done for every row."""
-    values = {}
+    values: dict[str, Any] = {}
     for name, text in cells.items():
         attribute, load = _LOADED[name]
         values[attribute] = load(text) if load else text

@@ -48,7 +48,7 @@ def _typologies(parameters: Parameters) -> LiveSheet:
             return None
 
     def upkeep_column(key: str, year: int) -> LiveColumn:
-        return given(key, amount(f"O&M de {year} (€)"), lambda t: (found := upkeep(t, year)) and found.value)
+        return given(key, amount(f"O&M de {year} (€)"), lambda t: getattr(upkeep(t, year), "value", None))
 
     columns = [
         fixed("code", code("Tipología"), "code"),
@@ -63,7 +63,7 @@ def _typologies(parameters: Parameters) -> LiveSheet:
         fixed("is_valued", Heading("Tiene valor unitario"), lambda t: printed(parameters.has_unit_value(t))),
         fixed("family", Heading("Familia", 1.8), lambda typology: family_at(typology, None)),
         fixed("own_voltage", Heading("Según su tensión"), lambda typology: printed(takes_own_voltage(typology))),
-        fixed("source", _SOURCE, lambda t: (found := upkeep(t, parameters.year)) and found.source),
+        fixed("source", _SOURCE, lambda t: getattr(upkeep(t, parameters.year), "source", None)),
     ]
     return LiveSheet("Tipologías", "Tipologías y valores unitarios de O&M", columns, [*parameters.typologies.values()])
 
