@@ -9,8 +9,9 @@ from django import forms
 from baremo.allegations.models import Claim, Point
 from baremo.cases.forms import CaseForm, MarkedProse
 from baremo.cases.models import Calculation
+from baremo.core.file_errors import add_file_errors
 from baremo.core.forms import AttachmentsForm, CellField, FileField, Form, RowForm, TableForm, as_typed, parse_typed
-from baremo.core.intake import Column, Key, Number, Schema, read_table
+from baremo.core.intake import Column, IntakeError, Key, Number, Schema, read_table
 from baremo.core.models import ParameterSet, Party, User
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake import corrections as files
@@ -226,6 +227,7 @@ class WhatIfForm(Form):
     file = FileField(
         label="Fichero de correcciones", required=False, help_text="Con las columnas codigo, campo y valor."
     )
+    mark = TableForm.base_fields["mark"]
 
     def __init__(self, *args: Any, calculation: Calculation, **kwargs: Any) -> None:
         super().__init__(*args, initial={"parameter_set": calculation.parameter_set_id}, **kwargs)
@@ -236,6 +238,7 @@ class WhatIfForm(Form):
         )
         self.term: tuple[Term, str] | None = None
         self.corrections: list[Sequence[str]] = []
+        self.notices: list[str] = []
 
     def clean(self) -> None:
         values, schema = self.cleaned_data, files.corrections_schema(self.parameters, owner_field())
@@ -246,9 +249,12 @@ class WhatIfForm(Form):
         elif values["changed_term"]:
             self.term = (Term(values["changed_term"]), values["term_value"])
         if values["file"]:
-            reading = read_table(values["file"].path.read_bytes(), schema)
-            for problem in reading.sorted_problems()[:200]:
-                self.add_error("file", str(problem))
+            reading = read_table(values["file"].path.read_bytes(), schema, values["mark"])
+            self.notices = reading.notices
+            try:
+                reading.checked()
+            except IntakeError as error:
+                add_file_errors(self, "file", error)
             stored = (schema.dump(row.values) for row in reading.rows)
             self.corrections += [(row["codigo"], row["campo"], row.get("valor", "")) for row in stored]
         if values["code"]:

@@ -1,5 +1,7 @@
 from decimal import Decimal as D
 
+from django.core.files.uploadedfile import SimpleUploadedFile
+
 from baremo.core.parameters.tables import official_tables
 from baremo.remuneration.transmission.models import Study
 from baremo.remuneration.transmission.rules.projection import project
@@ -50,3 +52,15 @@ def test_the_projections_page_labels_the_years_from_2026(desk):
     client.post(f"{desk.calculate(desk.open()).get_absolute_url()}simular/proyeccion/")
     page = client.get(Study.objects.get().get_absolute_url()).text
     assert ("2026 (proyección)" in page, "2025 (proyección)" in page, "<svg" in page) == (True, False, True)
+
+
+def test_a_what_if_asks_for_its_files_decimal_mark_and_shows_its_notices(desk):
+    calculation, client = desk.calculate(desk.open()), desk.client(desk.officer)
+
+    def send(**more):
+        file = SimpleUploadedFile("c.csv", b"codigo;campo;valor;otra\nR-1;unidades;1.500;x\n")
+        form = {"parameter_set": calculation.parameter_set_id, "column": "unidades", "file": file, **more}
+        return client.post(f"{calculation.get_absolute_url()}simular/", form, follow=True).text
+
+    assert "decimal o de miles" in send()
+    assert "columna desconocida «otra»" in send(mark="punto")

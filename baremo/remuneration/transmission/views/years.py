@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from django.contrib import messages
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -114,6 +115,8 @@ def study_list(request: Request, pk: int) -> HttpResponse:
 
     def simulate(form: forms.WhatIfForm) -> str:
         chosen = form.cleaned_data["parameter_set"]
+        for notice in form.notices:
+            messages.info(request, notice)
         return studies.start_what_if(request.user, calculation, chosen, form.term, form.corrections).get_absolute_url()
 
     return form_page(
