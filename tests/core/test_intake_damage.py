@@ -4,6 +4,7 @@ import io
 import re
 import struct
 import zipfile
+from decimal import Decimal
 from random import Random
 
 import pytest
@@ -79,6 +80,10 @@ def test_an_xls_whose_sectors_form_a_loop():
 def test_a_row_or_a_cell_in_an_impossible_place(write, tmp_path):
     write(path := tmp_path / "muestra")
     assert "dañado" in problems(path.read_bytes())[0]
+
+
+def test_a_number_is_read_with_the_digits_that_are_stored():
+    assert read("codigo,longitud\nA,0.3" + "9" * 40).rows[0].values["longitud"] == Decimal("0.4")
 
 
 def test_a_sheet_name_is_one_line_of_text():

@@ -12,7 +12,7 @@ import pytest
 from baremo.core.intake.containers import open_archive
 from tests.core.raw_files import HEADINGS, ods, ods_row, text, xlsx, xlsx_row, zipped
 from tests.core.sample_table import problems, read, values
-from tests.support import ROOT
+from tests.support import EXTRACT, ROOT
 
 pytest.importorskip("resource")
 
@@ -120,6 +120,12 @@ def test_past_a_limit_of_losses(case, tmp_path):
     write(path := tmp_path / name)
     others = ["--prices", tmp_path / "precios", "--coefficients", tmp_path / "c", "--distributors", tmp_path / "d"]
     assert refusal in refusal_of(path, "calculate_losses", tmp_path / "medidas", *others)
+
+
+def test_a_set_of_parameters_past_the_limit(tmp_path):
+    sparse(3000 * MB)(path := tmp_path / "parametros.csv")
+    arguments = ["calculate_remuneration", EXTRACT / "inventario.csv", "--year", "2020", "--parameters", tmp_path]
+    assert "límite de 200 MB" in refusal_of(path, *arguments)
 
 
 def test_an_entry_is_not_unpacked_beyond_the_size_that_it_declares(tmp_path):

@@ -9,6 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baremo.core.intake import DecimalMark, Problem, read_table
+from baremo.core.intake.fields import Conventions
+from baremo.core.parameters.tables import Years
+from baremo.core.parameters.values import Period
 from tests.core.sample_table import SCHEMA, problems, read, values
 
 ROW = [{"codigo": "A", "nombre": "Agüimes", "longitud": D("1.5")}]
@@ -260,3 +263,8 @@ def test_what_could_be_a_slip_is_noticed(content, notice):
 
 def test_a_chosen_decimal_mark_is_never_overruled_where_it_matters():
     assert "Se ha indicado punto" in str(read("codigo;longitud;theta\nA;19.804;0,5", DecimalMark.POINT).problems[0])
+
+
+@pytest.mark.parametrize("text", ["1998", "1998.0", "1.998", "1,998", "1 998"])
+def test_a_period_of_one_year_may_be_saved_as_a_number(text):
+    assert Years().parse(text, Conventions()) == Period(1998, 1998)

@@ -89,7 +89,7 @@ class Number(Field):
         if value > self.maximum:
             hint = " Es una fracción: el 13 % se escribe 0,13." if self.unit is Unit.FRACTION else ""
             raise BadValue(f"No puede pasar de {self._limit(self.maximum)}.{hint}")
-        return value or Decimal(0)
+        return +value or Decimal(0)  # rounded to the 28 digits that are stored
 
     def _limit(self, value: int | Decimal) -> str:
         return number(value)
