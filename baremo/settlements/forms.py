@@ -141,7 +141,9 @@ class IndexingForm(Form):
     item = forms.ChoiceField(label="Actividad", choices=list(ACTIVITIES.items()))
     cpi = Typed(_RATE, "Variación del IPC, en %")
     demand = Typed(_RATE, "Variación de la demanda, en %", "Solo cuenta en la distribución.", required=False)
-    party = _party_field(required=False, empty_label="Todos los del año anterior que no tienen aún un coste firme")
+    party = _party_field(
+        required=False, empty_label="Todos los del año anterior sin coste firme ni actualizado por separado"
+    )
     previous = Typed(Euros(0), "Su coste del año anterior (€)", "En blanco, el que consta en Baremo.", required=False)
     new_investment = Typed(Euros(0), "Coste de sus nuevas inversiones de transporte (€)", required=False)
 

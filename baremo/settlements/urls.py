@@ -32,6 +32,7 @@ urlpatterns = [
     path("<int:number>/calcular/", settlements.calculate, name="calculate"),
     path("transferencias/<int:pk>/", payments.transfer_page, name="transfer"),
     path("transferencias/<int:pk>/impago/", payments.default, name="default"),
+    path("transferencias/<int:pk>/impago/anular/", payments.annul_default, name="annul_default"),
     path("calculos/<int:pk>/", settlements.settlement_page, name="settlement"),
     path("calculos/<int:pk>/aprobar/", settlements.approve, name="approve"),
     path("calculos/<int:pk>/descartar/", settlements.discard, name="discard"),

@@ -42,7 +42,7 @@ def expectations(desk):
         **each("settlements", "declaration", [y, "REE", 1], OWNER),
         **each("settlements", "on_account", [y, 2020, "transporte"], OFFICER),
         **each("settlements", "transfer", [own.pk], OWNER),
-        **each("settlements", "default", [own.pk], OFFICER),
+        **each("settlements", "default annul_default", [own.pk], OFFICER),
         **each("settlements", "settlement verify report workbook", [s], STAFF),
         **each("settlements", "approve", [s], {"approver"}),
         **each("settlements", "confirm_accounts", [y], {"approver"}),

@@ -9,6 +9,7 @@ from baremo.allegations.services import assessing
 from baremo.cases.models import Case, State
 from baremo.cases.services import opening
 from baremo.core.errors import UserError
+from baremo.core.navigation import Crumb
 from baremo.deficit.models import Payment, Right
 from baremo.deficit.selectors.rights import outstanding_at
 from baremo.deficit.services import rights
@@ -179,6 +180,15 @@ def test_what_passes_the_limit_is_reported_and_carried_and_a_revision_pays_nobod
     assert outstanding_at(2020) == 36_000
 
 
+@pytest.mark.parametrize("income", [1_770_000, 1_800_000])
+def test_a_closing_is_refused_if_its_year_has_another_right(desk, today, income):
+    today(2021, 11, 26)
+    origin = Crumb("Alta sintética", "")
+    rights.create_shortfall(desk.officer, 2020, D(90_000), date(2021, 11, 1), {desk.parties["VSE"]: D(1)}, origin)
+    with pytest.raises(UserError, match="sus titulares y porcentajes no son"):
+        closed_with(desk, income)
+
+
 def test_the_odd_euros_of_a_shortfall_are_not_lost(desk, today):
     today(2021, 11, 26)
     closed_with(desk, "1769993.70")
@@ -195,4 +205,10 @@ def test_a_surplus_reduces_debt_and_the_rest_is_the_next_years_income(desk, toda
     # 25,000 are left after the annuity, and 18,000 would be owed at the end of 2022.
     assert (closing.result.closing.surplus, closing.repaid, outstanding_at(2022)) == (25_000, 18_000, 0)
     office = next_year(desk, 2022, 0)
-    assert office.settle(1).income == office.settle(2).income == 7000
+    repayments = office.year.transfers.filter(kind="amortizacion")
+    assert (office.settle(1).income, repayments.count()) == (7000, 0)
+    today(2023, 1, 10)
+    assert office.settle(2).income == office.settle(3).income == 7000
+    assert moves(repayments.all()) == [("DEPOSITO", "REE", 12_000), ("DEPOSITO", "UFD", 6000)]
+    office.pay(repayments.all())
+    assert {transfer.repayment.paid_on for transfer in repayments.all()} == {date(2023, 1, 10)}

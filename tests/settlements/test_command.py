@@ -97,6 +97,13 @@ def test_what_is_taken_for_granted_is_said(arguments, capsys):
         assert notice in said
 
 
+def test_accents_do_not_split_a_party(arguments, capsys):
+    declarations = "sujeto,periodo,concepto,importe\nUnión,1,otros_ingresos,100\n"
+    result = run(*arguments("cobertura", 1, declarations, "sujeto,partida,importe\nUNION,x,1200\n"))
+    assert column(result, "saldo") == ["0.00"]
+    assert "«Unión» se toma como «UNION»" in capsys.readouterr().err
+
+
 def test_the_table(arguments):
     output = io.StringIO()
     call_command("calculate_settlement", *map(str, arguments("cobertura", 1)), stdout=output)

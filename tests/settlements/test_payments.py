@@ -130,7 +130,10 @@ def test_an_unpaid_amount_is_shared_out_and_comes_back_with_interest(desk, offic
     unpaid = payments.declare_default(desk.officer, to("REE"), D(65_700))
     # GEN loses all its 21,900. The other 43,800 fall on REE and VSE, five to one.
     assert unpaid.shares == {"GEN": 21_900, "REE": 36_500, "VSE": 7300}
-    assert moves(Transfer.objects.filter(kind=Kind.SHARE)) == [("GEN", "REE", 21_900), ("VSE", "REE", 7300)]
+    shared = [("GEN", "DEPOSITO", 21_900), ("VSE", "DEPOSITO", 7300), ("DEPOSITO", "REE", 29_200)]
+    assert moves(Transfer.objects.filter(kind=Kind.SHARE)) == shared
+    page = desk.client(desk.ree).get("/liquidaciones/2020/pagos/")
+    assert ("GEN" in page.text, page.context["sums"]["Pagado"]) == (False, 7300)
     with pytest.raises(UserError, match="una sola vez"):
         payments.declare_default(desk.officer, to("REE"), D(1))
     assert "Requerimiento de pago de 65.700,00 €" in desk.client(desk.ufd).get("/").text
@@ -142,6 +145,18 @@ def test_an_unpaid_amount_is_shared_out_and_comes_back_with_interest(desk, offic
     assert moves(Transfer.objects.filter(kind=Kind.ARREARS)) == [("UFD", "DEPOSITO", 65_781)]
     refunds = [(transfer.payee_key, transfer.amount) for transfer in Transfer.objects.filter(kind=Kind.REFUND)]
     assert refunds == [("GEN", 21_927), ("REE", 36_545), ("VSE", 7309)]
+
+
+def test_a_mistaken_default_is_annulled_until_money_moves(desk, office, today):
+    today(2020, 4, 24)
+    for key in ("REE", "VSE"):
+        payments.declare_default(desk.officer, to(key), D(100))
+    payments.annul_default(desk.officer, to("REE"))
+    office.pay([to("REE")], date(2020, 4, 14))
+    assert not to("REE").sequels.exists()
+    office.pay(to("VSE").sequels.all()[:1])
+    with pytest.raises(UserError, match="aún no se ha pagado nada"):
+        payments.annul_default(desk.officer, to("VSE"))
 
 
 def test_payments_are_recorded_from_their_page(desk, office):

@@ -82,6 +82,8 @@ def test_provisional_costs_are_indexed_from_the_year_before(desk):
     costs.index_costs(
         desk.officer, office.year, "transporte", D("2.1"), party=desk.parties["REE"], new_investment=D(50)
     )
+    with pytest.raises(UserError, match="que actualizar"):  # it would lose REE's new investment
+        costs.index_costs(desk.officer, office.year, "transporte", D(3))
     # 3,600 · 1.011 · 1.018 and 2,400 · 1.011 + 50. VSE's firm cost stays.
     assert in_force(office) == {
         ("VSE", "distribucion"): 1500,
@@ -94,6 +96,11 @@ def test_provisional_costs_are_indexed_from_the_year_before(desk):
     )
     with pytest.raises(UserError, match="ningún coste de transporte de 1998"):
         costs.index_costs(desk.officer, office.year, "transporte", D(2), party=desk.parties["UFD"])
+
+
+def test_a_small_distributor_with_no_energy_figure_is_pointed_out(desk):
+    Office(desk).member("VSE", False, regimen_cuotas=SMALL, energia_adquirida_mwh=D(100))
+    assert "por VSE: no se aplica la exención" in Office(desk, 2021).calculate(1).cautions[-1]
 
 
 def test_the_exemption_and_the_reducer_which_holds_for_two_years(desk):

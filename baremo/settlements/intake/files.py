@@ -5,7 +5,7 @@ from pathlib import Path
 
 from baremo.core.intake import DecimalMark, Reading, read_path
 from baremo.core.intake.reader import raise_problems
-from baremo.core.text import identity
+from baremo.core.text import identity, unaccented
 from baremo.settlements.intake import terms
 from baremo.settlements.intake.declarations import Line, amounts_of, declarations_schema, lines_in
 from baremo.settlements.rules.records import Account, Cost, Inputs, Limits, Regime, Result
@@ -46,9 +46,12 @@ class Files:
     def _unify_keys(*readings: Reading) -> None:
         """Spellings of one key become the same one, whatever the order of the rows."""
         rows = [row.values for reading in readings for row in reading.rows]
-        chosen = {identity(key): key for key in sorted({values["sujeto"] for values in rows}, reverse=True)}
+        spellings = sorted({values["sujeto"] for values in rows}, reverse=True)
+        chosen = {identity(unaccented(key)): key for key in spellings}
+        unified = {key: chosen[identity(unaccented(key))] for key in spellings}
+        readings[0].notices += [f"«{key}» se toma como «{kept}»." for key, kept in unified.items() if key != kept]
         for values in rows:
-            values["sujeto"] = chosen[identity(values["sujeto"])]
+            values["sujeto"] = unified[values["sujeto"]]
 
     def inputs(self, period: int, limits: Limits | None = None) -> Inputs:
         def account(key: str) -> Account:

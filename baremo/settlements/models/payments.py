@@ -24,6 +24,7 @@ class Transfer(AmountEntry):
         SHARE = "reparto", "Reparto de un impago"
         ARREARS = "atraso", "Ingreso de un impago"
         REFUND = "devolucion", "Devolución de un impago"
+        REPAYMENT = "amortizacion", "Amortización anticipada de deuda"
         INTEREST = "intereses", "Intereses de demora"
 
     year = models.ForeignKey(Year, models.PROTECT, related_name="transfers")
@@ -36,6 +37,7 @@ class Transfer(AmountEntry):
     charge = models.ForeignKey(Charge, models.PROTECT, null=True, related_name="transfers")
     origin = models.ForeignKey("self", models.PROTECT, null=True, related_name="sequels")
     """The late or unpaid transfer that it follows from."""
+    repayment = models.OneToOneField("deficit.Payment", models.PROTECT, null=True, related_name="+")
     workings = models.TextField(blank=True)
 
     class Meta:
@@ -90,6 +92,10 @@ class Default(AmountEntry):
 
     transfer = models.OneToOneField(Transfer, models.PROTECT, related_name="default")
     shares_cents = models.JSONField()
+
+    def is_frozen(self) -> bool:
+        """Until money moves because of it, a mistaken one can be annulled."""
+        return self.transfer.sequels.exclude(paid_on=None).exists()
 
     @property
     def shares(self) -> dict[str, Decimal]:

@@ -8,11 +8,11 @@ from functools import cached_property
 
 from baremo.core.formatting import counted, listing
 from baremo.core.models import Party
-from baremo.core.money import ONE, ZERO
+from baremo.core.money import ONE, ZERO, total
 from baremo.core.parameters.store import current_set
 from baremo.core.parameters.values import Scalars
 from baremo.deficit.models import Right
-from baremo.deficit.selectors.rights import outstanding_at
+from baremo.deficit.selectors.rights import Standing
 from baremo.settlements import rules
 from baremo.settlements.models import Member, Reducer, Settlement, Year
 from baremo.settlements.rules.charges import REDUCER_YEARS, is_exempt
@@ -95,7 +95,9 @@ class Snapshot:
     def _limits(self) -> Limits | None:
         if self.kind != Settlement.Kind.DEFINITIVE or self.year.regime is not Regime.COVERAGE:
             return None
-        return limits_for(self.year.estimated_income, outstanding_at(self.year.number), scalars(), self.year.number)
+        number = self.year.number
+        debt = total(Standing(right).outstanding_at(number) for right in Right.objects.filter(year__lt=number))
+        return limits_for(self.year.estimated_income, debt, scalars(), number)
 
     def cautions(self) -> Iterator[str]:
         """What the approver should know. None of it stops a settlement, since the next one makes it good."""
@@ -111,8 +113,10 @@ class Snapshot:
         provisional = sum(cost.source.startswith("Provisional") for _, cost in carried.costs_in(self.inputs))
         if provisional:
             yield f"Hay {counted(provisional, 'coste provisional', 'costes provisionales')}, por los anexos I.3 y I.4."
-        if waiting := list(unconfirmed_accounts(self.year)):
-            yield f"Hay cuentas bancarias nuevas o cambiadas, sin confirmar: {_some(waiting)}."
+        if accounts := list(unconfirmed_accounts(self.year)):
+            yield f"Hay cuentas bancarias nuevas o cambiadas, sin confirmar: {_some(accounts)}."
+        if small := [m.party.key for m in self._members if m.profile == Profile.SMALL and not m.purchased_mwh]:
+            yield f"Falta la energía adquirida el año anterior por {_some(small)}: no se aplica la exención de cuotas."
         if self.inputs.limits and Right.objects.filter(year=self.year.number).exists():
             yield f"Ya existe el derecho de cobro de {self.year.number}: lo financiado sustituirá su importe."
         if not closing_of(self.year):

@@ -11,8 +11,10 @@ from baremo.core.access import require
 from baremo.core.db import next_number, writes
 from baremo.core.errors import UserError
 from baremo.core.models import Party, User
-from baremo.core.money import apportion, to_cents
+from baremo.core.money import apportion, to_cents, total
 from baremo.core.navigation import Crumb
+from baremo.deficit.models import InitialShare
+from baremo.deficit.rules.holdings import shares_in_proportion
 from baremo.deficit.services.rights import create_shortfall, reduce_debt
 from baremo.settlements.models import Notice, Settlement, Transfer
 from baremo.settlements.rules.payments import orders
@@ -20,7 +22,7 @@ from baremo.settlements.rules.records import DEPOSIT, Closing
 from baremo.settlements.selectors.inputs import staleness
 from baremo.settlements.selectors.years import deadlines_of
 from baremo.settlements.services.calculations import expect_pending
-from baremo.settlements.services.holders import report_payments
+from baremo.settlements.services.holders import order_early_repayments, report_payments
 
 APPROVED = "settlements.approved"
 RIGHT_UNIT = Decimal(10)
@@ -35,6 +37,19 @@ def blockers(user: User, settlement: Settlement) -> Iterator[str]:
         yield "Sus cifras no coinciden con su huella. Avise a un administrador."
     if stale := staleness(settlement):
         yield f"Desde que se calculó {stale}. Un instructor debe calcularla de nuevo."
+    if closing := settlement.result.closing:
+        held = InitialShare.objects.filter(right__year=settlement.year.number).select_related("party")
+        parts = _in_the_right(closing)
+        if held and {row.party.key: row.share for row in held} != (shares_in_proportion(parts) if parts else {}):
+            yield (
+                f"Ya existe un derecho de cobro de {settlement.year.number}, y sus titulares y porcentajes no son los "
+                "de quienes financian este cierre. Aprobarla pagaría el déficit dos veces, o a quien no lo financia."
+            )
+
+
+def _in_the_right(closing: Closing) -> dict[str, Decimal]:
+    amount = closing.total_financed // RIGHT_UNIT * RIGHT_UNIT
+    return {key: part for key, part in apportion(amount, closing.financed).items() if part}
 
 
 @writes
@@ -64,6 +79,7 @@ def approve(user: User, settlement: Settlement) -> None:
         )
         for movement, is_fixed in orders(settlement.result)
     )
+    order_early_repayments(user, year, due_on)
     _serve(settlement, parties)
     summary = f"Aprobada y notificada: {settlement} ({settlement.reference})"
     audit.record(user, APPROVED, settlement, summary, **approval_facts(settlement))
@@ -77,10 +93,9 @@ def approval_facts(settlement: Settlement) -> dict[str, object]:
 def _reach_the_debt(user: User, settlement: Settlement, closing: Closing, parties: dict[str, Party], on: date) -> None:
     """Ley 24/2013 art. 19.3 and 19.4."""
     origin = Crumb(f"{settlement} ({settlement.reference})", settlement.get_absolute_url())
-    if amount := closing.total_financed // RIGHT_UNIT * RIGHT_UNIT:
-        parts = {key: part for key, part in apportion(amount, closing.financed).items() if part}
+    if parts := _in_the_right(closing):
         financed = {parties[key]: part for key, part in parts.items()}
-        right = create_shortfall(user, settlement.year.number, amount, on, financed, origin)
+        right = create_shortfall(user, settlement.year.number, total(parts.values()), on, financed, origin)
         settlement.debt_cents = {key: to_cents(part) for key, part in parts.items()}
         settlement.right_url = right.get_absolute_url()
     elif closing.surplus and (applied := reduce_debt(user, closing.surplus, on, origin)):

@@ -73,7 +73,7 @@ def index_costs(
     previous: Decimal | None = None,
     new_investment: Decimal = ZERO,
 ) -> list[CostEntry]:
-    """Annex I.3 and I.4, with rates in percent. With no party, all that had the cost and have no firm one yet."""
+    """Annex I.3 and I.4, with rates in percent. With no party, all that have no firm cost nor one indexed apart."""
     require(user.is_officer)
     if party is None and (previous is not None or new_investment):
         raise UserError("El coste del año anterior y las nuevas inversiones son de un sujeto: elíjalo.")
@@ -81,6 +81,8 @@ def index_costs(
         raise UserError("Las nuevas inversiones solo se suman al coste de transporte.")
     bases = _bases(year, item, party, previous)
     factor = scalars().get("liquidaciones.factor_eficiencia", year.number).value
+
+    source = "Actualizado por separado" if party else ""
 
     def entry(owner: Party, base: Decimal) -> CostEntry:
         workings = f"{euros(base)} · (1 + ({number(cpi)} − 1)/100)"
@@ -90,7 +92,7 @@ def index_costs(
         else:
             amount = indexed_distribution(base, cpi, demand / HUNDRED, factor)
             workings += f" · (1 + máx({number(demand)} %; 0) · {number(factor)}) (anexo I.4)"
-        return CostEntry(party=owner, item=item, amount_cents=to_cents(amount), indexing=workings)
+        return CostEntry(party=owner, item=item, amount_cents=to_cents(amount), indexing=workings, source=source)
 
     return _store(user, year, [entry(owner, base) for owner, base in bases.items()])
 
@@ -100,7 +102,11 @@ def _bases(year: Year, item: str, party: Party | None, previous: Decimal | None)
         return {party: previous}
     before = Year.objects.filter(number=year.number - 1).first()
     bases = annual_amounts(before, item) if before else {}
-    firm = {entry.party for entry in entries_in_force(year).values() if entry.item == item and not entry.indexing}
+    firm = {
+        entry.party
+        for entry in entries_in_force(year).values()
+        if entry.item == item and (entry.source or not entry.indexing)
+    }
     bases = {owner: base for owner, base in bases.items() if (owner == party if party else owner not in firm)}
     if not bases:
         raise UserError(

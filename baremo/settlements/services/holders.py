@@ -1,4 +1,4 @@
-"""Payment dates go back to the register of holders."""
+"""Early repayments come from the register of holders, and payment dates go back to it."""
 
 from collections import defaultdict
 from datetime import date
@@ -10,6 +10,26 @@ from baremo.settlements.models import Settlement, Transfer, Year
 from baremo.settlements.selectors.costs import PAYMENT
 from baremo.settlements.selectors.payments import all_transfers
 from baremo.settlements.selectors.years import approved
+
+
+def order_early_repayments(user: User, year: Year, due_on: date) -> None:
+    """What a surplus repays goes from the deposit account to those who held the right at the year's end."""
+    ordered = Transfer.objects.exclude(repayment=None).values("repayment")
+    Transfer.objects.bulk_create(
+        Transfer(
+            year=year,
+            kind=Transfer.Kind.REPAYMENT,
+            repayment=payment,
+            payer=payment.party if payment.amount < 0 else None,
+            payee=payment.party if payment.amount > 0 else None,
+            amount_cents=abs(payment.amount_cents),
+            due_on=due_on,
+            workings=payment.label,
+            entered_by=user,
+        )
+        for payment in Payment.objects.filter(kind=Payment.Kind.EARLY, paid_on=None).exclude(pk__in=ordered)
+        if payment.is_payable
+    )
 
 
 def report_payments(user: User, year: Year) -> None:

@@ -12,8 +12,9 @@ from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, euros, percent, short_date
 from baremo.core.models import Party, User
-from baremo.core.money import apportion, to_cents
+from baremo.core.money import ZERO, apportion, to_cents
 from baremo.core.text import fold
+from baremo.deficit.services.payments import record_paid
 from baremo.settlements.models import Default, Settlement, Transfer, Year
 from baremo.settlements.rules.payments import DAYS_IN_YEAR, delay, late_interest, share_unpaid, with_deposit
 from baremo.settlements.rules.records import DEPOSIT
@@ -68,6 +69,8 @@ def record_payments(user: User, year: Year, transfer_ids: Iterable[int], paid_on
             if interest:
                 ends = {"payer": transfer.payer, "payee": transfer.payee}
                 _follow(user, transfer, Kind.INTEREST, interest, workings=workings, **ends)
+        if transfer.repayment:
+            record_paid(user, [transfer.repayment], paid_on)
         transfer.paid_on = paid_on
         transfer.save()
     summary = f"{counted(len(transfers), 'transferencia pagada', 'transferencias pagadas')} el {short_date(paid_on)}"
@@ -111,14 +114,31 @@ def declare_default(user: User, transfer: Transfer, unpaid: Decimal) -> Default:
         transfer=transfer, amount_cents=to_cents(unpaid), shares_cents=in_cents, entered_by=user
     )
     workings = f"Su parte de un impago de {euros(unpaid)}: primero el grupo del deudor, y después los demás a prorrata"
+    # Through the deposit account, or the payee would learn what each of the others collects.
     for key, party in _parties(shares).items():
-        if key in shares and key != transfer.payee_key:
-            _follow(user, transfer, Kind.SHARE, shares[key], payer=party, payee=transfer.payee, workings=workings)
+        if party and party != transfer.payee:
+            _follow(user, transfer, Kind.SHARE, shares[key], payer=party, workings=workings)
+    if transfer.payee and (made_good := unpaid - shares.get(transfer.payee_key, ZERO)):
+        workings = f"Lo que soportan los demás acreedores de un impago de {euros(unpaid)}"
+        _follow(user, transfer, Kind.SHARE, made_good, payee=transfer.payee, workings=workings)
     for party in filter(None, [transfer.payer, *_parties(shares).values()]):
         mail.announce(party, *_MAIL)
     summary = f"Impago de {euros(unpaid)} en {transfer}: se reparte, y se requiere a {transfer.payer}"
     audit.record(user, "settlements.defaulted", transfer.year, summary, transfer=transfer.pk, cents=in_cents)
     return default
+
+
+@writes
+def annul_default(user: User, transfer: Transfer) -> None:
+    require(user.is_officer)
+    default = Default.objects.filter(transfer=transfer).first()
+    if default is None or default.is_frozen():
+        raise UserError("Solo puede anularse un reparto del que aún no se ha pagado nada.")
+    sequels = list(transfer.sequels.all())
+    summary = f"Anulado el reparto del impago de {transfer}, con sus transferencias"
+    audit.record(user, "settlements.default_annulled", transfer.year, summary, transfers=[t.pk for t in sequels])
+    for row in (*sequels, default):
+        row.delete()
 
 
 def _recover(user: User, transfer: Transfer, paid_on: date) -> None:

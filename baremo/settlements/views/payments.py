@@ -1,7 +1,10 @@
+from decimal import Decimal
+
 from django.db.models import Q, QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
+from django.views.decorators.http import require_POST
 
 from baremo.core import files
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff_and_parties
@@ -9,7 +12,7 @@ from baremo.core.money import from_cents
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Heading, Table, amount, code
 from baremo.core.parameters.values import MissingParameter
-from baremo.core.views.support import bind, exported, form_page, paged
+from baremo.core.views.support import act, bind, exported, form_page, paged
 from baremo.settlements.documents.tables import with_total
 from baremo.settlements.forms import DefaultForm, PaidForm
 from baremo.settlements.models import Transfer, Year
@@ -57,8 +60,8 @@ def transfer_list(request: Request, number: int) -> HttpResponse:
         services.record_payments(user, year, map(int, form.cleaned_data["chosen"]), form.cleaned_data["paid_on"])
         return request.get_full_path()
 
-    def summed(found: QuerySet[Transfer]) -> object:
-        return from_cents(found.aggregate(cents=Sum("amount_cents"))["cents"] or 0)
+    def summed(found: QuerySet[Transfer], field: str = "amount_cents") -> Decimal:
+        return from_cents(found.aggregate(cents=Sum(field))["cents"] or 0)
 
     outstanding = transfers.filter(OUTSTANDING)
     return form_page(
@@ -71,7 +74,7 @@ def transfer_list(request: Request, number: int) -> HttpResponse:
         sums={
             "Pendiente": summed(outstanding),
             "Vencido": summed(outstanding.filter(due_on__lt=timezone.localdate())),
-            "Pagado": summed(transfers.filter(paid_on__isnull=False, default=None)),
+            "Pagado": summed(transfers.exclude(OUTSTANDING)) - summed(transfers, "default__amount_cents"),
         },
         settlements=approved(year).filter(pk__in=settlements_for(user).values("pk")),
         chosen_settlement=number_in(request, "liquidacion"),
@@ -145,7 +148,19 @@ def default(request: Request, pk: int) -> HttpResponse:
         done="Impago repartido, y requerido su pago.",
         title=f"Repartir el impago de {transfer}",
         introduction="Minora primero los cobros del grupo del deudor, y después los de los demás a prorrata (artículo "
-        "18.4 de la Ley 24/2013). Cada acreedor transfiere su parte al perceptor, y la recupera cuando el deudor paga.",
+        "18.4 de la Ley 24/2013). Cada acreedor ingresa su parte en el depósito, y la recupera cuando el deudor paga.",
         submit="Repartir",
         crumbs=[*crumbs(transfer.year, "payments"), Crumb(str(transfer), transfer.get_absolute_url())],
     )
+
+
+@for_officers
+@require_POST
+def annul_default(request: Request, pk: int) -> HttpResponse:
+    transfer = get_object_or_404(transfers_for(request.user), pk=pk)
+
+    def annul() -> str:
+        services.annul_default(request.user, transfer)
+        return transfer.get_absolute_url()
+
+    return act(request, annul, "Reparto anulado. La transferencia vuelve a estar pendiente.")
