@@ -131,10 +131,7 @@ register(
 
 @cache
 def official_tables() -> Tables:
-    files = {path.name: path.read_bytes() for path in OFFICIAL_FOLDER.glob("*.csv")}
-    for part in sorted(OFFICIAL_FOLDER.glob(f"{SCALARS}-*.csv")):  # a domain's own single values
-        files[f"{SCALARS}.csv"] += part.read_bytes().partition(b"\n")[2]
-    return _read_files(files, None, [])
+    return _read_files({path.name: path.read_bytes() for path in OFFICIAL_FOLDER.glob("*.csv")}, None, [])
 
 
 def read_set(path: Path, notices: list[str], mark: DecimalMark | None = None) -> Tables:

@@ -166,7 +166,7 @@ def test_an_hour_with_no_consumption_row_is_warned_of_and_one_of_zero_is_not(com
 
 
 def test_other_parameters_can_be_given(command, tmp_path):
-    changed = (OFFICIAL_FOLDER / "parametros-perdidas.csv").read_text().replace("2099,0.2,", "2099,0.5,")
+    changed = (OFFICIAL_FOLDER / "parametros.csv").read_text().replace("2099,0.2,", "2099,0.5,")
     assert command.one(parameters=[write(tmp_path / "set" / "parametros.csv", changed).parent])["incentivo"] == "12.00"
 
 
