@@ -1,4 +1,3 @@
-import json
 from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
 from decimal import Decimal
@@ -7,10 +6,9 @@ from re import ASCII, fullmatch
 from typing import Any
 
 from baremo.core.errors import UserError
-from baremo.core.intake import BadValue, Date, DecimalMark, Reading, read_path
+from baremo.core.intake import BadValue, Date, Reading, read_path
 from baremo.core.intake.fields import Conventions
-from baremo.core.management import base
-from baremo.core.parameters.tables import read_set
+from baremo.core.management import base, calculating
 from baremo.deficit.documents import plain
 from baremo.deficit.intake import ASSIGNMENTS, HOLDERS, holdings_from
 from baremo.deficit.rules.schedule import Conditions, schedule_of
@@ -29,9 +27,8 @@ def _day(text: str) -> date | int:
         raise ArgumentTypeError(f"«{text}»: {refusal}") from None
 
 
-class Command(base.Command):
+class Command(calculating.Command):
     help = "Calcula el calendario de un derecho de cobro y los pagos a sus titulares, sin base de datos."
-    needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
@@ -43,17 +40,14 @@ class Command(base.Command):
         add("--closing-date", type=_day, required=True, metavar="FECHA", help="Fecha de la liquidación de cierre.")
         add("--term", type=base.whole_number, required=True, metavar="AÑOS", help="Plazo de recuperación.")
         add("--assignments", type=Path, metavar="F", help="Cesiones.")
-        add("--parameters", type=Path, metavar="RUTA", help="Solo se comprueba: este cálculo no usa parámetros.")
-        add("--decimal", choices=[mark.value for mark in DecimalMark], help="Si los ficheros no lo prueban.")
-        add("--json", action="store_true", help="Escribe un objeto JSON en vez de una tabla.")
+        super().add_arguments(parser)
 
     def handle(self, **options: Any) -> None:
-        mark = DecimalMark(options["decimal"]) if options["decimal"] else None
+        mark = self.mark(options)
         if not 1997 <= options["year"] <= 2200:
             raise UserError("--year debe estar entre 1997 y 2200.")
         if options["parameters"]:
-            base.load_apps()
-            read_set(options["parameters"], [], mark)
+            self.tables(options)  # only checked: the arguments give all that this calculation needs
         names = ("year", "term", "amount", "closing_date", "initial_rate", "final_rate")
         schedule = schedule_of(Conditions(*(options[name] for name in names)))
         holders = read_path(options["holders"], HOLDERS, mark)
@@ -63,6 +57,6 @@ class Command(base.Command):
                 self.say(f"{reading.name}: {notice}")
         holdings = holdings_from(holders, assignments, schedule.years)
         if options["json"]:
-            self.stdout.write(json.dumps(plain.as_json(schedule, holdings), ensure_ascii=False))
+            self.print_json(plain.as_json(schedule, holdings))
         else:
             self.stdout.write(plain.as_text(schedule, holdings))

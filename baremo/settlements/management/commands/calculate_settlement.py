@@ -1,4 +1,3 @@
-import json
 from argparse import ArgumentParser, ArgumentTypeError
 from decimal import Decimal
 from pathlib import Path
@@ -6,10 +5,8 @@ from re import ASCII, fullmatch
 from typing import Any
 
 from baremo.core.errors import UserError
-from baremo.core.intake import DecimalMark
-from baremo.core.management import base
+from baremo.core.management import base, calculating
 from baremo.core.money import ZERO, cents
-from baremo.core.parameters.tables import official_tables, read_set
 from baremo.core.parameters.values import SCALARS, Scalars
 from baremo.settlements.documents import plain
 from baremo.settlements.intake.files import Files
@@ -23,9 +20,8 @@ def _euros(text: str) -> Decimal:
     return cents(Decimal(text))
 
 
-class Command(base.Command):
+class Command(calculating.Command):
     help = "Calcula una liquidación a partir de ficheros, sin base de datos."
-    needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
@@ -37,32 +33,27 @@ class Command(base.Command):
         add("--estimated-income", type=_euros, metavar="EUROS", help="Comprueba los límites del cierre (periodo 15).")
         add("--debt", type=_euros, metavar="EUROS", help="Deuda de ejercicios anteriores, para esos límites.")
         add("--year", type=base.whole_number, metavar="N", help="Ejercicio cuyos límites se aplican.")
-        add("--parameters", type=Path, metavar="RUTA", help="ZIP o carpeta de parámetros, en vez de los oficiales.")
-        add("--decimal", choices=[mark.value for mark in DecimalMark], help="Si los ficheros no lo prueban.")
-        add("--json", action="store_true", help="Escribe un objeto JSON en vez de tablas.")
+        super().add_arguments(parser)
 
     def handle(self, **options: Any) -> None:
         regime, period = Regime(options["regime"]), options["period"]
         if not 1 <= period <= regime.closing_period:
             raise UserError(f"--period {period}: en el régimen {regime} el periodo va de 1 a {regime.closing_period}.")
-        mark = DecimalMark(options["decimal"]) if options["decimal"] else None
-        limits = self._limits(options, mark)
+        mark = self.mark(options)
+        limits = self._limits(options)
         files = Files(regime, options["declarations"], options["costs"], options["quotas"], mark)
         result = files.settle(period, limits)
-        for notice in files.notices:
-            self.say(notice)
-        self.stdout.write(
-            json.dumps(plain.as_json(result), ensure_ascii=False) if options["json"] else plain.as_text(result)
-        )
+        self.tell(files.notices)
+        if options["json"]:
+            self.print_json(plain.as_json(result))
+        else:
+            self.stdout.write(plain.as_text(result))
 
-    def _limits(self, options: dict[str, Any], mark: DecimalMark | None) -> Limits | None:
-        notices: list[str] = []
-        tables = read_set(options["parameters"], notices, mark) if options["parameters"] else None
-        for notice in notices:
-            self.say(notice)
+    def _limits(self, options: dict[str, Any]) -> Limits | None:
+        tables = self.tables(options)
         income, debt, year = options["estimated_income"], options["debt"], options["year"]
         if income is None and debt is None:
             return None
         if income is None or year is None or options["period"] != Regime.COVERAGE.closing_period:
             raise UserError("Los límites del cierre se comprueban con --period 15, --estimated-income y --year.")
-        return limits_for(income, debt or ZERO, Scalars((tables or official_tables())[SCALARS]), year)
+        return limits_for(income, debt or ZERO, Scalars(tables[SCALARS]), year)

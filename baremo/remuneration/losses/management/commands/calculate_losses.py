@@ -1,21 +1,17 @@
-import json
 from argparse import ArgumentParser
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from baremo.core.errors import UserError
-from baremo.core.intake import DecimalMark
-from baremo.core.management import base
-from baremo.core.parameters.tables import official_tables, read_set
+from baremo.core.management import calculating
 from baremo.remuneration.losses.documents.plain import as_json
 from baremo.remuneration.losses.documents.tables import summary_table
 from baremo.remuneration.losses.intake.files import Files, Paths
 
 
-class Command(base.Command):
+class Command(calculating.Command):
     help = "Calcula el incentivo de pérdidas de las distribuidoras a partir de ficheros, sin base de datos."
-    needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
@@ -27,25 +23,19 @@ class Command(base.Command):
         add("--system", type=Path, metavar="F", help="Pérdidas de transporte y consumo del sistema.")
         add("--profiled", type=Path, metavar="F", help="Consumos sin medida horaria.")
         add("--profiles", **several, default=[], help="Perfiles PERFF con los que se reparten.")
-        add("--parameters", type=Path, metavar="RUTA", help="ZIP o carpeta de parámetros, en vez de los oficiales.")
-        add("--decimal", choices=[mark.value for mark in DecimalMark], help="Si los ficheros no lo prueban.")
-        add("--json", action="store_true", help="Escribe un objeto JSON en vez de una tabla.")
+        super().add_arguments(parser)
 
     def handle(self, **options: Any) -> None:
         if options["profiled"] and not options["profiles"]:
             raise UserError("Para repartir los consumos de --profiled hacen falta los perfiles: añada --profiles.")
-        if options["parameters"]:
-            base.load_apps()  # a set holds every app's tables
-        mark = DecimalMark(options["decimal"]) if options["decimal"] else None
-        notices: list[str] = []
-        parameters = read_set(options["parameters"], notices, mark) if options["parameters"] else official_tables()
+        mark = self.mark(options)
+        parameters = self.tables(options)
         files = Files(Paths(**{path.name: options[path.name] for path in fields(Paths)}), mark)
-        for notice in notices + files.notices:
-            self.say(notice)
+        self.tell(files.notices)
         results, warnings = files.calculate(parameters)
         for warning in warnings:
             self.say(f"Aviso: {warning}")
         if options["json"]:
-            self.stdout.write(json.dumps(as_json(results, warnings), ensure_ascii=False))
+            self.print_json(as_json(results, warnings))
         else:
             self.stdout.write(summary_table(results, results[0].year).as_text())

@@ -2,11 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from msgspec import json
-
-from baremo.core.intake import DecimalMark
-from baremo.core.management import base
-from baremo.core.parameters.tables import official_tables, read_set
+from baremo.core.management import base, calculating
 from baremo.remuneration.transmission.documents import plain
 from baremo.remuneration.transmission.intake.files import Files, Paths
 from baremo.remuneration.transmission.intake.parameter_tables import register_tables
@@ -14,9 +10,8 @@ from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.parameters import Parameters
 
 
-class Command(base.Command):
+class Command(calculating.Command):
     help = "Calcula la retribución del transporte de un ejercicio a partir de ficheros, sin base de datos."
-    needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
@@ -26,30 +21,25 @@ class Command(base.Command):
         add("--availability", type=Path, metavar="F", help="Índices de indisponibilidad.")
         add("--corrections", type=Path, metavar="F", help="Correcciones al inventario.")
         add("--rulings", type=Path, metavar="F", help="Resoluciones de singularidad.")
-        add("--parameters", type=Path, metavar="RUTA", help="ZIP o carpeta de parámetros, en vez de los oficiales.")
-        add("--decimal", choices=[mark.value for mark in DecimalMark], help="Si los ficheros no lo prueban.")
-        add("--json", action="store_true", help="Escribe un objeto JSON en vez de una tabla.")
+        super().add_arguments(parser)
         add("--output", type=Path, metavar="CARPETA", help="Escribe allí la resolución y su anexo II.")
 
     def handle(self, **options: Any) -> None:
-        if options["parameters"] or options["output"]:
-            base.load_apps()  # a set holds every app's tables, and a document needs its templates
+        if options["output"]:
+            base.load_apps()  # a document needs its templates
         register_tables()
-        mark = DecimalMark(options["decimal"]) if options["decimal"] else None
-        notices: list[str] = []
-        tables = read_set(options["parameters"], notices, mark) if options["parameters"] else official_tables()
+        mark = self.mark(options)
+        tables = self.tables(options)
         paths = Paths(*(options[name] for name in ("inventory", "companies", "availability", "corrections", "rulings")))
         files = Files(paths, Parameters(tables, options["year"]), mark)
-        for notice in notices + files.notices:
-            self.say(notice)
+        self.tell(files.notices)
         result = files.calculate()
         if options["output"]:
             self._write_documents(result, files.parameters, options["output"])
-        self.stdout.write(
-            json.format(json.encode(plain.as_json(result)), indent=0).decode()
-            if options["json"]
-            else plain.as_text(result)
-        )
+        if options["json"]:
+            self.print_json(plain.as_json(result))
+        else:
+            self.stdout.write(plain.as_text(result))
 
     def _write_documents(self, result: Result, parameters: Parameters, folder: Path) -> None:
         from baremo.cases.editions import Edition
