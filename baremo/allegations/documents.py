@@ -8,10 +8,10 @@ from baremo.allegations.selectors import Standing, case_standings, descriptions,
 from baremo.cases.confidential import REMOVED
 from baremo.cases.editions import Audience, paragraphs
 from baremo.cases.models import Case
-from baremo.core.models import Instance, IssuingBody
-from baremo.core.output.parts import DEMONSTRATION, Annex, Stamp
+from baremo.core.output.parts import Annex
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.tables import Heading, Table, code
+from baremo.core.stamps import stamp_of
 
 _UNNAMED = "Un particular"
 
@@ -53,12 +53,7 @@ def receipt_pdf(allegation: Allegation, verification_code: str) -> bytes:
         for number, point in enumerate(points, 1)
         if point.claims
     ]
-    stamp = Stamp(
-        IssuingBody.load().name,
-        allegation.registry_number,
-        f"Código de verificación: {verification_code}",
-        DEMONSTRATION if Instance.load().is_demo else "",
-    )
+    stamp = stamp_of(allegation.registry_number, f"Código de verificación: {verification_code}")
     context = {"allegation": allegation, "points": points, "evidence": allegation.evidence.select_related("file")}
     annexes = [Annex("Anexo. Pretensiones", "", claims)] if claims else []
     return render_pdf("allegations/receipt.html", context, stamp, annexes)

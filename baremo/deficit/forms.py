@@ -8,6 +8,7 @@ from django.utils import timezone
 from baremo.core.errors import UserError
 from baremo.core.formatting import MONTHS
 from baremo.core.forms import CheckedField, DayField, FileField, Form, NumberField, Prose, TableForm
+from baremo.core.identifiers import checked_iban, checked_nif
 from baremo.core.intake import Number
 from baremo.core.models import Party, User
 from baremo.deficit.intake import BASIS_POINTS, RATE, Share
@@ -15,7 +16,6 @@ from baremo.deficit.models import HolderDetails, Order, Payment
 from baremo.deficit.rules import YEARS
 from baremo.deficit.selectors.holders import holders_for
 from baremo.deficit.selectors.rights import rights_for
-from baremo.deficit.services.holders import checked_iban, checked_nif
 
 _SHARE_HELP = "Del derecho entero, no de la parte del titular. Con cinco decimales como máximo."
 

@@ -13,7 +13,7 @@ from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import apportion
-from baremo.core.parameters.store import tables_of
+from baremo.core.parameters.store import scalars_of
 from baremo.core.parameters.values import SCALARS, Scalars, Tables
 from baremo.deficit.documents import report
 from baremo.deficit.models import Right, SealedProposal
@@ -90,7 +90,7 @@ class RatesReport(Procedure):
         )
 
     def replay_differences(self, calculation: Calculation) -> Iterator[str]:
-        parameters = Scalars(tables_of(calculation.parameter_set)[SCALARS])
+        parameters = scalars_of(calculation.parameter_set)
         try:
             replayed = propose(reports.basis_of(calculation.inputs), parameters)
         except UserError as error:

@@ -6,12 +6,15 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Upper
 
+from baremo.core.errors import UserError
+from baremo.core.identifiers import checked_nif
+
 
 def validate_nif(value: str) -> None:
-    from stdnum.es import nif
-
-    if not nif.is_valid(value):
-        raise ValidationError("El NIF no es válido: revise sus cifras y su carácter de control.")
+    try:
+        checked_nif(value)
+    except UserError as error:
+        raise ValidationError(str(error)) from error
 
 
 class Party(models.Model):

@@ -13,7 +13,7 @@ from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.models import ParameterSet, User
 from baremo.core.parameters.tables import TABLES, ParameterTable, official_tables
-from baremo.core.parameters.values import SCALARS, Tables
+from baremo.core.parameters.values import SCALARS, Scalars, Tables
 
 
 def current_set() -> ParameterSet:
@@ -42,6 +42,10 @@ def tables_of(parameter_set: ParameterSet) -> Tables:
     if parameter_set.is_published:
         return _published_tables(parameter_set.pk, parameter_set.sha256)
     return _load(parameter_set.pk)
+
+
+def scalars_of(parameter_set: ParameterSet) -> Scalars:
+    return Scalars(tables_of(parameter_set)[SCALARS])
 
 
 @lru_cache(maxsize=8)

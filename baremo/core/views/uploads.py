@@ -7,11 +7,11 @@ from baremo.core import files
 from baremo.core.access import Request, for_officers_and_parties, for_staff_and_parties
 from baremo.core.errors import UserError
 from baremo.core.forms import AttachmentsForm, MarkForm
-from baremo.core.models import Instance, IssuingBody, Upload
+from baremo.core.models import Upload
 from baremo.core.navigation import Crumb
-from baremo.core.output.parts import DEMONSTRATION, Stamp
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.workbook import template_workbook
+from baremo.core.stamps import stamp_of
 from baremo.core.uploads import services
 from baremo.core.uploads.kinds import KINDS, UploadKind
 from baremo.core.uploads.selectors import uploads_for, versions
@@ -101,7 +101,7 @@ def receipt(request: Request, pk: int) -> HttpResponse:
     upload = _upload(request, pk)
     if not upload.is_accepted:
         raise Http404
-    stamp = Stamp(IssuingBody.load().name, upload.receipt, watermark=DEMONSTRATION if Instance.load().is_demo else "")
+    stamp = stamp_of(upload.receipt)
     context = _context(upload) | {"attachments": upload.attachments.select_related("file")}
     return files.download_bytes(f"justificante-{upload.receipt}.pdf", render_pdf("core/receipt.html", context, stamp))
 

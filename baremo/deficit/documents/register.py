@@ -7,12 +7,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from baremo.core.formatting import short_date
-from baremo.core.models import Instance, IssuingBody, Party, User
+from baremo.core.models import IssuingBody, Party, User
 from baremo.core.money import ZERO, total
-from baremo.core.output.parts import DEMONSTRATION, Stamp
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.series import SeriesChart, series_chart
 from baremo.core.output.tables import Heading, Link, Table, Total, Value, amount, code, figure
+from baremo.core.stamps import stamp_of
 from baremo.deficit.models import HolderDetails, Payment, Right
 from baremo.deficit.rules.holdings import PLACES
 from baremo.deficit.selectors import holders
@@ -147,7 +147,6 @@ def certificate_pdf(user: User, party: Party, standings: Sequence[Standing], day
     ]
     rows += [Total(("Total", "", "", total(p.amount for p in paid)))] if rows else []
     headings = [code("Abonado el"), Heading("Derecho"), Heading("Concepto"), amount("Importe (€)")]
-    issuer = IssuingBody.load()
     context = {
         "name": details.name if details else party.name,
         "facts": details_facts(details) if details else [],
@@ -155,9 +154,8 @@ def certificate_pdf(user: User, party: Party, standings: Sequence[Standing], day
         "year_end": holders.last_year_end(day),
         "positions": positions,
         "payments": Table(f"Cantidades percibidas en {day.year}", headings, rows),
-        "issuer": issuer,
+        "issuer": IssuingBody.load(),
         "issued_at": timezone.now(),
     }
-    watermark = DEMONSTRATION if Instance.load().is_demo else ""
-    stamp = Stamp(issuer.name, "Relación de titulares", "Contiene información confidencial", watermark)
+    stamp = stamp_of("Relación de titulares", "Contiene información confidencial")
     return render_pdf("deficit/certificate.html", context, stamp)

@@ -10,6 +10,7 @@ from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import short_date
+from baremo.core.identifiers import checked_nif
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import ZERO, total
 from baremo.core.text import fold
@@ -20,7 +21,7 @@ from baremo.deficit.rules.holdings import Holdings, check_share, shown
 from baremo.deficit.selectors.holders import assignee_of
 from baremo.deficit.selectors.rights import Standing, transfer_of
 from baremo.deficit.services.acts import decide, expect, log, receive, tell
-from baremo.deficit.services.holders import checked_nif, request_change
+from baremo.deficit.services.holders import request_change
 from baremo.deficit.services.payments import regularise
 
 State = Assignment.State

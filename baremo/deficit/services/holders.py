@@ -2,35 +2,16 @@
 
 from collections.abc import Mapping
 
-from django.core.exceptions import ValidationError
-from stdnum import iban
-
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
+from baremo.core.identifiers import checked_iban, checked_nif
 from baremo.core.models import Party, StoredFile, User
-from baremo.core.models.people import validate_nif
 from baremo.deficit.models import HolderDetails
 from baremo.deficit.selectors.holders import details_of
 from baremo.deficit.services.acts import decide, expect, receive, tell
 
 State = HolderDetails.State
-
-
-def checked_nif(text: str) -> str:
-    from stdnum.es import nif
-
-    try:
-        validate_nif(text)
-    except ValidationError as error:
-        raise UserError(error.messages[0]) from error
-    return nif.compact(text)
-
-
-def checked_iban(text: str) -> str:
-    if not iban.is_valid(text):
-        raise UserError("El IBAN no es válido: revise el país, las cifras y sus dígitos de control.")
-    return iban.compact(text)
 
 
 def _check_nif_is_free(details: HolderDetails) -> None:

@@ -5,6 +5,7 @@ from django.utils import timezone
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
+from baremo.core.identifiers import checked_nif
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import ZERO
 from baremo.deficit.models import Pledge, Right
@@ -13,7 +14,6 @@ from baremo.deficit.rules.holdings import check_share, shown
 from baremo.deficit.selectors.holders import pledged
 from baremo.deficit.selectors.rights import Standing
 from baremo.deficit.services.acts import decide, expect, log, receive, tell
-from baremo.deficit.services.holders import checked_nif
 
 State = Pledge.State
 

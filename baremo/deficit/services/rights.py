@@ -15,8 +15,7 @@ from baremo.core.intake import Problem, Reading
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import CENT, ZERO, cents, to_cents
 from baremo.core.navigation import Crumb
-from baremo.core.parameters.store import current_set, tables_of
-from baremo.core.parameters.values import SCALARS, Scalars
+from baremo.core.parameters.store import current_set, scalars_of
 from baremo.core.text import fold
 from baremo.deficit.models import EarlyRepayment, InitialShare, Payment, Right, Terms
 from baremo.deficit.models.base import RATE_PLACES, THOUSANDS, units, whole
@@ -63,7 +62,7 @@ def create_right(
     if Right.objects.filter(year=year).exists():
         raise UserError(f"Ya existe el derecho de cobro de {year}.")
     Holdings({party.key: share for party, share in shares.items()})
-    term = int(Scalars(tables_of(current_set())[SCALARS]).get("deficit.plazo", year).value)
+    term = int(scalars_of(current_set()).get("deficit.plazo", year).value)
     right = Right.objects.create(year=year, term=term, is_assignable=is_assignable)
     rows = InitialShare.objects.bulk_create(
         InitialShare(right=right, party=p, share_units=units(s)) for p, s in shares.items()

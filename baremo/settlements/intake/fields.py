@@ -4,12 +4,12 @@ from dataclasses import replace
 from decimal import Decimal
 
 from baremo.core.errors import UserError
+from baremo.core.identifiers import checked_iban
 from baremo.core.intake import BadValue, Choice, Column, Integer, Key, Number, Text, Unit
 from baremo.core.intake.cells import Cell
 from baremo.core.intake.fields import Conventions
 from baremo.core.money import cents
 from baremo.core.text import fold, identity
-from baremo.deficit.services.holders import checked_iban
 from baremo.settlements.rules.records import DEPOSIT, Regime
 
 LARGEST = 10**12

@@ -5,8 +5,8 @@ from dataclasses import replace
 from django.db.models import F, Q, QuerySet
 
 from baremo.core.models import Holiday, User
-from baremo.core.parameters.store import current_set, tables_of
-from baremo.core.parameters.values import SCALARS, Scalars
+from baremo.core.parameters.store import current_set, scalars_of
+from baremo.core.parameters.values import Scalars
 from baremo.settlements.models import Member, Notice, Settlement, Year
 from baremo.settlements.rules.deadlines import Deadlines
 from baremo.settlements.rules.records import DEPOSIT, MONTHS, Regime, Result
@@ -16,7 +16,7 @@ HEAVY = ("declaration_ids", "stored_inputs", "stored_result", "cautions")
 
 
 def scalars() -> Scalars:
-    return Scalars(tables_of(current_set())[SCALARS])
+    return scalars_of(current_set())
 
 
 def deadlines_of(year: Year) -> Deadlines:
