@@ -1,4 +1,5 @@
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.core.management import call_command
@@ -8,6 +9,7 @@ from django.utils import timezone
 from baremo.core import jobs
 from baremo.core.errors import UserError
 from baremo.core.models import Holiday, Job
+from baremo.core.uploads import kinds
 
 
 def _store(run):
@@ -80,3 +82,8 @@ def test_a_worker_that_cannot_see_the_documents_does_not_start(desk, settings, t
     with pytest.raises(SystemExit, match="2"):
         call_command("worker")
     assert "Los documentos no están" in capsys.readouterr().err
+
+
+def test_two_kinds_of_upload_cannot_share_a_key():
+    with pytest.raises(ValueError, match="called costes"):
+        kinds.register(SimpleNamespace(key="costes"))

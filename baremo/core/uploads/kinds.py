@@ -58,4 +58,5 @@ KINDS: dict[str, UploadKind] = {}
 
 
 def register(kind: UploadKind) -> None:
-    KINDS[kind.key] = kind
+    if KINDS.setdefault(kind.key, kind) is not kind:
+        raise ValueError(f"Two kinds of upload are called {kind.key}")

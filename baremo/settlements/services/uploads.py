@@ -109,13 +109,16 @@ class Declarations(UploadKind):
 class YearFile(UploadKind):
     """An officer's file. Each row takes the place of the one that it names, so sending it twice adds nothing."""
 
-    key: str
+    name: str
     label: str
     page: str
     columns: Callable[[Year], Schema]
     apply: Callable[[User, Year, years.Rows, Upload | None], object]
     faults: Callable[[Year, Reading], Iterable[Problem]] = lambda year, reading: ()
     warnings: Callable[[list[Row]], Iterable[Problem]] = lambda rows: ()
+
+    def __post_init__(self) -> None:
+        self.key = f"liquidacion_{self.name}"
 
     def schema(self, year: int) -> Schema:
         return replace(self.columns(_year(year)), may_be_empty=False)
@@ -128,7 +131,7 @@ class YearFile(UploadKind):
         self.apply(upload.uploaded_by, _year(upload.year), [row.values for row in reading.rows], upload)
 
     def form_url(self, upload: Upload) -> str:
-        return reverse("settlements:upload", args=[upload.year, self.key])
+        return reverse("settlements:upload", args=[upload.year, self.name])
 
     def home(self, upload: Upload) -> tuple[str, str]:
         return f"{self.label} de {upload.year}", reverse(self.page, args=[upload.year])
@@ -136,7 +139,7 @@ class YearFile(UploadKind):
 
 DECLARATIONS = Declarations()
 YEAR_FILES = {
-    kind.key: kind
+    kind.name: kind
     for kind in (
         YearFile(
             terms.COSTS,
