@@ -11,7 +11,7 @@ from baremo.core.output.charts import PALETTE, WIDTH
 Series = Mapping[str, Sequence[Decimal | None]]
 """By name, one value for each label. `None` leaves a gap."""
 
-_LEFT, _TOP, _PLOT_HEIGHT, _FOOT = 62, 24, 190, 22
+_LEFT, _TOP, _PLOT_HEIGHT, _FOOT, _WIDEST_COLUMN = 62, 24, 190, 22, 70
 _COLUMN_COLOURS = (PALETTE[0], PALETTE[2], PALETTE[5], PALETTE[1], PALETTE[7])
 _LINE_COLOURS = (PALETTE[3], PALETTE[6], PALETTE[1])
 _MULTIPLES = ((9, "miles de millones de "), (6, "millones de "), (3, "miles de "), (0, ""))
@@ -67,7 +67,8 @@ def series_chart(
     steps = _round_steps(min(levels), max(levels))
     power, multiple = next(m for m in _MULTIPLES if not m[0] or max(-steps[0], steps[-1]) >= 10 ** (m[0] + 1))
     slot = (WIDTH - _LEFT) / max(len(labels), 1)
-    lane_width = slot * 0.76 / (1 if stacked else max(len(columns), 1))
+    lanes = 1 if stacked else max(len(columns), 1)
+    lane_width = min(slot * 0.76 / lanes, _WIDEST_COLUMN)
 
     def y(value: Decimal) -> float:
         return _TOP + _PLOT_HEIGHT * float((steps[-1] - value) / (steps[-1] - steps[0]))
@@ -85,7 +86,7 @@ def series_chart(
     every = ceil(7.5 * max(map(len, labels), default=1) / slot)
     chart.labels = [(middle(index), label) for index, label in enumerate(labels) if index % every == 0]
     for index, lane, name, start, end in spans:
-        x, height = _LEFT + slot * (index + 0.12) + lane * lane_width, abs(y(start) - y(end))
+        x, height = _LEFT + slot * (index + 0.5) + (lane - lanes / 2) * lane_width, abs(y(start) - y(end))
         box = {"x": x, "y": y(max(start, end)), "width": lane_width, "height": max(height, 0.5)}
         shown = {"colour": colours[name], "title": tooltip(name, index, end - start)}
         chart.columns.append({key: f"{value:.1f}" for key, value in box.items()} | shown)

@@ -28,6 +28,7 @@ from baremo.core.output.tables import Table
 from baremo.demo.benchmarks.hearing import open_hearing
 from baremo.demo.benchmarks.instance import check_jobs
 from baremo.demo.benchmarks.inventories import COMPANY, Bench, officer, the_case, upload_and_calculate
+from baremo.demo.benchmarks.pdf import draft
 from baremo.demo.benchmarks.results import duration, fact, results, target
 from baremo.remuneration.transmission.intake.inventory import INVENTORY
 from baremo.remuneration.transmission.services import uploads
@@ -70,6 +71,8 @@ def _timings(bench: Bench, visits: int) -> dict[str, Timing]:
 
 def fill(inventory: str) -> None:
     """A second inventory and its calculation, a SICORE as long as it, a hearing and an allegation with claims."""
+    if not the_case().documents.exists():  # the `pdf` part leaves a draft, and both sizes must show the same things
+        draft()
     rows = list(csv.DictReader(io.StringIO(Path(inventory).read_text("utf-8-sig"))))
     typed = [row for row in rows if row["tipologia"]]
     sicore = "codigo,tipologia,unidades\n" + "".join(f"{r['codigo']},{r['tipologia']},{r['unidades']}\n" for r in typed)

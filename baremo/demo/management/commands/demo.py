@@ -1,6 +1,8 @@
+import io
 import os
 import secrets
 from argparse import ArgumentParser
+from contextlib import redirect_stdout
 from typing import Any
 
 from django.conf import settings
@@ -24,7 +26,9 @@ class Command(base.Command):
         base.prepare_database()
         if not Instance.load().is_demo:
             self.say("Cargando la demostración y componiendo sus documentos (solo la primera vez)…")
-        if stopped := loading.load():
+        with redirect_stdout(io.StringIO()):  # the e-mail notices of its simulated acts
+            stopped = loading.load()
+        if stopped:
             self.say(f"La demostración se ha cargado solo en parte. {stopped}")
         password = os.environ.get("BAREMO_DEMO_PASSWORD") or _generated_password()
         loading.set_password(password)
