@@ -23,6 +23,13 @@ def number(value: Decimal | int | None, places: int | None = None) -> str:
     return f"{shown if shown else abs(shown):,f}".translate(_SWAP_MARKS)
 
 
+def plain_number(value: Decimal) -> str:
+    """`1234.5`, as it is stored: no exponent and no final zeros."""
+    shortest = value.normalize()
+    text = str(shortest)  # twice as fast as a format
+    return f"{shortest:f}" if "E" in text else text
+
+
 def approximate(value: Decimal, places: int = 6) -> str:
     """An intermediate value: whole if it is short, else cut and marked as going on."""
     rounded = number(value, places)

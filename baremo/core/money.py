@@ -20,11 +20,10 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 
 
 def to_cents(amount: Decimal) -> int:
-    scaled = amount.scaleb(2)
-    whole = int(scaled)
-    if whole != scaled:
+    numerator, denominator = amount.as_integer_ratio()
+    if 100 % denominator:
         raise ValueError(f"{amount} is not a whole number of cents")
-    return whole
+    return numerator * 100 // denominator
 
 
 def from_cents(amount: int) -> Decimal:

@@ -9,6 +9,7 @@ from baremo.core.db import next_number, writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros
+from baremo.core.garbage import collector_paused
 from baremo.core.models import AuditEntry, Job, Party, User
 from baremo.core.money import to_cents, total
 from baremo.core.parameters.store import current_set, is_intact
@@ -27,6 +28,7 @@ def start_calculation(user: User, case: Case) -> Job:
 
 
 @jobs.handler("calculation")
+@collector_paused()
 def calculate(run: jobs.Run) -> None:
     case, user = Case.objects.get(pk=run.job.arguments["case"]), run.job.requested_by
     procedure = procedure_of(case)

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
-from baremo.core.formatting import short_date
+from baremo.core.formatting import plain_number, short_date
 from baremo.core.intake.limits import check_width
 from baremo.core.text import tidy
 
@@ -59,9 +59,9 @@ def shown(cell: Cell) -> str:
     if isinstance(cell, str):
         return tidy(cell)
     if isinstance(cell, Decimal):
-        return f"{cell.normalize():f}"
+        return plain_number(cell)
     if isinstance(cell, Percentage):
-        return f"{(cell.fraction * 100).normalize():f} %"
+        return f"{plain_number(cell.fraction * 100)} %"
     return short_date(cell) if isinstance(cell, date) else cell.shown
 
 

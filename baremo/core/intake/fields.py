@@ -9,7 +9,7 @@ from decimal import Decimal
 from enum import Enum, StrEnum
 from typing import Any
 
-from baremo.core.formatting import listing, number, short_date
+from baremo.core.formatting import listing, number, plain_number, short_date
 from baremo.core.intake.cells import Cell, Percentage, shown
 from baremo.core.intake.dates import DateOrder, read_date
 from baremo.core.intake.numbers import DecimalMark, read_written
@@ -110,7 +110,7 @@ class Number(Field):
         raise BadValue("No es un número. Escriba solo la cifra, o deje la celda vacía si no procede.")
 
     def dump(self, value: Decimal) -> str:
-        return f"{value.normalize():f}"
+        return plain_number(value)
 
     def load(self, text: str) -> Any:
         return Decimal(text)

@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import repeat
 from typing import Any
 
 from baremo.core.intake.fields import Field, Number, Text, Unit
@@ -109,8 +110,16 @@ class Schema:
         return self._fixed_fields or {column.name: column.field_in(row) for column in self.columns}
 
     def dump(self, values: Mapping[str, Any]) -> dict[str, str]:
-        fields = self._fields_in(values)
-        return {name: fields[name].dump(value) for name, value in values.items()}
+        fields, stored = self._fields_in(values), dict(values)
+        for name, value in values.items():
+            if type(value) is not str:
+                stored[name] = fields[name].dump(value)
+        return stored
+
+    def keys(self, rows: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, ...]]:
+        """Each row's cells in the `unique` columns, as text."""
+        columns = [[str(values.get(name, "")) for values in rows] for name in self.unique]
+        return zip(*columns, strict=True) if columns else repeat((), len(rows))
 
     def load(self, stored: Mapping[str, str]) -> dict[str, Any]:
         fields = self._fields_in(stored)

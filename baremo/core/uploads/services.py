@@ -1,11 +1,12 @@
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from itertools import repeat
 
 from baremo.core import audit, files, jobs
 from baremo.core.access import require
 from baremo.core.db import insert_rows, json_text, next_number, next_registry_number, writes
 from baremo.core.errors import UserError
+from baremo.core.garbage import collector_paused
 from baremo.core.intake import DecimalMark, Problem, Reading, Schema, read_table
 from baremo.core.models import Attachment, Party, StoredFile, Upload, UploadRow, User
 from baremo.core.output.delimited import table_csv
@@ -98,6 +99,7 @@ def _queue_check(user: User, upload: Upload) -> None:
 
 
 @jobs.handler("upload")
+@collector_paused()
 def check(run: jobs.Run) -> None:
     upload = Upload.objects.get(pk=run.job.arguments["upload"])
     kind = KINDS[upload.kind]
@@ -139,10 +141,10 @@ def _conclude(upload: Upload, reading: Reading, review: Review, full_report: Sto
 
 
 def _store_rows(upload: Upload, schema: Schema, reading: Reading) -> None:
-    def key(values: dict[str, Any]) -> str:
-        return identity(" ".join(str(values.get(name, "")) for name in schema.unique))
-
-    rows = ((upload.pk, number, key(values), json_text(schema.dump(values))) for number, values in reading.rows)
+    values = [row.values for row in reading.rows]
+    keys = map(identity, map(" ".join, schema.keys(values)))
+    cells = map(json_text, map(schema.dump, values))
+    rows = zip(repeat(upload.pk), (row.number for row in reading.rows), keys, cells)
     insert_rows(UploadRow, ["upload", "number", "key", "cells"], rows)
     upload.state = Upload.State.ACCEPTED
     upload.version = next_number(f"upload:{upload.kind}:{upload.year}:{upload.subject}")

@@ -8,6 +8,7 @@ from django.apps.registry import Apps
 from django.db import connection, models
 
 from baremo.core.errors import UserError
+from baremo.core.garbage import collector_paused
 from baremo.core.intake import Date, Field, Integer, Number
 from baremo.core.output.tables import Table
 from baremo.demo.benchmarks.instance import scratch_instance
@@ -46,8 +47,9 @@ def _model_field(field: Field) -> models.Field:
     return models.DateField(null=True) if isinstance(field, Date) else models.TextField(blank=True)
 
 
+@collector_paused()
 def import_with_the_peer(inventory: str, expected: int) -> None:
-    """With every option that its manual gives for bulk imports, and no validation."""
+    """With every option that its manual gives for bulk imports, no validation, and our pause of the collector."""
     from import_export import resources
     from tablib import Dataset
 

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from decimal import Decimal
 from functools import cache
-from operator import attrgetter
 from typing import Any
+
+from msgspec import NODEFAULT, convert, defstruct, to_builtins
+from msgspec.structs import astuple
 
 from baremo.core.intake import Choice, Column, Date, Field, Flag, Integer, Key, Number, Schema, Text, Unit
 from baremo.remuneration.transmission.rules.parameters import Parameters
@@ -98,9 +101,15 @@ CORRECTED = Schema(
     "instalacion", (*INVENTORY.columns, EXCLUDED, Column("alta", Flag(), "Alta", attribute="added"), INHERITS)
 )
 """An installation as a calculation stores it."""
-_STORED = [(column.name, column.field.dump, DEFAULTS.get(column.attribute)) for column in CORRECTED.columns]
 _LOADED = {c.name: (c.attribute, None if isinstance(c.field, Text) else c.field.load) for c in CORRECTED.columns}
-_stored_values = attrgetter(*(column.attribute for column in CORRECTED.columns))
+_Cells = defstruct(
+    "_Cells",
+    [(name, Any, DEFAULTS.get(name, NODEFAULT)) for name in Installation.__struct_fields__],
+    rename={column.attribute: column.name for column in CORRECTED.columns},
+    omit_defaults=True,
+    forbid_unknown_fields=True,
+)
+"""An installation's twin, which msgspec reads from and writes to cells by column name."""
 
 
 def typology_field(parameters: Parameters) -> Choice:
@@ -119,7 +128,7 @@ def inventory_schema(parameters: Parameters, company: Column = COMPANY) -> Schem
 
 
 def installation_from(values: Mapping[str, Any]) -> Installation:
-    return Installation(**CORRECTED.attributes(values))
+    return Installation(*astuple(convert(values, _Cells)))
 
 
 def stored_installation(cells: Mapping[str, str]) -> Installation:
@@ -132,8 +141,4 @@ def stored_installation(cells: Mapping[str, str]) -> Installation:
 
 
 def stored_cells(installation: Installation) -> dict[str, str]:
-    return {
-        name: dump(value)
-        for (name, dump, default), value in zip(_STORED, _stored_values(installation), strict=True)
-        if value is not default and value is not None and value != default
-    }
+    return CORRECTED.dump(to_builtins(_Cells(*astuple(installation)), builtin_types=(Decimal,)))

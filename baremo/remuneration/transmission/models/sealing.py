@@ -15,6 +15,7 @@ from msgspec import json, to_builtins
 from baremo.cases.models import Calculation
 from baremo.core.db import insert_rows, json_text
 from baremo.core.digests import digest_of_rows
+from baremo.core.formatting import plain_number
 from baremo.core.money import ZERO, from_cents, to_cents
 from baremo.core.text import fold, identity
 from baremo.remuneration.transmission.intake.inventory import stored_cells, stored_installation
@@ -112,7 +113,7 @@ def _line_row(position: int, line: Line, corrected: set[str]) -> tuple[Any, ...]
         str(line.inactivity or ""),
         str(line.basis or ""),
         line.family or "",
-        f"{line.weight.normalize():f}",
+        plain_number(line.weight),
         *[to_cents(amount) if amount else None if amount is None else 0 for amount in _amounts_of(line)],
     )
 

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from baremo.core.errors import UserError
+from baremo.core.formatting import plain_number
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.parameters import LINES, MACHINES, MAINLAND, Equipment, Typology
 from baremo.remuneration.transmission.rules.records import Installation
@@ -37,7 +38,7 @@ def family_at(typology: Typology, declared_voltage: Decimal | None) -> str | Non
     if typology.equipment not in _MEASURED:
         return None
     if takes_own_voltage(typology):
-        voltage = f"{declared_voltage.normalize():f}" if declared_voltage is not None else "400"
+        voltage = plain_number(declared_voltage) if declared_voltage is not None else "400"
         if voltage not in _VOLTAGES:
             raise BadData("tension_kv", f"La tensión debe ser una de estas, en kV: {', '.join(_VOLTAGES)}.")
     elif typology.equipment in MACHINES and typology.territory == MAINLAND:

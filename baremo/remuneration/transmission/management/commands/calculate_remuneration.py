@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from baremo.core.garbage import collector_paused
 from baremo.core.management import base, calculating
 from baremo.remuneration.transmission.documents import plain
 from baremo.remuneration.transmission.intake.files import Files, Paths
@@ -31,9 +32,10 @@ class Command(calculating.Command):
         mark = self.mark(options)
         tables = self.tables(options)
         paths = Paths(*(options[name] for name in ("inventory", "companies", "availability", "corrections", "rulings")))
-        files = Files(paths, Parameters(tables, options["year"]), mark)
-        self.tell(files.notices)
-        result = files.calculate()
+        with collector_paused():
+            files = Files(paths, Parameters(tables, options["year"]), mark)
+            self.tell(files.notices)
+            result = files.calculate()
         if options["output"]:
             self._write_documents(result, files.parameters, options["output"])
         if options["json"]:
