@@ -3,21 +3,28 @@
 import hashlib
 import json
 from collections.abc import Iterable
+from itertools import islice
 
 from msgspec.json import Encoder
 
 _canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode
-_canonical_row = Encoder(order="deterministic").encode
+_ROW_ENCODER = Encoder(order="deterministic")
 """The same bytes, several times faster, for text, whole numbers, lists and dictionaries with text keys."""
+_ROWS_AT_ONCE = 200
 
 
 def digest_of(content: object) -> str:
     return hashlib.sha256(_canonical(content).encode()).hexdigest()
 
 
+def canonical_text(content: object) -> str:
+    """A value as `digest_of_rows` writes it. Wrapped in `msgspec.Raw`, the text hashes as the value would."""
+    return _ROW_ENCODER.encode(content).decode()
+
+
 def digest_of_rows(rows: Iterable[object]) -> str:
     """One line a row, for content too large to hold twice."""
-    digest = hashlib.sha256()
-    for row in rows:
-        digest.update(_canonical_row(row) + b"\n")
+    digest, left = hashlib.sha256(), iter(rows)
+    while lines := _ROW_ENCODER.encode_lines(islice(left, _ROWS_AT_ONCE)):
+        digest.update(lines)
     return digest.hexdigest()

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
 
 _TERMINAL_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff\ufffe\uffff]")
@@ -33,6 +35,8 @@ def _folded(text: str) -> str:
 _LATIN = [_folded(chr(code)) for code in range(256)]
 _LATIN_LETTERS = bytes(ord(letter) if len(letter) == 1 and letter.isascii() else 0xFF for letter in _LATIN)
 _LATIN_SIGNS = bytes(code for code, letter in enumerate(_LATIN) if not letter)
+_LINES_LETTERS = _LATIN_LETTERS[:10] + b"\n" + _LATIN_LETTERS[11:]
+_LINES_SIGNS = _LATIN_SIGNS.replace(b"\n", b"")
 
 
 def fold(text: str) -> str:
@@ -41,6 +45,15 @@ def fold(text: str) -> str:
         return text.encode("latin-1").translate(_LATIN_LETTERS, _LATIN_SIGNS).decode("ascii")
     except UnicodeError:
         return _folded(text)
+
+
+def fold_all(texts: Sequence[str]) -> list[str]:
+    """`fold` of each, as the lines of one text if that can be done."""
+    with suppress(UnicodeError):
+        folded = "\n".join(texts).encode("latin-1").translate(_LINES_LETTERS, _LINES_SIGNS).decode("ascii").split("\n")
+        if len(folded) == len(texts):
+            return folded
+    return list(map(fold, texts))
 
 
 def identity(key: str) -> str:

@@ -15,6 +15,7 @@ from baremo.core.intake.problems import Problem
 
 _TOTAL = re.compile(r"\s*((sub|gran )?total(es)?|sumas?)\b", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(rf"{_TOTAL.pattern}( general| total)?\W*", re.IGNORECASE)
+_BLANK_OR_TOTAL = re.compile(rf"\s*+(?:(?=[gst]){_ONLY_TOTAL.pattern})?", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"\s*(fuente|notas?)\s*:", re.IGNORECASE)
 _TOTALS_SKIPPED = "Se ha omitido la fila {}, que es una fila de totales."
 
@@ -70,8 +71,8 @@ def _without_totals(layout: Layout, rows: list[NumberedRow]) -> list[NumberedRow
     typed = [index for index, column in layout.columns.items() if not isinstance(column.field, Text)]
     if rows and _is_bare_total(rows[-1][1], typed):
         layout.notices.append(_TOTALS_SKIPPED.format(rows.pop()[0]))
-    keys = {cells[index] for index in required for _, cells in rows}
-    odd = {key for key in keys if isinstance(key, str) and (not key.strip() or _ONLY_TOTAL.fullmatch(key))}
+    keys = [key for index in required for _, cells in rows if isinstance(key := cells[index], str)]
+    odd = set(filter(_BLANK_OR_TOTAL.fullmatch, keys))
     if not odd:
         return rows
     kept = []

@@ -128,7 +128,8 @@ class _Run(NamedTuple):
 
     @classmethod
     def of(cls, column: Column, kind: Field, indexes: Sequence[int], cells: Sequence[Cell]) -> "_Run":
-        distinct = dict.fromkeys(cells)
+        is_empty = bool(cells) and cells[0] == "" and cells.count("") == len(cells)  # as most optional columns are
+        distinct = dict.fromkeys(cells[:1] if is_empty else cells)
         plain = plain_values(kind, distinct)
         return cls(column, kind, indexes, cells, plain, list(filterfalse(plain.__contains__, distinct)))
 
@@ -137,9 +138,12 @@ class _Parser:
     """Works column by column, so that each distinct cell is parsed once."""
 
     def __init__(self, reading: Reading, schema: Schema, layout: Layout, rows: list[NumberedRow]) -> None:
-        self.reading, self.schema, self.layout, self.rows = reading, schema, layout, rows
+        """Empties `rows`, whose memory the values then take."""
+        self.reading, self.schema, self.layout = reading, schema, layout
+        self.numbers = [number for number, _ in rows]
         self.columns = list(zip(*(cells for _, cells in rows), strict=False)) or [()] * len(layout.headings)
-        self.values: list[dict[str, Any]] = [{} for _ in rows]
+        rows.clear()
+        self.values: list[dict[str, Any]] = [{} for _ in self.numbers]
         self.misshapen = {problem.row for problem in layout.problems}
         self.unread: dict[int, list[str]] = defaultdict(list)
 
@@ -151,7 +155,7 @@ class _Parser:
         self._refuse_repeats()
         self.reading.unread = {row: names for row, names in self.unread.items() if row not in self.misshapen}
         faulty = self.misshapen.union(self.unread)
-        for (row, _), values in zip(self.rows, self.values, strict=True):
+        for row, values in zip(self.numbers, self.values, strict=True):
             (self.reading.refused if row in faulty else self.reading.rows).append(Row(row, values))
 
     def _runs(self, position: int, column: Column) -> list[_Run]:
@@ -173,7 +177,7 @@ class _Parser:
         for run in runs:
 
             def row_of(cell: Cell, run: _Run = run) -> int:
-                return self.rows[run.indexes[run.cells.index(cell)]][0]
+                return self.numbers[run.indexes[run.cells.index(cell)]]
 
             evidence.observe(run.kind, run.column.name, run.others, row_of)
         decision = decide(evidence, self.layout.sheet.delimiter, mark)
@@ -200,7 +204,7 @@ class _Parser:
         messages = {cell: str(no) if rank < _HINTED else no.message for rank, (cell, no) in enumerate(bad.items())}
         for index, cell in zip(run.indexes, run.cells, strict=True) if bad else ():
             if cell in bad:
-                self.unread[self.rows[index][0]].append(name)
+                self.unread[self.numbers[index]].append(name)
                 if bad[cell] is not _UNDECIDED:
                     self._refuse(index, name, shown(cell), messages[cell])
 
@@ -208,8 +212,7 @@ class _Parser:
         names = self.schema.unique
         if not names:
             return
-        parts = ([identity(str(values.get(name, ""))) for values in self.values] for name in names)
-        keys = list(zip(*parts, strict=True))
+        keys = list(zip(*(map(identity, texts) for texts in self.schema.key_columns(self.values)), strict=True))
         if len(set(keys)) == len(keys):
             return
         needed = [name for name in names if self.schema.by_name[name].required]
@@ -217,14 +220,14 @@ class _Parser:
         for index, values in enumerate(self.values):
             if any(name not in values for name in needed):
                 continue
-            row = self.rows[index][0]
+            row = self.numbers[index]
             first = first_rows.setdefault(keys[index], row)
             if first != row:
                 value = ", ".join(str(values[name]) for name in names if name in values)
                 self._refuse(index, listing(names), value, f"Está repetido: ya figura en la fila {first}.")
 
     def _refuse(self, index: int, column: str, value: str, message: str) -> None:
-        row = self.rows[index][0]
+        row = self.numbers[index]
         self.unread.setdefault(row, [])
         self.reading.problems.append(Problem(message, row, column, value))
 

@@ -3,10 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import repeat
 from typing import Any
 
 from baremo.core.intake.fields import Field, Number, Text, Unit
@@ -116,10 +115,9 @@ class Schema:
                 stored[name] = fields[name].dump(value)
         return stored
 
-    def keys(self, rows: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, ...]]:
-        """Each row's cells in the `unique` columns, as text."""
-        columns = [[str(values.get(name, "")) for values in rows] for name in self.unique]
-        return zip(*columns, strict=True) if columns else repeat((), len(rows))
+    def key_columns(self, rows: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+        """The cells of each `unique` column, as text."""
+        return [[str(values.get(name, "")) for values in rows] for name in self.unique]
 
     def load(self, stored: Mapping[str, str]) -> dict[str, Any]:
         fields = self._fields_in(stored)

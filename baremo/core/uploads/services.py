@@ -142,7 +142,7 @@ def _conclude(upload: Upload, reading: Reading, review: Review, full_report: Sto
 
 def _store_rows(upload: Upload, schema: Schema, reading: Reading) -> None:
     values = [row.values for row in reading.rows]
-    keys = map(identity, map(" ".join, schema.keys(values)))
+    keys = map(identity, map(" ".join, zip(*schema.key_columns(values), strict=True))) if schema.unique else repeat("")
     cells = map(json_text, map(schema.dump, values))
     rows = zip(repeat(upload.pk), (row.number for row in reading.rows), keys, cells)
     insert_rows(UploadRow, ["upload", "number", "key", "cells"], rows)

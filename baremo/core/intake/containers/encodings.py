@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 
 _BYTE_ORDER_MARKS = {
@@ -25,20 +26,26 @@ def as_utf8(content: bytes, notices: list[str]) -> bytes:
     if wide := _wide_encoding(content):
         return _joined(codecs.iterdecode(_pieces(content), wide))
     content = content.removeprefix(codecs.BOM_UTF8)
-    if content.isascii():
+    if content.isascii() or _is_utf8(content):
         return content
     sound = stray = 0
     for text in _with_strays(content):
         valid = text.encode(errors="ignore").decode()
         stray += len(text) - len(valid)
         sound += len(valid) - len(valid.encode("ascii", "ignore"))
-    if not stray:
-        return content
     if sound >= stray:
         notices.append("El fichero mezcla UTF-8 con letras en Windows-1252. Revise los acentos.")
         return _joined(_STRAY_BYTE.sub(_as_windows, text) for text in _with_strays(content))
     notices.append("El fichero no está en UTF-8: se ha leído como Windows-1252.")
     return _joined(codecs.charmap_decode(piece, "strict", _WINDOWS)[0] for piece in _pieces(content))
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        deque(codecs.iterdecode(_pieces(content), "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _wide_encoding(content: bytes) -> str | None:

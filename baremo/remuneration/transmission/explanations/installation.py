@@ -9,8 +9,7 @@ from baremo.remuneration.transmission.rules.assessment import Assessment, Paid
 from baremo.remuneration.transmission.rules.corrections import printed
 from baremo.remuneration.transmission.rules.extension import years_by_stage
 from baremo.remuneration.transmission.rules.families import FAMILIES
-from baremo.remuneration.transmission.rules.parameters import Parameters, Term
-from baremo.remuneration.transmission.rules.returns import life_term
+from baremo.remuneration.transmission.rules.parameters import LIFE_TERMS, Parameters, Term
 from baremo.remuneration.transmission.rules.rulings import RulingLimit
 
 
@@ -59,7 +58,7 @@ def _investment_return(assessment: Assessment, paid: Paid, parameters: Parameter
         "edad = ejercicio − año de puesta en servicio − 2",
         f"{parameters.year} − {line.installation.year} − 2",
         "La vida útil VU es la declarada en el inventario." if own_life else "",
-        () if own_life else parameters.cite(life_term(line.installation)),
+        () if own_life else parameters.cite(LIFE_TERMS[line.installation.asset_class]),
         ("fecha_aps", "vida_util"),
     )
     if paid.age >= paid.life:

@@ -107,6 +107,7 @@ _Cells = defstruct(
     [(name, Any, DEFAULTS.get(name, NODEFAULT)) for name in Installation.__struct_fields__],
     rename={column.attribute: column.name for column in CORRECTED.columns},
     omit_defaults=True,
+    gc=False,
     forbid_unknown_fields=True,
 )
 """An installation's twin, which msgspec reads from and writes to cells by column name."""

@@ -3,21 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, repeat
 from operator import attrgetter
 from typing import Any
 
 from django.db.models import JSONField, Model, OuterRef, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.db.models.lookups import IsNull
-from msgspec import json, to_builtins
+from msgspec import Raw, json, to_builtins
 
 from baremo.cases.models import Calculation
-from baremo.core.db import insert_rows, json_text
-from baremo.core.digests import digest_of_rows
+from baremo.core.db import insert_rows
+from baremo.core.digests import canonical_text, digest_of_rows
 from baremo.core.formatting import plain_number
 from baremo.core.money import ZERO, from_cents, to_cents
-from baremo.core.text import fold, identity
+from baremo.core.text import fold_all, identity
 from baremo.remuneration.transmission.intake.inventory import stored_cells, stored_installation
 from baremo.remuneration.transmission.models.results import (
     CompanyFigures,
@@ -31,7 +31,7 @@ from baremo.remuneration.transmission.rules.investment import Basis
 from baremo.remuneration.transmission.rules.service import Inactivity
 
 _AMOUNTS = ("real", "unit_value", "vi", "ri", "rom", "revu")
-_amounts_of = attrgetter(*_AMOUNTS)
+_TEXTS = {None: ""} | {member: member.value for member in (*Group, *Inactivity, *Basis)}
 _GROUPS = {group.value: group for group in Group}
 _BASES = {basis.value: basis for basis in Basis}
 _LINE_FIELDS = ("cells", "group", "days", "inactivity", "basis", "family", "weight", *(f"{a}_cents" for a in _AMOUNTS))
@@ -49,39 +49,40 @@ _SEALED: dict[type[Model], tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class Sealed:
-    rows: dict[type[Model], Sequence[Sequence[Any]]]
+    columns: dict[type[Model], Sequence[Sequence[Any]]]
+    """A JSON column holds its canonical text, which is both hashed and stored."""
 
     @classmethod
     def of(cls, result: Result) -> "Sealed":
-        corrected = {change.code for change in result.changes}
+        companies = [(c.company.key, to_cents(c.total), canonical_text(to_builtins(c))) for c in result.companies]
+        cautions = [
+            (position, str(caution.concern), caution.company or "", caution.code or "", caution.text)
+            for position, caution in enumerate(result.cautions)
+        ]
         return cls(
             {
-                YearFigures: [[to_builtins(getattr(result, name)) for name in _SEALED[YearFigures]]],
-                CompanyFigures: [(c.company.key, to_cents(c.total), to_builtins(c)) for c in result.companies],
-                InstallationFigures: [_line_row(*numbered, corrected) for numbered in enumerate(result.lines)],
-                StoredCaution: [
-                    (position, str(caution.concern), caution.company or "", caution.code or "", caution.text)
-                    for position, caution in enumerate(result.cautions)
-                ],
+                YearFigures: [[canonical_text(to_builtins(getattr(result, name)))] for name in _SEALED[YearFigures]],
+                CompanyFigures: list(zip(*companies, strict=True)),
+                InstallationFigures: _line_columns(result.lines, {change.code for change in result.changes}),
+                StoredCaution: list(zip(*cautions, strict=True)),
             }
         )
 
     @property
     def digest(self) -> str:
-        return digest_of_rows(chain.from_iterable(self.rows.values()))
+        return digest_of_rows(chain.from_iterable(map(self._hashed_rows, _SEALED)))
+
+    def _hashed_rows(self, model: type[Model]) -> Iterator[tuple[Any, ...]]:
+        columns = [
+            map(Raw, column) if isinstance(model._meta.get_field(name), JSONField) else column
+            for name, column in zip(_SEALED[model], self.columns[model], strict=False)
+        ]
+        return zip(*columns, strict=True)
 
     def store(self, calculation: Calculation) -> None:
         for model, fields in _SEALED.items():
-            as_json = [i for i, name in enumerate(fields) if isinstance(model._meta.get_field(name), JSONField)]
-            insert_rows(model, ["calculation", *fields], _encoded(calculation.pk, self.rows[model], as_json))
-
-
-def _encoded(calculation: int, rows: Sequence[Sequence[Any]], as_json: list[int]) -> Iterator[list[Any]]:
-    for row in rows:
-        encoded = [calculation, *row]
-        for index in as_json:
-            encoded[index + 1] = json_text(row[index])
-        yield encoded
+            if columns := self.columns[model]:
+                insert_rows(model, ["calculation", *fields], zip(repeat(calculation.pk), *columns))
 
 
 def stored_digest(calculation: Calculation) -> str:
@@ -95,27 +96,31 @@ def stored_digest(calculation: Calculation) -> str:
     )
 
 
-def _line_row(position: int, line: Line, corrected: set[str]) -> tuple[Any, ...]:
-    installation = line.installation
-    return (
-        position,
-        identity(installation.code),
-        installation.company,
-        installation.code,
-        installation.name,
-        fold(installation.name),
-        installation.typology or "",
-        installation.year,
-        installation.code in corrected,
-        stored_cells(installation),
-        str(line.group),
-        line.days,
-        str(line.inactivity or ""),
-        str(line.basis or ""),
-        line.family or "",
-        plain_number(line.weight),
-        *[to_cents(amount) if amount else None if amount is None else 0 for amount in _amounts_of(line)],
-    )
+def _line_columns(lines: Sequence[Line], corrected: set[str]) -> list[Sequence[Any]]:
+    installations = [line.installation for line in lines]
+    codes, names = [item.code for item in installations], [item.name for item in installations]
+    return [
+        range(len(lines)),
+        list(map(identity, codes)),
+        [item.company for item in installations],
+        codes,
+        names,
+        fold_all(names),
+        [item.typology or "" for item in installations],
+        [item.year for item in installations],
+        [code in corrected for code in codes],
+        [canonical_text(stored_cells(item)) for item in installations],
+        [_TEXTS[line.group] for line in lines],
+        [line.days for line in lines],
+        [_TEXTS[line.inactivity] for line in lines],
+        [_TEXTS[line.basis] for line in lines],
+        [line.family or "" for line in lines],
+        [plain_number(line.weight) for line in lines],
+        *(
+            [to_cents(amount) if amount else None if amount is None else 0 for amount in map(attrgetter(name), lines)]
+            for name in _AMOUNTS
+        ),
+    ]
 
 
 def line_rows(figures: QuerySet[InstallationFigures]) -> QuerySet[Any]:

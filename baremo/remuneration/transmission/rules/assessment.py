@@ -8,8 +8,8 @@ from msgspec import Struct
 from baremo.core.formatting import euros, number
 from baremo.core.money import ZERO, cents
 from baremo.remuneration.transmission.rules.extension import Extension, life_extension, years_past_life
-from baremo.remuneration.transmission.rules.families import family_of
-from baremo.remuneration.transmission.rules.faults import BadData, Caution, Concern
+from baremo.remuneration.transmission.rules.families import family_at
+from baremo.remuneration.transmission.rules.faults import BadData, Concern
 from baremo.remuneration.transmission.rules.groups import Line, group_of
 from baremo.remuneration.transmission.rules.investment import Basis, Valuation, deviates, investment_value
 from baremo.remuneration.transmission.rules.maintenance import Maintenance, Unpaid, maintenance
@@ -24,7 +24,7 @@ from baremo.remuneration.transmission.rules.returns import (
 from baremo.remuneration.transmission.rules.service import Service, service
 
 
-class Paid(Struct, frozen=True):
+class Paid(Struct, frozen=True, gc=False):
     """The workings of an active installation."""
 
     valuation: Valuation
@@ -35,7 +35,7 @@ class Paid(Struct, frozen=True):
     extension: Extension
 
 
-class Assessment(Struct, frozen=True):
+class Assessment(Struct, frozen=True, gc=False):
     line: Line
     typology: Typology | None
     service: Service
@@ -61,23 +61,16 @@ def assess(
     vi = valuation.value if cut_to is None else cut_to
     age, life = age_of(installation, parameters.year), useful_life(installation, parameters)
     upkeep = maintenance(installation, typology, in_service, parameters)
-    pool_remaining = residual_life(company, parameters.year) if installation.is_pooled else None
+    pool_remaining = residual_life(company, parameters.year) if valuation.value is None else None
     extension = life_extension(upkeep.amount, years_past_life(age, life, pool_remaining), parameters)
     family, weight = _family_weight(installation, typology, upkeep, parameters)
     base = valuation.workings.base if valuation.workings else None
+    real = cents(base.real) if base and base.real is not None else None
+    unit = cents(base.unit.value) if base and base.unit else None
+    ri = ZERO if vi is None else investment_return(vi, age, life, parameters.rate)
+    rom, revu = upkeep.amount, extension.amount
     line = Line(
-        installation,
-        group,
-        in_service.days,
-        basis=valuation.basis,
-        real=cents(base.real) if base and base.real is not None else None,
-        unit_value=cents(base.unit.value) if base and base.unit else None,
-        vi=vi,
-        ri=ZERO if vi is None else investment_return(vi, age, life, parameters.share(Term.RATE)),
-        rom=upkeep.amount,
-        revu=extension.amount,
-        family=family,
-        weight=weight,
+        installation, group, in_service.days, None, valuation.basis, real, unit, vi, ri, rom, revu, family, weight
     )
     return Assessment(line, typology, in_service, Paid(valuation, age, life, upkeep, pool_remaining, extension))
 
@@ -96,18 +89,13 @@ def _family_weight(
     installation: Installation, typology: Typology | None, upkeep: Maintenance, parameters: Parameters
 ) -> tuple[str | None, Decimal]:
     """Art. 15.6: the unit O&M value of the service year, times the physical units."""
-    if typology and upkeep.unit_value and (family := family_of(installation, typology)):
+    if typology and upkeep.unit_value and (family := family_at(typology, installation.voltage)):
         value = parameters.maintenance_value(typology, parameters.service_year)
         return family, value.value * upkeep.physical_units if value else ZERO
     return None, ZERO
 
 
-def cautions(assessment: Assessment, parameters: Parameters) -> list[Caution]:
-    installation = assessment.line.installation
-    return [Caution(*found, installation.company, installation.code) for found in _concerns(assessment, parameters)]
-
-
-def _concerns(assessment: Assessment, parameters: Parameters) -> Iterator[tuple[Concern, str]]:
+def concerns(assessment: Assessment, parameters: Parameters) -> Iterator[tuple[Concern, str]]:
     line, paid = assessment.line, assessment.paid
     if paid is None:
         return

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain
 from operator import attrgetter
 
 from baremo.core.money import total
 from baremo.core.parameters.values import Parameter
 from baremo.core.text import identity
-from baremo.remuneration.transmission.rules.assessment import assess, cautions
+from baremo.remuneration.transmission.rules.assessment import assess, concerns
 from baremo.remuneration.transmission.rules.companies import (
     CompanyResult,
     as_first_reported,
@@ -25,7 +26,7 @@ from baremo.remuneration.transmission.rules.parameters import (
     Parameters,
 )
 from baremo.remuneration.transmission.rules.plans import PlanYear, follow_plans, plan_cautions, reduction_cautions
-from baremo.remuneration.transmission.rules.records import LAG, Company, DerivedBeta, DerivedTheta, Inputs
+from baremo.remuneration.transmission.rules.records import LAG, Company, DerivedBeta, DerivedTheta, Inputs, Ruling
 from baremo.remuneration.transmission.rules.rulings import (
     RulingLimit,
     ruling_cautions,
@@ -69,12 +70,12 @@ class Result:
 def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambda done: None) -> Result:
     """Raises `Uncalculable` with every fault of the inputs."""
     corrected = apply_corrections(inputs.installations, inputs.corrections)
-    installations = sorted(corrected.installations, key=attrgetter("company", "code"))
-    named = [item.company for item in (*inputs.installations, *installations)]
-    companies = {key: Company(key) for key in {*named, *(entry.company for entry in inputs.unavailability)}}
+    installations = sorted(sorted(corrected.installations, key=attrgetter("code")), key=attrgetter("company"))
+    named = set(map(attrgetter("company"), chain(inputs.installations, installations, inputs.unavailability)))
+    companies = {key: Company(key) for key in named}
     companies |= {company.key: company for company in inputs.companies}
 
-    lines: dict[str, Line] = {}
+    lines: list[Line] = []
     faults, warnings = list(corrected.faults), [*inputs.cautions, *slips(installations, parameters.typologies)]
     for index, installation in enumerate(installations):
         if index % 5000 == 0:
@@ -84,29 +85,24 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
         except BadData as bad:
             faults.append(Fault(installation.code, bad.column, str(bad)))
         else:
-            lines[identity(installation.code)] = assessment.line
-            warnings += cautions(assessment, parameters)
+            lines.append(assessment.line)
+            for concern, text in concerns(assessment, parameters):
+                warnings.append(Caution(concern, text, installation.company, installation.code))
     if inputs.rulings:
         faults += ruling_faults(inputs.rulings, {identity(item.code): item for item in installations})
     if faults:
         raise Uncalculable(faults)
 
-    limits = [
-        ruling_limit(ruling, [lines[identity(code)] for code in ruling.codes], parameters) for ruling in inputs.rulings
-    ]
-    for limit in limits:
-        warnings += ruling_cautions(limit)
-        for code, value in limit.cuts.items():
-            installation = lines[identity(code)].installation
-            lines[identity(code)] = assess(installation, companies[limit.company], parameters, value).line
+    limits = _apply_rulings(inputs.rulings, lines, companies, parameters) if inputs.rulings else []
+    warnings += (caution for limit in limits for caution in ruling_cautions(limit))
 
-    owned = by_company(lines.values())
+    owned = by_company(lines)
     results = [
         company_result(company, Sums().plus(owned[key]), inputs.unavailability, parameters)
         for key, company in sorted(companies.items())
     ]
     warnings += (caution for result in results for caution in company_cautions(result))
-    plans = follow_plans(inputs.plans, lines.values(), parameters)
+    plans = follow_plans(inputs.plans, lines, parameters)
     warnings += plan_cautions(plans, parameters.service_year)
     warnings += reduction_cautions(results, plans)
     if parameters.year in PROJECTED_YEARS:
@@ -116,7 +112,7 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
         parameters.year,
         {str(term): parameter for term, parameter in parameters.terms.items()},
         results,
-        list(lines.values()),
+        lines,
         sorted(corrected.changes, key=lambda change: (change.company, change.code, change.column)),
         limits,
         sorted(warnings, key=lambda caution: (caution.code is not None, caution.company or "", caution.code or "")),
@@ -125,6 +121,21 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
         inputs.betas,
         as_first_reported(results, inputs.unavailability, inputs.first_reported, parameters),
     )
+
+
+def _apply_rulings(
+    rulings: Iterable[Ruling], lines: list[Line], companies: Mapping[str, Company], parameters: Parameters
+) -> list[RulingLimit]:
+    """Replaces the lines whose VI a ruling cuts."""
+    places = {identity(line.installation.code): index for index, line in enumerate(lines)}
+    limits = [
+        ruling_limit(ruling, [lines[places[identity(code)]] for code in ruling.codes], parameters) for ruling in rulings
+    ]
+    for limit in limits:
+        for code, value in limit.cuts.items():
+            index = places[identity(code)]
+            lines[index] = assess(lines[index].installation, companies[limit.company], parameters, value).line
+    return limits
 
 
 def by_company(lines: Iterable[Line]) -> defaultdict[str, list[Line]]:

@@ -9,7 +9,7 @@ from baremo.core.money import ZERO, cents
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term
 
 
-class Extension(Struct, frozen=True):
+class Extension(Struct, frozen=True, gc=False):
     years_past: int
     coefficient: Decimal
     amount: Decimal

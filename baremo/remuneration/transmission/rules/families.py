@@ -6,7 +6,6 @@ from baremo.core.errors import UserError
 from baremo.core.formatting import plain_number
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.parameters import LINES, MACHINES, MAINLAND, Equipment, Typology
-from baremo.remuneration.transmission.rules.records import Installation
 
 _VOLTAGES = ("400", "220", "132", "66")
 FAMILIES = {
@@ -29,10 +28,6 @@ def takes_own_voltage(typology: Typology) -> bool:
     return typology.territory == MAINLAND and typology.equipment in _COMPENSATION
 
 
-def family_of(installation: Installation, typology: Typology) -> str | None:
-    return family_at(typology, installation.voltage)
-
-
 def family_at(typology: Typology, declared_voltage: Decimal | None) -> str | None:
     """None for substation bays, and for equipment with no unit value."""
     if typology.equipment not in _MEASURED:
@@ -45,6 +40,6 @@ def family_at(typology: Typology, declared_voltage: Decimal | None) -> str | Non
         voltage = "400"
     else:
         voltage = typology.voltage.replace("/", "_")
-    if (family := f"{typology.equipment}_{voltage}") not in FAMILIES:
+    if (family := f"{typology.equipment!s}_{voltage}") not in FAMILIES:
         raise UserError(f"La tensión de la tipología {typology.code} no es la de ninguna familia.")
     return family

@@ -55,7 +55,7 @@ def group_of(installation: Installation, service_year: int) -> Group:
     return Group.EARLIER_CONTROL_CENTRES if year < service_year else Group.NEW_CONTROL_CENTRES
 
 
-class Line(Struct, frozen=True):
+class Line(Struct, frozen=True, gc=False):
     """One installation's result: a line of Annex II."""
 
     installation: Installation

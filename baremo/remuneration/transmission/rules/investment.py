@@ -52,7 +52,7 @@ BASIS_TEXTS = {
 }
 
 
-class Base(Struct, frozen=True):
+class Base(Struct, frozen=True, gc=False):
     """`candidates` are the values of which the least was taken."""
 
     basis: Basis
@@ -62,7 +62,7 @@ class Base(Struct, frozen=True):
     candidates: tuple[Decimal, ...] = ()
 
 
-class Delay(Struct, frozen=True):
+class Delay(Struct, frozen=True, gc=False):
     """`term` is the parameter that fixed the years; without one they were counted from `days`."""
 
     years: Decimal
@@ -72,7 +72,7 @@ class Delay(Struct, frozen=True):
     days: int = 0
 
 
-class Workings(Struct, frozen=True):
+class Workings(Struct, frozen=True, gc=False):
     base: Base
     own_share: Decimal
     aid: Decimal
@@ -81,7 +81,7 @@ class Workings(Struct, frozen=True):
     limit: Decimal | None
 
 
-class Valuation(Struct, frozen=True):
+class Valuation(Struct, frozen=True, gc=False):
     basis: Basis
     value: Decimal | None
     workings: Workings | None = None
@@ -165,7 +165,7 @@ def _deducted_aid(installation: Installation, basis: Basis, parameters: Paramete
 def _delay(installation: Installation, basis: Basis, parameters: Parameters) -> Delay:
     term, days = None, 0
     if basis is Basis.REPLACEMENT:
-        term = Term.SHORT_DELAY if installation.year < parameters[Term.DELAY_FROM] else Term.LONG_DELAY
+        term = Term.SHORT_DELAY if installation.year < parameters.delay_from else Term.LONG_DELAY
     elif isinstance(installation.commissioned, int):
         term = Term.BARE_YEAR_DELAY
     else:

@@ -24,7 +24,7 @@ class Unpaid(StrEnum):
     NO_BASE = "Es singular y no consta su rom_base, por lo que no percibe O&M."
 
 
-class Maintenance(Struct, frozen=True):
+class Maintenance(Struct, frozen=True, gc=False):
     amount: Decimal
     unpaid: Unpaid | None = None
     delay: Decimal = ONE
@@ -37,10 +37,10 @@ class Maintenance(Struct, frozen=True):
 def maintenance(
     installation: Installation, typology: Typology | None, service: Service, parameters: Parameters
 ) -> Maintenance:
-    if installation.asset_class is AssetClass.CONTROL_CENTRE:
-        return Maintenance(ZERO, Unpaid.CONTROL_CENTRE)
-    delay = 1 + parameters.share(Term.RATE) if installation.year >= parameters[Term.DELAY_FROM] else ONE
+    delay = parameters.one_year_late if installation.year >= parameters.delay_from else ONE
     if typology is None or not installation.is_standard:
+        if installation.asset_class is AssetClass.CONTROL_CENTRE:
+            return Maintenance(ZERO, Unpaid.CONTROL_CENTRE)
         if installation.base_maintenance is None:
             return Maintenance(ZERO, Unpaid.NO_BASE)
         beta = applied_beta(installation, parameters.share(Term.SINGULAR_MAINTENANCE_LIMIT))
@@ -51,7 +51,7 @@ def maintenance(
     if value is None:
         return Maintenance(ZERO, Unpaid.NO_UNIT_VALUE)
     circuits = _circuits(installation, typology)
-    physical_units = units_of(installation) * (circuits or 1)
+    physical_units = units_of(installation) * circuits if circuits else units_of(installation)
     amount = _prorated(value.value * physical_units * delay, service)
     return Maintenance(amount, None, delay, value, circuits, physical_units)
 
@@ -77,4 +77,5 @@ def _circuits(installation: Installation, typology: Typology) -> int | None:
 
 
 def _prorated(whole_year: Decimal, service: Service) -> Decimal:
-    return cents(whole_year * service.days / service.days_in_year)
+    is_whole = service.days == service.days_in_year
+    return cents(whole_year if is_whole else whole_year * service.days / service.days_in_year)

@@ -10,7 +10,7 @@ from typing import Any
 from baremo.core.errors import UserError
 from baremo.core.formatting import number
 from baremo.core.parameters.values import SCALARS, MissingParameter, Parameter, Period, Scalars, Tables
-from baremo.remuneration.transmission.rules.records import LAG, POOL_ENDS
+from baremo.remuneration.transmission.rules.records import LAG, POOL_ENDS, AssetClass
 
 COVERED_YEARS = range(2020, 2026)
 PROJECTED_YEARS = range(2026, 2032)
@@ -65,6 +65,7 @@ class Term(StrEnum):
     PLAN_HIGH_CUT = "plan_minoracion_alta"
 
 
+LIFE_TERMS = dict.fromkeys(AssetClass, Term.LIFE) | {AssetClass.CONTROL_CENTRE: Term.CONTROL_CENTRE_LIFE}
 _WHOLE_RANGES = {
     **dict.fromkeys((Term.LIFE, Term.CONTROL_CENTRE_LIFE, Term.POOL_LIFE, Term.MU_STAGE), range(1, 201)),
     **dict.fromkeys((term for term in Term if term.startswith("primer_anio")), range(1900, 2101)),
@@ -168,9 +169,17 @@ class Parameters:
             (row["codigo"], _parameter(row, f"Valor unitario de O&M de {row['codigo']}", "valor"))
             for row in tables["valores_om"]
         )
-        self._shares = {term: parameter.fraction for term, parameter in self.terms.items()}
+        self._prepare_terms()
         self._found_maintenance: dict[tuple[str, int], Parameter | None] = {}
         self._found_coefficients: dict[tuple[str, str, int], Parameter | None] = {}
+
+    def _prepare_terms(self) -> None:
+        """The attributes are those that every installation needs, ready for use."""
+        self._shares = {term: parameter.fraction for term, parameter in self.terms.items()}
+        self.rate = self.share(Term.RATE)
+        self.one_year_late = 1 + self.rate
+        self.delay_from = int(self[Term.DELAY_FROM])
+        self.lives = {asset_class: int(self[term]) for asset_class, term in LIFE_TERMS.items()}
 
     def __getitem__(self, term: Term) -> Decimal:
         return self.terms[term].value
@@ -189,7 +198,7 @@ class Parameters:
         """The same rules with another year's unit O&M values and rate, as deriving θ needs."""
         other = copy(self)
         other.year, other.terms = year, self.terms | {Term.RATE: self.rate_in(rate_year)}
-        other._shares = self._shares | {Term.RATE: other.terms[Term.RATE].fraction}
+        other._prepare_terms()
         return other
 
     def has_unit_value(self, typology: Typology) -> bool:
@@ -204,9 +213,9 @@ class Parameters:
     def maintenance_value(self, typology: Typology, year: int) -> Parameter | None:
         """None only for the kinds of equipment that the law gives no unit value."""
         key = (typology.code, year)
-        if key not in self._found_maintenance:
-            self._found_maintenance[key] = self._find_maintenance(typology, year)
-        return self._found_maintenance[key]
+        if (found := self._found_maintenance.get(key)) is None:
+            found = self._found_maintenance[key] = self._find_maintenance(typology, year)
+        return found
 
     def _find_maintenance(self, typology: Typology, year: int) -> Parameter | None:
         for parameter in self._maintenance.get(typology.code, ()):

@@ -1,6 +1,7 @@
 """What the rules read.
 
 Records made once for each installation are msgspec structs, which build many times faster than frozen dataclasses.
+They hold no cycles, so `gc=False` keeps the collector from walking them.
 """
 
 from dataclasses import dataclass
@@ -50,7 +51,7 @@ def as_day(when: date | int) -> date:
     return date(when, 7, 1) if isinstance(when, int) else when
 
 
-class Installation(Struct, frozen=True):
+class Installation(Struct, frozen=True, gc=False):
     company: str
     code: str
     commissioned: date | int

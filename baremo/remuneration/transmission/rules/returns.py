@@ -4,13 +4,7 @@ from decimal import Decimal
 
 from baremo.core.money import ZERO, cents
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term
-from baremo.remuneration.transmission.rules.records import (
-    LAG,
-    POOL_REFERENCE_YEAR,
-    AssetClass,
-    Company,
-    Installation,
-)
+from baremo.remuneration.transmission.rules.records import LAG, POOL_REFERENCE_YEAR, Company, Installation
 
 
 def investment_return(value: Decimal, age: int, life: int, rate: Decimal) -> Decimal:
@@ -26,12 +20,8 @@ def age_of(installation: Installation, year: int) -> int:
     return year - installation.year - LAG
 
 
-def life_term(installation: Installation) -> Term:
-    return Term.CONTROL_CENTRE_LIFE if installation.asset_class is AssetClass.CONTROL_CENTRE else Term.LIFE
-
-
 def useful_life(installation: Installation, parameters: Parameters) -> int:
-    return installation.useful_life or int(parameters[life_term(installation)])
+    return installation.useful_life or parameters.lives[installation.asset_class]
 
 
 def residual_life(company: Company, year: int) -> int | None:
@@ -47,4 +37,4 @@ def pool_return(company: Company, parameters: Parameters) -> Decimal:
     if remaining is None or company.pool_value is None:
         return ZERO
     life = int(parameters[Term.POOL_LIFE])
-    return investment_return(company.pool_value, life - remaining, life, parameters.share(Term.RATE))
+    return investment_return(company.pool_value, life - remaining, life, parameters.rate)

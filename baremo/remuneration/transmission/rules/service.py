@@ -25,7 +25,7 @@ class Inactivity(StrEnum):
         }[self]
 
 
-class Service(Struct, frozen=True):
+class Service(Struct, frozen=True, gc=False):
     days: int
     days_in_year: int
     inactivity: Inactivity | None

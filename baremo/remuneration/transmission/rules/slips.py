@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from baremo.core.formatting import listing
-from baremo.core.text import fold
+from baremo.core.text import fold_all
 from baremo.remuneration.transmission.rules.faults import Caution, Concern
 from baremo.remuneration.transmission.rules.parameters import (
     BAYS,
@@ -23,12 +23,13 @@ _CODE_ENDINGS = {
     "-DP": ("un despacho", frozenset()),
 }
 _KINDS = {equipment: kind for kind, members in _CODE_ENDINGS.values() for equipment in members}
+_MATCHING = {(ending, equipment) for ending, (_, members) in _CODE_ENDINGS.items() for equipment in members}
 _PLACEHOLDER_YEAR = 1900
 _Typed = tuple[Installation, Typology]
 
 
 def slips(installations: Iterable[Installation], catalogue: Mapping[str, Typology]) -> Iterator[Caution]:
-    sites: dict[tuple[str, str], list[_Typed]] = defaultdict(list)
+    named = []
     for installation in installations:
         if installation.excluded:
             continue
@@ -36,13 +37,24 @@ def slips(installations: Iterable[Installation], catalogue: Mapping[str, Typolog
             text = f"La puesta en servicio en {installation.year} parece una fecha de relleno."
             yield _caution(installation, Concern.DATE, text)
         if typology := catalogue.get(installation.typology or ""):
-            yield from _typology_slips(installation, typology)
+            if (installation.code[-3:], typology.equipment) not in _MATCHING:
+                yield from _typology_slips(installation, typology)
             if installation.name:
-                sites[installation.company, fold(installation.name)].append((installation, typology))
-    for site in sites.values():
-        if len(site) > 1:
-            yield from _territory_slips(site)
-            yield from _retirement_slips(site)
+                named.append(installation)
+    for site in _shared_sites(named, catalogue):
+        yield from _territory_slips(site)
+        yield from _retirement_slips(site)
+
+
+def _shared_sites(named: list[Installation], catalogue: Mapping[str, Typology]) -> Iterator[list[_Typed]]:
+    """A company's installations that go by one name, where there are several."""
+    names = fold_all([installation.name for installation in named])
+    repeated = {name for name, count in Counter(names).items() if count > 1}
+    sites: dict[tuple[str, str], list[_Typed]] = defaultdict(list)
+    for installation, name in zip(named, names, strict=True):
+        if name in repeated:
+            sites[installation.company, name].append((installation, catalogue[installation.typology or ""]))
+    return (site for site in sites.values() if len(site) > 1)
 
 
 def _caution(installation: Installation, concern: Concern, text: str) -> Caution:

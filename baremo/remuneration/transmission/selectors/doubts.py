@@ -26,10 +26,12 @@ _shared = json.Decoder(_Shared).decode
 
 def doubtful_references(case: Case) -> dict[str, Reference]:
     """All but those whose one row repeats, cell for cell, an installation that nobody has corrected."""
-    if not (texts := [text for _, text in inputs.row_texts(inputs.file_in_force(case, SICORE.name))]):
+    if not (texts := list(inputs.row_texts(inputs.file_in_force(case, SICORE.name)))):
         return {}
     declared = {
-        key: text for _, upload in sorted(inputs.inventories_of(case).items()) for key, text in inputs.row_texts(upload)
+        key: text
+        for _, upload in sorted(inputs.inventories_of(case).items())
+        for key, text in inputs.keyed_row_texts(upload)
     }
     doubtful = set(CorrectionEntry.objects.filter(amendment__case=case).values_list("key", flat=True))
     if previous := last_approved_before(case.procedure, case.year):

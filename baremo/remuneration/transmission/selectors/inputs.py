@@ -108,15 +108,21 @@ def corrections_of(entries: QuerySet[CorrectionEntry]) -> list[Correction]:
 
 
 def declared_installations(inventories: dict[str, int]) -> tuple[Installation, ...]:
-    return tuple(
-        declared_installation(key, text) for key, upload in sorted(inventories.items()) for _, text in row_texts(upload)
-    )
+    ordered = sorted(inventories.items())
+    return tuple(declared_installation(key, text) for key, upload in ordered for text in row_texts(upload))
 
 
-def row_texts(upload: int | None) -> Iterator[tuple[str, str]]:
-    """Each row's key, and its cells as JSON, which is quick to fetch and to compare."""
-    rows = UploadRow.objects.filter(upload=upload).order_by("number")
-    return rows.values_list("key", Cast("cells", TextField())).iterator(5000)
+def _rows_as_text(upload: int | None) -> QuerySet[Any]:
+    return UploadRow.objects.filter(upload=upload).order_by("number").annotate(text=Cast("cells", TextField()))
+
+
+def row_texts(upload: int | None) -> Iterator[str]:
+    """Each row's cells as JSON, which is quick to fetch and to compare."""
+    return _rows_as_text(upload).values_list("text", flat=True).iterator(5000)
+
+
+def keyed_row_texts(upload: int | None) -> Iterator[tuple[str, str]]:
+    return _rows_as_text(upload).values_list("key", "text").iterator(5000)
 
 
 def declared_installation(company: str, text: str) -> Installation:
@@ -222,7 +228,7 @@ def installations_now(case: Case, codes: Iterable[str]) -> dict[str, Installatio
 
 def references(case: Case, codes: Iterable[str] | None = None) -> dict[str, Reference]:
     """SICORE may be as long as the inventory, so with `codes` only their rows are loaded."""
-    texts = (text for _, text in row_texts(file_in_force(case, SICORE.name)))
+    texts = row_texts(file_in_force(case, SICORE.name))
     keys = None if codes is None else set(map(identity, codes))
     return loaded_references(text for text in texts if keys is None or identity(json.decode(text)["codigo"]) in keys)
 

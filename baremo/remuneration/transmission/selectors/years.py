@@ -25,7 +25,7 @@ _Declared = dict[str, tuple[str, str]]
 
 def _declared(inventories: dict[str, int], companies: Scope) -> _Declared:
     shown = sorted(item for item in inventories.items() if companies is None or item[0] in companies)
-    return {key: (company, text) for company, upload in shown for key, text in inputs.row_texts(upload)}
+    return {key: (company, text) for company, upload in shown for key, text in inputs.keyed_row_texts(upload)}
 
 
 def _loaded(declared: _Declared, keys: Iterable[str]) -> dict[str, Installation]:

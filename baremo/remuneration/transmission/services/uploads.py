@@ -1,6 +1,5 @@
 """The transmission files, as kinds of upload."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import urlencode
@@ -88,13 +87,16 @@ class Inventory(UploadKind):
             for caution in result.cautions
             if caution.code or (caution.concern is Concern.VANISHED and not reading.problems)
         ]
-        year, groups = parameters.service_year, Counter(line.group for line in result.lines)
+        year, sums = parameters.service_year, [company.sums.groups for company in result.companies]
         counts = {
             "Instalaciones": len(result.lines),
-            f"En servicio en {year}": sum(line.is_active for line in result.lines),
-            f"Altas de {year}": sum(installation.year == year for installation in installations),
-            f"Bajas de {year}": sum(installation.retired_in(year) for installation in installations),
-        } | {group.label(year): groups[group] for group in Group if groups[group]}
+            f"En servicio en {year}": sum(held.active for company in sums for held in company.values()),
+            f"Altas de {year}": [installation.year for installation in installations].count(year),
+            f"Bajas de {year}": sum(item.retired_in(year) for item in installations if item.retired),
+        }
+        for group in Group:
+            if count := sum(company[group].installations for company in sums if group in company):
+                counts[group.label(year)] = count
         return Review(sorted(warnings, key=lambda w: w.row or 0), [(label, number(n)) for label, n in counts.items()])
 
     def reference_lists(self, year: int) -> dict[str, list[tuple[str, str]]]:
