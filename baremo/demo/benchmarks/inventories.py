@@ -1,6 +1,7 @@
 """A synthetic inventory in a scratch instance, which the transmission parts share."""
 
 import shutil
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -15,14 +16,14 @@ from baremo.core.management.base import prepare_database
 from baremo.core.models import Party, Role, User
 from baremo.demo.benchmarks.instance import Instance, check_jobs, scratch_instance
 from baremo.demo.benchmarks.processes import Measurement
-from baremo.demo.benchmarks.results import Row, at_most, within
+from baremo.demo.benchmarks.results import Row, at_most, duration, within
 from baremo.remuneration.transmission.models import InstallationFigures
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from baremo.remuneration.transmission.services import uploads
 
 YEAR, COMPANY = 2020, "SINT"
 _COMPANY_DATA = f"empresa,theta,disponibilidad,disponibilidad_minima\n{COMPANY},0.05,98.2,97.9\n"
-_FEWEST_ROWS_REPEATED, _STEADY_SECONDS = 5000, 5
+_FEWEST_ROWS_REPEATED, _STEADY_SECONDS = 5000, 10
 
 
 @dataclass
@@ -99,10 +100,12 @@ def open_case() -> None:
 
 
 def upload_and_calculate(inventory: str, year: int = YEAR) -> str:
+    started = time.perf_counter()
     file = files.write("inventario.csv", Path(inventory).read_bytes())
     uploads.send_inventory(officer(), Party.objects.get(key=COMPANY), year, file)
+    accepted = time.perf_counter() - started
     case = Case.objects.get(year=year)
     calculations.start_calculation(officer(), case)
     check_jobs()
     sealed = InstallationFigures.objects.filter(calculation=case.latest_calculation())
-    return f"{number(sealed.count())} líneas selladas"
+    return f"{number(sealed.count())} líneas selladas; envío aceptado en {duration(accepted)}"
