@@ -5,8 +5,8 @@ from django.core.management import call_command
 
 from baremo.demo import benchmark
 from baremo.demo.benchmarks import services
-from baremo.demo.benchmarks.processes import timed
-from baremo.demo.benchmarks.results import at_least, at_most, results, within
+from baremo.demo.benchmarks.processes import Measurement, in_turns, timed
+from baremo.demo.benchmarks.results import at_least, at_most, cost, results, within
 from tests.support import program
 
 
@@ -19,6 +19,23 @@ def test_a_target_is_judged_before_it_is_rounded():
     assert at_least("", 1.999, 2)[1:] == ("2,00×", "≥ 2×", "NO")
     assert [at_most("", ratio, 11)[-1] for ratio in (11, 11.001)] == ["sí", "NO"]
     assert [within("", megabytes, 500)[-1] for megabytes in (500, 501)] == ["sí", "NO"]
+
+
+def test_rivals_take_turns_and_each_reports_its_fastest_and_slowest_run():
+    one_after_another = iter([(3, 10), (9, 50), (2, 10), (8, 50), (4, 12), (7, 50), (5, 10), (6, 50), (3, 10), (7, 50)])
+
+    def measure():
+        return Measurement(*next(one_after_another), None)
+
+    assert list(map(cost, in_turns(measure, measure))) == [
+        "2,00 s (la más lenta de 5: 5,00 s), 12 MB",
+        "6,00 s (la más lenta de 5: 9,00 s), 50 MB",
+    ]
+
+
+@pytest.mark.parametrize(("seconds", "runs"), [(1, 5), (50, 3), (120, 1)])
+def test_no_round_starts_after_two_minutes(seconds, runs):
+    assert in_turns(lambda: Measurement(seconds, 1, None))[0].runs == runs
 
 
 def test_the_parts_over_an_inventory_run_and_their_checks_agree(capsys):

@@ -2,8 +2,9 @@
 
 import csv
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from baremo.core.errors import UserError
@@ -23,36 +24,32 @@ from baremo.remuneration.transmission.rules.parameters import Parameters
 
 def run(benches: Sequence[Bench]) -> Table:
     program("soffice")
-    rows: list[Row] = []
-    ours = [_command(bench) for bench in benches]
-    for bench, measured in zip(benches, ours, strict=True):
-        rows += _against_the_spreadsheet(bench, measured, with_floor=bench is benches[0])
-    return results("calculate_remuneration frente a LibreOffice", [*rows, *scaling(benches, ours)])
+    measured = [_measure(bench, with_floor=bench is benches[0]) for bench in benches]
+    rows = [row for bench, found in zip(benches, measured, strict=True) for row in _compared(bench, *found)]
+    rows += scaling(benches, [ours for ours, *_ in measured])
+    return results("calculate_remuneration frente a LibreOffice", rows)
 
 
-def _command(bench: Bench) -> Measurement:
-    return bench.median(
-        lambda: bench.instance.command("calculate_remuneration", bench.inventory, "--year", YEAR, "--json")
-    )
-
-
-def _against_the_spreadsheet(bench: Bench, ours: Measurement, *, with_floor: bool) -> Iterator[Row]:
+def _measure(bench: Bench, *, with_floor: bool) -> list[Measurement]:
     folder = bench.instance.folder
     bench.instance.call(write_workbooks, bench.inventory, folder, with_floor)
 
-    def opening(name: str) -> Measurement:
-        return office.convert(folder, office.FIRST_SHEET_AS_CSV, folder / f"{name}.xlsx")
+    def opening(name: str) -> Callable[[], Measurement]:
+        return partial(office.convert, folder, office.FIRST_SHEET_AS_CSV, folder / f"{name}.xlsx")
 
-    opening("blank")  # makes the profile, which is not LibreOffice's everyday work
-    theirs = bench.median(lambda: opening("formulas"))
-    *_, totals = csv.reader((folder / "converted" / "formulas.csv").read_text("utf-8").splitlines())
+    opening("blank")()  # makes the profile, which is not LibreOffice's everyday work
+    command = partial(bench.instance.command, "calculate_remuneration", bench.inventory, "--year", YEAR, "--json")
+    return bench.in_turns(command, opening("formulas"), *([opening("data")] if with_floor else []))
+
+
+def _compared(bench: Bench, ours: Measurement, theirs: Measurement, floor: Measurement | None = None) -> Iterator[Row]:
+    *_, totals = csv.reader((bench.instance.folder / "converted" / "formulas.csv").read_text("utf-8").splitlines())
     if Decimal(totals[1]) != (total := Decimal(json.loads(ours.result)["total"])):
         raise UserError(f"LibreOffice obtiene {totals[1]}, y Baremo {total}.")
     yield fact(f"{bench.label}: Baremo, del CSV al JSON", cost(ours))
     yield fact(f"{bench.label}: LibreOffice abre y recalcula", f"{cost(theirs)}; el mismo total, al céntimo")
     yield at_least(f"{bench.label}: veces más rápido", theirs.seconds / ours.seconds, 2)
-    if with_floor:
-        floor = bench.median(lambda: opening("data"))
+    if floor:
         yield fact(
             f"{bench.label}: LibreOffice solo abre los datos", f"{cost(floor)}; {times(floor.seconds / ours.seconds)}"
         )

@@ -1,6 +1,5 @@
 """A synthetic inventory in a scratch instance, which the transmission parts share."""
 
-import shutil
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -15,7 +14,7 @@ from baremo.core.formatting import number
 from baremo.core.management.base import prepare_database
 from baremo.core.models import Party, Role, User
 from baremo.demo.benchmarks.instance import Instance, check_jobs, scratch_instance
-from baremo.demo.benchmarks.processes import Measurement
+from baremo.demo.benchmarks.processes import Measurement, in_turns
 from baremo.demo.benchmarks.results import Row, at_most, duration, within
 from baremo.remuneration.transmission.models import InstallationFigures
 from baremo.remuneration.transmission.procedure import TRANSMISSION
@@ -23,7 +22,8 @@ from baremo.remuneration.transmission.services import uploads
 
 YEAR, COMPANY = 2020, "SINT"
 _COMPANY_DATA = f"empresa,theta,disponibilidad,disponibilidad_minima\n{COMPANY},0.05,98.2,97.9\n"
-_FEWEST_ROWS_REPEATED, _STEADY_SECONDS = 5000, 10
+_DATABASE = "baremo.sqlite3"
+_FEWEST_ROWS_REPEATED = 5000
 
 
 @dataclass
@@ -32,6 +32,7 @@ class Bench:
 
     rows: int
     stack: ExitStack
+    is_sealed: bool = False
 
     @property
     def label(self) -> str:
@@ -46,28 +47,24 @@ class Bench:
         return generated_inventory(self.instance, self.rows)
 
     @cached_property
-    def sealed(self) -> Measurement:
-        """Uploads and calculates, each time on a database that has only the open expediente."""
+    def _before_the_upload(self) -> bytes:
         self.instance.call(open_case)
-        database = self.instance.folder / "baremo.sqlite3"
-        before = shutil.copy(database, database.with_suffix(".before"))
+        return (self.instance.folder / _DATABASE).read_bytes()
 
-        def afresh() -> Measurement:
-            shutil.copy(before, database)
-            return self.instance.call(upload_and_calculate, self.inventory)
-
-        return self.median(afresh)
+    def seal(self) -> Measurement:
+        """Uploads and calculates, each time on a database that has only the open expediente."""
+        (self.instance.folder / _DATABASE).write_bytes(self._before_the_upload)
+        measured = self.instance.call(upload_and_calculate, self.inventory)
+        self.is_sealed = True
+        return measured
 
     def calculated(self) -> Instance:
-        self.sealed  # noqa: B018
+        if not self.is_sealed:
+            self.seal()
         return self.instance
 
-    def median(self, measure: Callable[[], Measurement]) -> Measurement:
-        """Of three runs, unless the first is long enough to be steady or the inventory is a toy."""
-        runs = [measure()]
-        if self.rows >= _FEWEST_ROWS_REPEATED and runs[0].seconds < _STEADY_SECONDS:
-            runs += [measure(), measure()]
-        return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+    def in_turns(self, *measures: Callable[[], Measurement]) -> list[Measurement]:
+        return in_turns(*measures, once=self.rows < _FEWEST_ROWS_REPEATED)
 
 
 def generated_inventory(instance: Instance, rows: int) -> Path:

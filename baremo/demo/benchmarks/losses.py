@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from baremo.cases.models import Case
@@ -14,8 +15,8 @@ from baremo.core.models import Job, Party, Role, User
 from baremo.core.output.tables import Table
 from baremo.core.parameters.tables import OFFICIAL_FOLDER
 from baremo.demo.benchmarks.instance import Instance, check_jobs, scratch_instance
-from baremo.demo.benchmarks.processes import timed
-from baremo.demo.benchmarks.results import Row, at_least, at_most, cost, duration, fact, results, within
+from baremo.demo.benchmarks.processes import Measurement, in_turns, timed
+from baremo.demo.benchmarks.results import Row, at_least, at_most, cost, duration, fact, results, time_taken, within
 from baremo.demo.benchmarks.services import Unavailable
 from baremo.remuneration.losses import synthetic
 from baremo.remuneration.losses.procedure import LOSSES
@@ -43,9 +44,9 @@ def run(quick: bool) -> Table:
     keys, months = [f"SINT-{index:03}" for index in range(4 if quick else 330)], 1 if quick else 12
     with scratch_instance() as instance:
         lines = _write_files(instance.folder, keys, months)
-        rows = list(_command(instance))
+        rows = list(_command(instance, quick))
         try:
-            rows += _workers(instance.folder, keys, months)
+            rows += _workers(instance.folder, keys, months, quick)
         except Unavailable as error:
             rows.append(fact("Dos trabajadores frente a uno", f"Sin medir: {error}"))
     return results(f"Incentivo de pérdidas: {len(keys)} distribuidoras sintéticas, {number(lines)} filas", rows)
@@ -73,36 +74,43 @@ def _write_files(folder: Path, keys: list[str], months: int) -> int:
     return rows
 
 
-def _command(instance: Instance) -> Iterator[Row]:
+def _command(instance: Instance, quick: bool) -> Iterator[Row]:
     folder = instance.folder
-    bare = timed([sys.executable, "-c", _BARE_PASS, folder / "medidas.csv"])
-    ours = instance.command(
+    bare_pass = partial(timed, [sys.executable, "-c", _BARE_PASS, folder / "medidas.csv"])
+    command = partial(
+        instance.command,
         *("calculate_losses", folder / "medidas.csv", "--json"),
         *("--prices", folder / "precios.csv", "--coefficients", OFFICIAL_FOLDER / "coeficientes_perdidas.csv"),
         *("--distributors", folder / "distribuidoras.csv", "--system", folder / "sistema.csv"),
     )
+    bare, ours = in_turns(bare_pass, command, once=quick)
     yield fact("csv.reader, pasando cada energía a Decimal", cost(bare))
     yield fact("calculate_losses", cost(ours))
     yield at_most("calculate_losses frente a csv.reader", ours.seconds / bare.seconds, 3)
     yield within("Memoria de calculate_losses", ours.megabytes, 1500)
 
 
-def _workers(folder: Path, keys: list[str], months: int) -> list[Row]:
+def _workers(folder: Path, keys: list[str], months: int, quick: bool) -> list[Row]:
     with scratch_instance(postgres=True, redis=True) as instance:
         instance.command("prepare")
         with instance.working(2):
             sending = instance.call(send_everything, folder, keys, months)
-        runs = []
-        for workers in (1, 2):
+        digests = set()
+
+        def calculating(workers: int) -> Measurement:
             with instance.working(workers):
-                runs.append(instance.call(calculate))
-    if runs[0].result != runs[1].result:
+                measured = instance.call(calculate)
+            digests.add(measured.result)
+            return measured
+
+        one, two = in_turns(partial(calculating, 1), partial(calculating, 2), once=quick)
+    if len(digests) > 1:
         raise UserError("Uno y dos trabajadores no han dado el mismo resultado.")
     return [
         fact("Enviar y comprobar todos los ficheros, con dos trabajadores", duration(sending.seconds)),
-        fact("Cálculo del expediente con un trabajador", duration(runs[0].seconds)),
-        fact("Cálculo del expediente con dos trabajadores", duration(runs[1].seconds)),
-        at_least("Dos trabajadores frente a uno", runs[0].seconds / runs[1].seconds, 1.6),
+        fact("Cálculo del expediente con un trabajador", time_taken(one)),
+        fact("Cálculo del expediente con dos trabajadores", time_taken(two)),
+        at_least("Dos trabajadores frente a uno", one.seconds / two.seconds, 1.6),
     ]
 
 

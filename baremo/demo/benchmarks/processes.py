@@ -7,6 +7,8 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +17,7 @@ from baremo.core.errors import UserError
 Environment = Mapping[str, str]
 _STOPWATCH = Path(__file__).with_name("stopwatch.py")
 _PATIENCE_SECONDS = 120
+_ROUNDS, _ENOUGH_SECONDS = 5, 120
 
 
 class Measurement(NamedTuple):
@@ -22,6 +25,23 @@ class Measurement(NamedTuple):
     megabytes: int
     result: Any
     """A program's standard output, or what a function returned."""
+    runs: int = 1
+    slowest_seconds: float = 0
+
+
+def in_turns(*measures: Callable[[], Measurement], once: bool = False) -> list[Measurement]:
+    """Each one's fastest run. Taking turns gives them all the same machine, whose other work only ever adds time."""
+    rounds: list[list[Measurement]] = []
+    while len(rounds) < (1 if once else _ROUNDS) and sum(run.seconds for run in chain(*rounds)) < _ENOUGH_SECONDS:
+        rounds.append([measure() for measure in measures])
+    return [
+        min(runs, key=attrgetter("seconds"))._replace(
+            megabytes=max(run.megabytes for run in runs),
+            runs=len(runs),
+            slowest_seconds=max(run.seconds for run in runs),
+        )
+        for runs in zip(*rounds, strict=True)
+    ]
 
 
 def timed(program: Sequence[object], environment: Environment | None = None) -> Measurement:

@@ -43,5 +43,10 @@ def times(ratio: float) -> str:
     return f"{number(Decimal(ratio), 2)}×"
 
 
+def time_taken(measured: Measurement) -> str:
+    spread = f" (la más lenta de {measured.runs}: {duration(measured.slowest_seconds)})" if measured.runs > 1 else ""
+    return duration(measured.seconds) + spread
+
+
 def cost(measurement: Measurement) -> str:
-    return f"{duration(measurement.seconds)}, {number(measurement.megabytes)} MB"
+    return f"{time_taken(measurement)}, {number(measurement.megabytes)} MB"

@@ -1,6 +1,7 @@
 """From the uploaded file to the sealed result, against django-import-export just importing it."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,24 +20,22 @@ from baremo.remuneration.transmission.intake.inventory import CODE, INVENTORY
 
 
 def run(benches: Sequence[Bench]) -> Table:
-    rows = []
+    rows, sealed = [], []
     for bench in benches:
-        ours, theirs = bench.sealed, _peer(bench)
+        ours, theirs = bench.in_turns(bench.seal, partial(_peer, bench))
+        sealed.append(ours)
         rows += [
             fact(f"{bench.label}: Baremo valida, guarda, calcula y sella", f"{cost(ours)}; {ours.result}"),
             fact(f"{bench.label}: django-import-export solo importa", cost(theirs)),
             at_least(f"{bench.label}: veces más rápido", theirs.seconds / ours.seconds, 3),
         ]
-    rows += scaling(benches, [bench.sealed for bench in benches])
+    rows += scaling(benches, sealed)
     return results("Del envío al resultado sellado, frente a django-import-export", rows)
 
 
 def _peer(bench: Bench) -> Measurement:
-    def afresh() -> Measurement:
-        with scratch_instance() as empty:
-            return empty.call(import_with_the_peer, bench.inventory, bench.rows)
-
-    return bench.median(afresh)
+    with scratch_instance() as empty:
+        return empty.call(import_with_the_peer, bench.inventory, bench.rows)
 
 
 def _model_field(field: Field) -> models.Field:
