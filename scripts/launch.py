@@ -15,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / "bin" / "python"
+NO_ENVIRONMENT = "No se pudo crear el entorno. En Debian y Ubuntu: sudo apt-get install python3-venv"
 PANGO_INSTALLERS = {
     "apt-get": "apt-get update && apt-get install -y libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
     "dnf": "dnf install -y pango",
@@ -33,11 +34,26 @@ def succeeds(*command: str | Path) -> bool:
 
 
 def create_environment() -> None:
-    if PYTHON.exists() and (ENVIRONMENT / "bin" / "pip").exists():
+    if PYTHON.exists():
         return
     say("Creando el entorno de Python en .venv…")
-    if not succeeds(os.path.realpath(sys.executable), "-m", "venv", "--clear", ENVIRONMENT):
-        sys.exit("No se pudo crear el entorno. En Debian y Ubuntu: sudo apt-get install python3-venv")
+    if not succeeds(os.path.realpath(sys.executable), "-m", "venv", "--clear", "--without-pip", ENVIRONMENT):
+        sys.exit(NO_ENVIRONMENT)
+
+
+def pip_installs(*what: str | Path) -> bool:
+    if not ((ENVIRONMENT / "bin" / "pip").exists() or succeeds(PYTHON, "-m", "ensurepip", "--default-pip")):
+        sys.exit(NO_ENVIRONMENT)
+    return succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *what)
+
+
+def uv_installs(*what: str | Path) -> bool:
+    """uv is many times faster than pip. Without one on the path, pip fetches it."""
+    own = ENVIRONMENT / "bin" / "uv"
+    uv = own if own.exists() else shutil.which("uv")
+    if uv is None and not pip_installs("--only-binary", ":all:", "uv"):
+        return False
+    return succeeds(uv or own, "pip", "install", "--quiet", "--python", PYTHON, *what)
 
 
 def install(pin_file: str) -> None:
@@ -47,7 +63,7 @@ def install(pin_file: str) -> None:
     if stamp.exists() and stamp.read_text() == digest:
         return
     say(f"Instalando las dependencias de {pin_file}…")
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", pins):
+    if not (uv_installs("-r", pins) or pip_installs("-r", pins)):
         sys.exit("No se pudieron instalar las dependencias. Revise la conexión y repita la orden.")
     stamp.write_text(digest)
 
@@ -91,9 +107,11 @@ def main(arguments: list[str]) -> None:
             install("requirements-dev.txt")
         if name in {"demo", "serve", "worker", "test", "benchmark"} or "--output" in arguments:
             ensure_pango()
+    # uv compiles nothing as it installs, so without bytecode every process would compile every library again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if name == "test":
         os.chdir(ROOT)
-        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", *arguments[1:]])
+        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", "--numprocesses=logical", *arguments[1:]])
     os.execv(PYTHON, [str(PYTHON), str(ROOT / "manage.py"), name, *arguments[1:]])
 
 

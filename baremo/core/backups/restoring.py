@@ -6,12 +6,10 @@ from zipfile import BadZipFile, ZipFile
 
 import msgspec
 from django.core.exceptions import ValidationError
-from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, transaction
-from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
-from baremo.core import files
+from baremo.core import files, schema
 from baremo.core.backups import layout, rows
 from baremo.core.errors import UserError
 from baremo.core.models import Party, User
@@ -76,18 +74,13 @@ def _build_schema(migrations: list[layout.Migration]) -> None:
             for table in ours:
                 editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})
             recorder.flush()
-    executor = MigrationExecutor(connection)
-    graph = executor.loader.graph
-    wanted = [migration for migration in migrations if migration in graph.nodes]
-    steps = dict.fromkeys(step for migration in wanted for step in graph.forwards_plan(migration))
-    executor.migrate(wanted, plan=[(executor.loader.get_migration(*step), False) for step in steps])
+    schema.create_tables(migrations)
 
 
 @transaction.atomic
 def _load_tables(archive: ZipFile, manifest: layout.Manifest) -> None:
     """In any order: references are checked at the commit."""
     models = layout.models_at(manifest.migrations)
-    connection.ops.execute_sql_flush(connection.ops.sql_flush(no_style(), list(models)))  # what migrations put in
     for table, entry in manifest.tables.items():
         member: Any = archive.open(layout.member_for(table))
         with io.BufferedReader(member, files.CHUNK_BYTES) as lines:
