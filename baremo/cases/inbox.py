@@ -9,10 +9,12 @@ from django.urls import reverse
 from baremo.cases import workflow
 from baremo.cases.models import Case, Notification, Reply, State
 from baremo.cases.models.cases import EDITABLE
-from baremo.cases.procedures import Finding, Task, contributors
+from baremo.cases.procedures import Contributor, Finding, Task, contributors
 from baremo.cases.selectors import cases_for, notifications_for, pending_deadline, public_cases
+from baremo.core import countersignatures
 from baremo.core.models import AuditEntry, Party, User
 from baremo.core.parameters.drafts import open_draft
+from baremo.core.parameters.values import MissingParameter
 from baremo.core.text import fold
 
 _ENDED = (State.PUBLISHED, State.ARCHIVED)
@@ -24,9 +26,24 @@ def tasks_for(user: User) -> list[Task]:
         *_notifications(user),
         *_replies(user),
         *_parameters(user),
-        *(task for source in contributors() for task in source.tasks(user)),
+        *_countersignatures(user),
+        *(task for source in contributors() for task in _contributed(source, user)),
     ]
     return sorted(tasks, key=lambda task: task.due or date.max)
+
+
+def _contributed(source: Contributor, user: User) -> Iterator[Task]:
+    """A parameter that one domain lacks must not close the home page of all."""
+    try:
+        yield from source.tasks(user)
+    except MissingParameter as error:
+        url = reverse("core:parameters") if user.is_regulator else reverse("cases:home")
+        yield Task("No se pueden mostrar todos los asuntos", str(error), url)
+
+
+def _countersignatures(user: User) -> Iterator[Task]:
+    for waiting in countersignatures.pending() if user.is_approver else ():
+        yield Task(f"{waiting}: dar el visto bueno", f"Lo pide {waiting.asked_by}", waiting.get_absolute_url())
 
 
 def _steps(user: User) -> Iterator[Task]:

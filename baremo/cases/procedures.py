@@ -11,10 +11,11 @@ from baremo.cases.editions import Edition
 from baremo.cases.models import Calculation, Case
 from baremo.cases.wording import RESOLUTION, WORDINGS, Wording
 from baremo.core.jobs import Run
-from baremo.core.models import ParameterSet, Party, StoredFile, User
+from baremo.core.models import Audited, ParameterSet, Party, StoredFile, User
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.store import tables_of
 from baremo.core.parameters.values import Tables
+from baremo.core.rule_corrections import RuleCorrection
 
 Progress = Callable[[float], None]
 Versions = dict[str, Any]
@@ -106,6 +107,7 @@ class Procedure(Contributor, ABC):
     placeholders: Mapping[str, str]
     optional_tables: Mapping[str, str] = {}
     wording: Wording = RESOLUTION
+    corrections: Sequence[RuleCorrection] = ()
     one_per_year = True
     """Whether only a rectification may follow a year's approved expediente."""
 
@@ -147,6 +149,10 @@ class Procedure(Contributor, ABC):
     @abstractmethod
     def source_files(self, case: Case) -> Iterable[tuple[str, StoredFile]]:
         """The uploaded files that the expediente rests on, each with a description."""
+
+    def sources(self, versions: Versions) -> Iterable[Iterable[Audited]]:
+        """The rows that those versions name, whose seals are checked before they are relied on."""
+        return ()
 
     def deadline(self, year: int) -> Deadline | None:
         return None

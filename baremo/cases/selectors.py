@@ -5,6 +5,7 @@ from django.db.models import F, Q, QuerySet
 
 from baremo.cases.models import Calculation, Case, Document, Notification, State, Visibility
 from baremo.cases.procedures import Deadline, procedure_of
+from baremo.core import second_person
 from baremo.core.models import AuditEntry, User
 from baremo.core.parameters.store import current_set
 
@@ -71,6 +72,10 @@ def staleness(calculation: Calculation) -> str:
     if calculation.parameter_set_id != current_set().pk:
         return "han cambiado los parámetros"
     return "" if calculation.rules_version == procedure.rules_version else "han cambiado las reglas de cálculo"
+
+
+def preparers_of(case: Case) -> second_person.People:
+    return {case.prepared_by_id, case.officer_id, *second_person.actors(case.subject, data__prepares=True)}
 
 
 def pending_deadline(case: Case) -> Deadline | None:

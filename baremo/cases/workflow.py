@@ -8,10 +8,11 @@ from django.utils import timezone
 from baremo.cases.models import Case, Notification, State
 from baremo.cases.models.cases import APPROVED, EDITABLE
 from baremo.cases.procedures import contributors, procedure_of
-from baremo.cases.selectors import staleness
+from baremo.cases.selectors import preparers_of, staleness
+from baremo.core import second_person
 from baremo.core.errors import UserError
 from baremo.core.formatting import listing, short_date
-from baremo.core.models import AuditEntry, Role, User
+from baremo.core.models import Role, User
 
 Condition = Callable[[Case, User], Iterable[str]]
 """Yields what stands in the way."""
@@ -52,10 +53,8 @@ def year_is_unresolved(case: Case, user: User) -> Iterable[str]:
 
 
 def approver_is_another_person(case: Case, user: User) -> Iterable[str]:
-    """Roles can change, so having the approver's is not enough."""
-    acts = AuditEntry.objects.filter(subject=case.subject, actor=user, data__prepares=True)
-    if user.is_approver and (user.pk in (case.prepared_by_id, case.officer_id) or acts.exists()):
-        yield "Debe aprobarlo una persona distinta de quienes lo han preparado."
+    if user.is_approver:
+        yield from second_person.objections(user, preparers_of(case), "aprobarlo")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from django.utils import timezone
 from msgspec import json
 
 from baremo.core.models import Counter
+from baremo.core.models.base import changes
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -29,13 +30,36 @@ def writes(service: Callable[P, R]) -> Callable[P, R]:
 
     @wraps(service)
     def locked(*args: P.args, **kwargs: P.kwargs) -> R:
-        with transaction.atomic():
-            if connection.vendor == "postgresql":
-                with connection.cursor() as cursor:
-                    cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
+        with transaction.atomic(), _outermost() if changes.get() is None else _nested():
             return service(*args, **kwargs)
 
     return locked
+
+
+@contextmanager
+def _outermost() -> Iterator[None]:
+    from baremo.core import audit  # which writes through this module
+
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
+    token = changes.set({})
+    try:
+        yield
+        audit.seal_unlogged_changes()
+    finally:
+        changes.reset(token)
+
+
+@contextmanager
+def _nested() -> Iterator[None]:
+    """A failure undoes the inner service's entries, so the rows that they sealed are waiting again."""
+    waiting = dict(changes.get() or {})
+    try:
+        yield
+    except BaseException:
+        changes.set(waiting)
+        raise
 
 
 @contextmanager

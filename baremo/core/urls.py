@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.core.views import jobs, parameters, uploads
+from baremo.core.views import countersignatures, jobs, parameters, uploads
 
 app_name = "core"
 urlpatterns = [
@@ -9,6 +9,7 @@ urlpatterns = [
     path("tareas/<uuid:pk>/repetir/", jobs.retry, name="retry"),
     path("parametros/", parameters.parameters, name="parameters"),
     path("parametros/<int:number>/", parameters.parameters, name="parameter_set"),
+    path("vistos-buenos/<int:pk>/", countersignatures.countersignature, name="countersignature"),
     path("envios/", uploads.upload_list, name="uploads"),
     path("envios/<int:pk>/", uploads.upload_report, name="upload"),
     path("envios/<int:pk>/fichero/", uploads.original, name="upload_file"),

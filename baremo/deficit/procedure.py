@@ -9,16 +9,16 @@ from baremo.cases.editions import Edition, Stage
 from baremo.cases.models import Calculation, Case
 from baremo.cases.procedures import Deadline, Outcome, Procedure, Progress, Rendered, Versions
 from baremo.cases.wording import to_ministry
+from baremo.core.decisions import compare
 from baremo.core.digests import digest_of
-from baremo.core.errors import UserError
-from baremo.core.models import Party, StoredFile, User
+from baremo.core.models import Audited, Party, StoredFile, Upload, User
 from baremo.core.money import apportion
-from baremo.core.parameters.store import scalars_of
+from baremo.core.parameters.store import completed_tables
 from baremo.core.parameters.values import SCALARS, Scalars, Tables
 from baremo.deficit.documents import report
-from baremo.deficit.models import Right, SealedProposal
+from baremo.deficit.models import InitialShare, RateInputs, Right, SealedProposal, Terms
 from baremo.deficit.rules import RULES_VERSION, YEARS
-from baremo.deficit.rules.proposal import propose
+from baremo.deficit.rules.proposal import Proposal, propose
 from baremo.deficit.rules.rates import report_due
 from baremo.deficit.rules.schedule import in_euros
 from baremo.deficit.selectors import reports
@@ -90,19 +90,25 @@ class RatesReport(Procedure):
         )
 
     def replay_differences(self, calculation: Calculation) -> Iterator[str]:
-        parameters = scalars_of(calculation.parameter_set)
-        try:
-            replayed = propose(reports.basis_of(calculation.inputs), parameters)
-        except UserError as error:
-            yield f"Las reglas actuales no pueden calcularlo: {error}"
-            return
-        sealed = reports.proposal_of(calculation)
-        before, now = report.figures(sealed), report.figures(replayed)
-        for name in before:
-            if before[name] != now[name]:
-                yield f"{self.placeholders[name]}: sellado {before[name]}; ahora {now[name]}."
-        if sealed.schedule.final != replayed.schedule.final:
-            yield "El calendario de pagos no coincide con el sellado."
+        def named(proposal: Proposal) -> dict[str, Any]:
+            figures = {self.placeholders[name]: text for name, text in report.figures(proposal).items()}
+            return figures | {"El calendario de pagos": [proposal.schedule.final]}
+
+        parameters = Scalars(completed_tables(calculation.parameter_set)[SCALARS])
+        sealed = named(reports.proposal_of(calculation))
+        return compare(sealed, lambda: named(propose(reports.basis_of(calculation.inputs), parameters)), str)
+
+    def sources(self, versions: Versions) -> Iterator[Iterable[Audited]]:
+        yield Terms.objects.filter(pk=versions["terms"])
+        yield InitialShare.objects.filter(right__terms=versions["terms"] or 0)
+        yield Upload.objects.filter(pk=versions["quotes"])
+        yield RateInputs.objects.filter(pk=versions["inputs"])
+
+    def parameter_faults(self, tables: Tables) -> Iterator[str]:
+        scalars = Scalars(tables[SCALARS])
+        yield from scalars.faults("deficit.plazo", YEARS, 1, 100)
+        yield from scalars.faults("deficit.comparadores", YEARS, 1)
+        yield from scalars.faults("deficit.diferencial_final", YEARS[:1], -10_000, 10_000)
 
     def figures(self, calculation: Calculation) -> Mapping[str, str]:
         return report.figures(reports.proposal_of(calculation))

@@ -7,16 +7,18 @@ class SettlementsConfig(AppConfig):
 
     def ready(self) -> None:
         from baremo.cases import procedures
-        from baremo.core import navigation
+        from baremo.core import countersignatures, navigation
         from baremo.core.uploads import kinds
         from baremo.settlements.procedure import Settlements
         from baremo.settlements.selectors.years import years_for
+        from baremo.settlements.services.countersigned import Compensation
         from baremo.settlements.services.uploads import DECLARATIONS, YEAR_FILES
         from baremo.settlements.stranded.selectors.parties import companies_of
 
         for kind in (DECLARATIONS, *YEAR_FILES.values()):
             kinds.register(kind)
         procedures.register(Settlements())
+        countersignatures.register(Compensation)
         navigation.add(
             38,
             "Liquidaciones",

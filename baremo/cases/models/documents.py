@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from baremo.cases.models.cases import Calculation, Case
-from baremo.core.models import Frozen, Holiday, Party, StoredFile, Upload
+from baremo.core.models import Frozen, Holiday, Notice, Party, StoredFile, Upload
 
 DAYS_TO_OPEN = 10
 """Calendar days after which an unopened notification counts as refused (Ley 39/2015 art. 43.2)."""
@@ -59,7 +59,7 @@ class Document(Frozen):
         return self.case.wording.documents.get(self.kind, self.Kind(self.kind).label)
 
 
-class Notification(Frozen):
+class Notification(Notice):
     """What the regulator tells or asks of a party. Its content shows only once it is opened."""
 
     class Kind(models.TextChoices):
@@ -76,17 +76,18 @@ class Notification(Frozen):
     documents = models.ManyToManyField(Document, related_name="+")
     days_to_answer = models.PositiveSmallIntegerField(null=True)
     sent_at = models.DateTimeField(default=timezone.now)
-    opened_at = models.DateTimeField(null=True)
-    opened_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    email = (
+        "Tiene una notificación en Baremo",
+        "Hay una notificación a su disposición en el portal de Baremo. Entre con su cuenta para abrirla.\n\n"
+        f"Si no la abre en {DAYS_TO_OPEN} días naturales, se entenderá rechazada (artículo 43 de la Ley 39/2015).\n",
+    )
 
     class Meta:
         ordering = ["-pk"]
 
     def get_absolute_url(self) -> str:
         return reverse("cases:notification", args=[self.pk])
-
-    def is_frozen(self) -> bool:
-        return self.opened_at is not None
 
     @property
     def open_by(self) -> date:

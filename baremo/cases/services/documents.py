@@ -6,11 +6,12 @@ from datetime import date
 
 from django.urls import reverse
 
+from baremo.cases.decisions import CALCULATIONS
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Edition, Stage
 from baremo.cases.models import Calculation, Case, Document, Visibility
 from baremo.cases.procedures import Progress, procedure_of
 from baremo.cases.services.acts import begin_editing, file_document, log
-from baremo.cases.services.calculations import reporting, seal_faults
+from baremo.cases.services.calculations import reporting
 from baremo.core import files, jobs
 from baremo.core.access import require
 from baremo.core.db import writes
@@ -62,8 +63,7 @@ def prepare(
     progress: Progress,
     dated: date | None = None,
 ) -> list[Prepared]:
-    if faults := list(seal_faults(calculation)):
-        raise UserError(" ".join(faults))
+    CALCULATIONS.require_intact(calculation)
     editions = [
         Edition.of(case, calculation, stage, audience, dated, "" if stage is Stage.DRAFT else verification_code())
         for audience in audiences

@@ -3,20 +3,13 @@ from collections.abc import Iterable, Sequence
 from django.utils import timezone
 
 from baremo.cases.models import Case, Document, Notification, Reply, Visibility
-from baremo.cases.models.documents import DAYS_TO_OPEN
 from baremo.cases.services.acts import begin_editing, file_document, log
+from baremo.core import notices
 from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import long_date
-from baremo.core.mail import announce
 from baremo.core.models import Holiday, Party, StoredFile, Upload, User
-
-_NOTICE = (
-    "Tiene una notificación en Baremo",
-    "Hay una notificación a su disposición en el portal de Baremo. Entre con su cuenta para abrirla.\n\n"
-    f"Si no la abre en {DAYS_TO_OPEN} días naturales, se entenderá rechazada (artículo 43 de la Ley 39/2015).\n",
-)
 
 
 def notify(
@@ -30,13 +23,12 @@ def notify(
     days_to_answer: int | None = None,
 ) -> Notification:
     """For use inside a service."""
-    notification = Notification.objects.create(
-        case=case, party=party, kind=kind, title=title, body=body, days_to_answer=days_to_answer
+    notification = notices.serve(
+        Notification(case=case, party=party, kind=kind, title=title, body=body, days_to_answer=days_to_answer)
     )
     notification.documents.set(documents)
     summary = f"Notificación a {party}: {notification.get_kind_display().lower()}"
     log(user, case, "case.notified", summary, shown_to=party, revises=False, notification=notification.pk, body=body)
-    announce(party, *_NOTICE)  # it is valid without the e-mail (Ley 39/2015 art. 41.6)
     return notification
 
 
@@ -74,11 +66,7 @@ def request_from(user: User, case: Case, party: Party, kind: str, title: str, bo
 
 @writes
 def open_notification(user: User, notification: Notification) -> None:
-    require(notification.party in user.represented)
-    notification.refresh_from_db()
-    if notification.opened_at is None:
-        notification.opened_at, notification.opened_by = timezone.now(), user
-        notification.save()
+    if notices.open_once(user, notification):
         summary = f"{notification.party} abre una notificación" + (", ya rechazada" if notification.is_refused else "")
         party, case = notification.party, notification.case
         log(

@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from baremo.cases.models import Case, ParameterPreview, State
 from baremo.cases.models.cases import APPROVED
-from baremo.cases.procedures import PROCEDURES, Versions, procedure_of
-from baremo.core import jobs
+from baremo.cases.procedures import Versions, procedure_of
+from baremo.core import decisions, jobs, second_person
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.digests import digest_of
@@ -42,7 +42,7 @@ def current_preview(draft: ParameterSet) -> ParameterPreview | None:
 
 def content_faults(draft: ParameterSet) -> list[str]:
     tables = tables_of(draft)
-    missing = (fault for procedure in PROCEDURES.values() for fault in procedure.parameter_faults(tables))
+    missing = (fault for kind in decisions.kinds() for fault in kind.parameter_faults(tables))
     return list(dict.fromkeys([*drafts.period_faults(tables), *missing]))
 
 
@@ -58,8 +58,7 @@ def publication_blockers(user: User, draft: ParameterSet) -> Iterator[str]:
             for effect in preview.effects
             if effect["broken"]
         )
-    if drafts.has_worked_on(user, draft):
-        yield "Debe publicarlo otra persona: un revisor, o un administrador que no lo haya preparado."
+    yield from second_person.objections(user, drafts.preparers_of(draft), "publicarlo")
 
 
 @writes

@@ -60,11 +60,13 @@ def has_pending_migrations() -> bool:
 
 
 def prepare_database() -> None:
+    from baremo.core.audit import adopt_unsealed_rows
     from baremo.core.parameters.store import install_official
 
     if has_pending_migrations():
         print("Preparando la base de datos…", file=sys.stderr)
         call_command("migrate", interactive=False, verbosity=0)
+    adopt_unsealed_rows()
     install_official()
 
 

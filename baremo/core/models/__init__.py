@@ -1,6 +1,8 @@
-from baremo.core.models.base import Frozen, FrozenError
+from baremo.core.models.base import Audited, Frozen, FrozenError
+from baremo.core.models.countersignatures import Countersignature
 from baremo.core.models.instance import Holiday, Instance, IssuingBody
 from baremo.core.models.jobs import Job
+from baremo.core.models.notices import Notice
 from baremo.core.models.parameters import ParameterRow, ParameterSet, ScalarParameter
 from baremo.core.models.people import Party, Role, User
 from baremo.core.models.records import AuditEntry, CacheEntry, Counter, SpentToken, StoredFile
@@ -9,14 +11,17 @@ from baremo.core.models.uploads import Attachment, Upload, UploadRow
 __all__ = [
     "Attachment",
     "AuditEntry",
+    "Audited",
     "CacheEntry",
     "Counter",
+    "Countersignature",
     "Frozen",
     "FrozenError",
     "Holiday",
     "Instance",
     "IssuingBody",
     "Job",
+    "Notice",
     "ParameterRow",
     "ParameterSet",
     "Party",

@@ -1,16 +1,19 @@
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Cast
 from django.urls import reverse
 from django.utils import timezone
+from msgspec import json
 
-from baremo.core.models.base import Frozen
+from baremo.core.digests import digest_of_rows
+from baremo.core.models.base import Audited, Frozen
 from baremo.core.models.jobs import Job
 from baremo.core.models.people import Party
 from baremo.core.models.records import StoredFile
 
 
-class Upload(Frozen):
+class Upload(Frozen, Audited):
     """A file handed in. Accepted, it is a version of its series: same kind, year and subject."""
 
     class State(models.TextChoices):
@@ -34,10 +37,16 @@ class Upload(Frozen):
     version = models.PositiveIntegerField(null=True)
     receipt = models.CharField(max_length=20, blank=True)
     row_count = models.PositiveIntegerField(default=0)
+    rows_sha256 = models.CharField(max_length=64, blank=True)
     error_count = models.PositiveIntegerField(default=0)
     warning_count = models.PositiveIntegerField(default=0)
     report = models.JSONField(default=dict)
     full_report = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+
+    sealed = (
+        *("kind", "year", "subject", "party_id", "file.sha256"),
+        *("uploaded_at", "state", "version", "receipt", "rows_sha256"),
+    )
 
     class Meta:
         ordering = ["-pk"]
@@ -59,6 +68,15 @@ class Upload(Frozen):
 
     def is_frozen(self) -> bool:
         return self.state in (self.State.ACCEPTED, self.State.REJECTED)
+
+    def is_whole(self) -> bool:
+        return not self.is_accepted or digest_of_stored_rows(self.rows.all()) == self.rows_sha256
+
+
+def digest_of_stored_rows(rows: "models.QuerySet[UploadRow]") -> str:
+    """Each row's number, key and cells. As text, the cells decode several times faster than through Django."""
+    stored = rows.order_by("number").values_list("number", "key", Cast("cells", models.TextField()))
+    return digest_of_rows((number, key, json.decode(cells)) for number, key, cells in stored.iterator(5000))
 
 
 class UploadRow(Frozen):

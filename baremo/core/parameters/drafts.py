@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from baremo.core import audit
+from baremo.core import audit, second_person
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.intake import Row
-from baremo.core.models import AuditEntry, ParameterSet, User
+from baremo.core.models import ParameterSet, User
 from baremo.core.output.tables import Heading, Table
 from baremo.core.parameters.store import create_set, current_set, stored_rows, tables_of
 from baremo.core.parameters.tables import TABLES
@@ -23,8 +23,12 @@ def draft_digest(draft: ParameterSet) -> str:
     return digest_of(stored_rows(draft.pk))
 
 
+def preparers_of(draft: ParameterSet) -> second_person.People:
+    return second_person.actors(audit.subject_of(draft))
+
+
 def has_worked_on(user: User, draft: ParameterSet) -> bool:
-    return AuditEntry.objects.filter(subject=audit.subject_of(draft), actor=user).exists()
+    return user.pk in preparers_of(draft)
 
 
 @writes

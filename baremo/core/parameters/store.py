@@ -4,20 +4,24 @@ from functools import lru_cache
 from typing import Any
 
 from django.apps import apps
-from django.db.models import Manager
+from django.db.models import Manager, QuerySet
 from django.utils import timezone
 
 from baremo.core import audit
 from baremo.core.db import next_number, writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
-from baremo.core.models import ParameterSet, User
+from baremo.core.models import AuditEntry, ParameterSet, User
 from baremo.core.parameters.tables import TABLES, ParameterTable, official_tables
 from baremo.core.parameters.values import SCALARS, Scalars, Tables
 
 
+def published_sets() -> QuerySet[ParameterSet]:
+    return ParameterSet.objects.filter(published_at__isnull=False)
+
+
 def current_set() -> ParameterSet:
-    current = ParameterSet.objects.filter(published_at__isnull=False).order_by("-number").first()
+    current = published_sets().order_by("-number").first()
     if current is None:
         raise UserError("No hay parámetros publicados. Cárguelos con la orden «prepare».")
     return current
@@ -44,6 +48,17 @@ def tables_of(parameter_set: ParameterSet) -> Tables:
     return _load(parameter_set.pk)
 
 
+def completed_tables(parameter_set: ParameterSet) -> Tables:
+    """A set's tables, with the official ones and the official keys that it lacks altogether.
+
+    A later release may add a parameter, and what was sealed before must still be read and replayed.
+    """
+    held, official = tables_of(parameter_set), official_tables()
+    known = {row["clave"] for row in held[SCALARS]}
+    tables = {key: held[key] or official.get(key, []) for key in held}
+    return tables | {SCALARS: [*held[SCALARS], *(row for row in official[SCALARS] if row["clave"] not in known)]}
+
+
 def scalars_of(parameter_set: ParameterSet) -> Scalars:
     return Scalars(tables_of(parameter_set)[SCALARS])
 
@@ -59,7 +74,8 @@ def _load(parameter_set_id: int) -> Tables:
 
 
 def is_intact(parameter_set: ParameterSet) -> bool:
-    return digest_of(stored_rows(parameter_set.pk)) == parameter_set.sha256
+    sealing = AuditEntry.objects.filter(subject=audit.subject_of(parameter_set), data__sha256=parameter_set.sha256)
+    return digest_of(stored_rows(parameter_set.pk)) == parameter_set.sha256 and sealing.exists()
 
 
 @writes
@@ -84,16 +100,12 @@ def seal_set(draft: ParameterSet, publisher: User | None) -> None:
 @writes
 def install_official() -> ParameterSet:
     """Publish the official tables. After an upgrade, add only the tables and keys that are new."""
-    official = official_tables()
-    if not ParameterSet.objects.filter(published_at__isnull=False).exists():
-        name, tables = "Parámetros oficiales", dict(official)
+    if not published_sets().exists():
+        name, tables = "Parámetros oficiales", official_tables()
     else:
         current = current_set()
-        name, held = f"{current.name}, con los parámetros nuevos de la aplicación", tables_of(current)
-        known = {row["clave"] for row in held[SCALARS]}
-        tables = {key: held[key] or official.get(key, []) for key in held}
-        tables[SCALARS] = [*held[SCALARS], *(row for row in official[SCALARS] if row["clave"] not in known)]
-        if tables == held:
+        name, tables = f"{current.name}, con los parámetros nuevos de la aplicación", completed_tables(current)
+        if tables == tables_of(current):
             return current
     installed = create_set(name[:200], tables, None)
     seal_set(installed, None)

@@ -1,6 +1,6 @@
 """Dated parameters as the rules see them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -65,3 +65,15 @@ class Scalars:
             if year in parameter.period:
                 return parameter
         raise MissingParameter(key, year)
+
+    def faults(self, key: str, years: Iterable[int], least: int = 0, most: int = 10**12) -> Iterator[str]:
+        """The first of those years in which a value is missing or out of range."""
+        for year in years:
+            try:
+                found = self.get(key, year)
+            except MissingParameter as error:
+                yield str(error)
+                return
+            if not least <= found.value <= most:
+                yield f"El parámetro «{key}» de {found.period} debe estar entre {number(least)} y {number(most)}."
+                return

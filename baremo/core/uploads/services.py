@@ -2,9 +2,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import repeat
 
-from baremo.core import audit, files, jobs
+from msgspec import Raw
+
+from baremo.core import audit, files, jobs, row_seals
 from baremo.core.access import require
-from baremo.core.db import insert_rows, json_text, next_number, next_registry_number, writes
+from baremo.core.db import insert_rows, next_number, next_registry_number, writes
+from baremo.core.digests import canonical_text, digest_of_rows
 from baremo.core.errors import UserError
 from baremo.core.garbage import collector_paused
 from baremo.core.intake import DecimalMark, Problem, Reading, Schema, read_table
@@ -84,6 +87,32 @@ def enter(user: User, kind: UploadKind, year: int, subject: str, rows: Sequence[
     return upload
 
 
+@writes
+def enter_row(
+    user: User,
+    kind: UploadKind,
+    year: int,
+    subject: str,
+    *,
+    current: Upload | None,
+    was_seen: bool,
+    number: int | None,
+    row: dict[str, str] | None,
+) -> Upload:
+    """A new version with one row added (no `number`), changed, or removed (no `row`).
+
+    `was_seen` says whether `current` is the version that the officer had on screen.
+    """
+    if not was_seen:
+        raise UserError("Los datos han cambiado mientras los editaba. Vuelva a abrirlos y repita el cambio.")
+    row_seals.require_intact([current] if current else [])
+    held = dict(current.rows.order_by("number").values_list("number", "cells")) if current else {}
+    rows = [cells for cells in (held | {number or 0: row}).values() if cells]
+    if not rows and not kind.schema(year).may_be_empty:
+        raise UserError("Es la única fila. Para quitarla, retire el envío o sustitúyalo por otro.")
+    return enter(user, kind, year, subject, rows)
+
+
 def _store_attachments(user: User, upload: Upload, attachments: Attached) -> list[str]:
     for kind, file in attachments:
         Attachment.objects.create(upload=upload, kind=kind, file=files.saved(file), added_by=user)
@@ -143,9 +172,10 @@ def _conclude(upload: Upload, reading: Reading, review: Review, full_report: Sto
 def _store_rows(upload: Upload, schema: Schema, reading: Reading) -> None:
     values = [row.values for row in reading.rows]
     keys = map(identity, map(" ".join, zip(*schema.key_columns(values), strict=True))) if schema.unique else repeat("")
-    cells = map(json_text, map(schema.dump, values))
-    rows = zip(repeat(upload.pk), (row.number for row in reading.rows), keys, cells)
-    insert_rows(UploadRow, ["upload", "number", "key", "cells"], rows)
+    texts = map(canonical_text, map(schema.dump, values))
+    rows = list(zip((row.number for row in reading.rows), keys, texts, strict=False))
+    upload.rows_sha256 = digest_of_rows((number, key, Raw(cells)) for number, key, cells in rows)
+    insert_rows(UploadRow, ["upload", "number", "key", "cells"], ((upload.pk, *row) for row in rows))
     upload.state = Upload.State.ACCEPTED
     upload.version = next_number(f"upload:{upload.kind}:{upload.year}:{upload.subject}")
     upload.receipt = next_registry_number()

@@ -4,9 +4,8 @@ from django.shortcuts import get_object_or_404, render
 from baremo.core import files
 from baremo.core.access import Request, for_staff
 from baremo.core.intake import Integer, Number
-from baremo.core.models import ParameterSet
 from baremo.core.output.tables import Heading, Table
-from baremo.core.parameters.store import current_set, tables_of
+from baremo.core.parameters.store import current_set, published_sets, tables_of
 from baremo.core.parameters.tables import TABLES, write_set
 from baremo.core.parameters.values import SCALARS
 from baremo.core.text import fold
@@ -15,7 +14,7 @@ from baremo.core.views.support import paged
 
 @for_staff
 def parameters(request: Request, number: int | None = None) -> HttpResponse:
-    published = ParameterSet.objects.filter(published_at__isnull=False)
+    published = published_sets()
     shown = current_set() if number is None else get_object_or_404(published, number=number)
     tables = tables_of(shown)
     if request.GET.get("exportar") == "zip":

@@ -1,12 +1,10 @@
 """Figures are stored as whole numbers, since SQLite would keep decimals as floats."""
 
 from decimal import Decimal
-from typing import ClassVar
 
 from django.db import models
 
-from baremo.core.digests import digest_of
-from baremo.core.models import Frozen
+from baremo.core.models import Frozen, base
 from baremo.deficit.rules.holdings import PLACES
 
 THOUSANDS, RATE_PLACES = 5, 3
@@ -29,18 +27,13 @@ def rate(stored: int | None) -> Decimal | None:
     return None if stored is None else Decimal(stored).scaleb(-RATE_PLACES)
 
 
-class Audited(Frozen):
-    """A row that decides who is paid what. The audit log keeps the digest of its `sealed` fields."""
+class Audited(Frozen, base.Audited):
+    """A row of the register."""
 
-    sealed: ClassVar[tuple[str, ...]]
+    predates_seals = False
 
     class Meta:
         abstract = True
-
-    @property
-    def digest(self) -> str:
-        values = (getattr(self, name) for name in self.sealed)
-        return digest_of([value if isinstance(value, dict) else str(value) for value in values])
 
 
 class Shared(Audited):

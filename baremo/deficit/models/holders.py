@@ -4,7 +4,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from baremo.core.models import Frozen, Party, StoredFile
+from baremo.core.models import Party, StoredFile, notices
 from baremo.deficit.models.base import Audited, Shared
 from baremo.deficit.models.rights import Right
 
@@ -139,7 +139,7 @@ class Pledge(Filing, Shared):
         return self.state in (self.State.REFUSED, self.State.RELEASED)
 
 
-class Notice(Frozen):
+class Notice(notices.Notice):
     """What the register tells a holder. It waits on the home page until its page is opened."""
 
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
@@ -148,8 +148,8 @@ class Notice(Frozen):
     sent_at = models.DateTimeField(default=timezone.now)
     read_at = models.DateTimeField(null=True)
 
+    opened_at = property(lambda self: self.read_at, lambda self, at: setattr(self, "read_at", at))
+    email = ("Tiene un aviso en Baremo", "Hay un aviso sobre sus derechos de cobro. Entre con su cuenta para leerlo.\n")
+
     class Meta:
         ordering = ["-pk"]
-
-    def is_frozen(self) -> bool:
-        return self.read_at is not None

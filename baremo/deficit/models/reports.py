@@ -5,11 +5,11 @@ from django.conf import settings
 from django.db import models
 
 from baremo.cases.models import Calculation, Case
-from baremo.core.models import Frozen
+from baremo.core.models import Audited, Frozen
 from baremo.deficit.rules.proposal import Proposal
 
 
-class RateInputs(Frozen):
+class RateInputs(Frozen, Audited):
     """What an officer typed into a rates expediente, with decimals as text. The latest counts."""
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="+")
@@ -17,6 +17,8 @@ class RateInputs(Frozen):
     """Any of `initial_rate`, `final_rate` and `final_spread`."""
     own_spreads = models.JSONField()
     entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+    sealed = ("case_id", "given", "own_spreads")
 
     def decimals(self) -> tuple[dict[str, Decimal], dict[str, Decimal]]:
         return msgspec.convert((self.given, self.own_spreads), tuple[dict[str, Decimal], dict[str, Decimal]])

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from django.db import models
 from django.utils import timezone
 
-from baremo.core import audit, files, mail
+from baremo.core import audit, files, notices
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
 from baremo.core.models import Party, StoredFile, User
@@ -15,7 +15,6 @@ from baremo.deficit.models.holders import Filing
 from baremo.deficit.selectors.holders import unread_notices
 
 ACTION_PREFIX = "deficit."
-_MAIL = ("Tiene un aviso en Baremo", "Hay un aviso sobre sus derechos de cobro. Entre con su cuenta para leerlo.\n")
 
 
 def log(user: User, action: str, subject: models.Model, summary: str, rows: Iterable[Audited], **data: str) -> None:
@@ -49,16 +48,14 @@ def decide(user: User, filing: Filing, state: models.TextChoices, reason: str | 
 
 def tell(parties: Iterable[Party | None], text: str, url: str) -> None:
     for party in filter(None, parties):
-        Notice.objects.create(party=party, text=text, url=url)
-        mail.announce(party, *_MAIL)
+        notices.serve(Notice(party=party, text=text, url=url))
 
 
 def read_notices(user: User, url: str) -> None:
     @writes
     def mark() -> None:
         for notice in unread_notices(user).filter(url=url):
-            notice.read_at = timezone.now()
-            notice.save()
+            notices.open_once(user, notice)
             log(user, "read", notice, f"{notice.party} lee el aviso: {notice.text}", [])
 
     if unread_notices(user).filter(url=url).exists():

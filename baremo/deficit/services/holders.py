@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from baremo.core import second_person
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -38,8 +39,7 @@ def request_change(user: User, party: Party, data: Mapping[str, str], document: 
 def resolve_change(user: User, details: HolderDetails, refusal: str | None = None) -> None:
     require(user.is_approver)
     expect(details, State.PENDING)
-    if user.pk == details.filed_by_id:  # roles can change
-        raise UserError("Debe resolverlo una persona distinta de quien lo solicitó.")
+    second_person.require(user, [details.filed_by_id], "resolverlo")
     party, is_approved = details.party, refusal is None
     decide(user, details, State.APPROVED if is_approved else State.REFUSED, refusal)
     # Before the change, so that the notice reaches the address that is being replaced.

@@ -6,9 +6,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from baremo.cases.selectors import cases_for
+from baremo.core import countersignatures, files
 from baremo.core.access import Request, for_officers, for_staff_and_parties
+from baremo.core.audit import subject_of
 from baremo.core.intake import read_table
-from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Heading, Link, Table, amount, code, figure
 from baremo.core.output.workbook import columns_table
 from baremo.core.views.support import act, bind, exported, form_page
@@ -23,13 +24,17 @@ from baremo.deficit.selectors.holders import holders_for
 from baremo.deficit.selectors.reports import PROCEDURE_KEY
 from baremo.deficit.selectors.rights import Standing, rights_for
 from baremo.deficit.services import rights
+from baremo.deficit.services.countersigned import SUBJECT, NewRight, NewTerms
 from baremo.deficit.views.frame import crumbs, right_frame, standing_or_404
 
 
 @for_staff_and_parties
 def index(request: Request) -> HttpResponse:
     standings = [Standing(right) for right in rights_for(request.user)]
-    context = {"lacks_2013": not Right.objects.filter(year=YEARS[0]).exists()}
+    context = {
+        "lacks_2013": not Right.objects.filter(year=YEARS[0]).exists(),
+        "countersignatures": countersignatures.pending(SUBJECT) if request.user.is_regulator else [],
+    }
     if not standings:
         return render(request, "deficit/index.html", context)
     years = range(standings[0].right.year, max(standing.right.years.stop for standing in standings))
@@ -66,6 +71,7 @@ def right_page(request: Request, year: int) -> HttpResponse:
     standing, user = standing_or_404(request, year), request.user
     context = right_frame(standing) | {
         "history": _history(standing.right, user.is_regulator),
+        "countersignatures": countersignatures.pending(subject_of(standing.right)) if user.is_regulator else [],
         "repayments": standing.right.early_repayments.all(),
         "cases": cases_for(user).filter(procedure=PROCEDURE_KEY, year=year),
     }
@@ -103,25 +109,20 @@ def create(request: Request) -> HttpResponse:
         shares = rights.parties_named(reading)
         for notice in reading.notices:
             messages.info(request, notice)
-        return rights.create_right(
-            request.user,
-            values["year"],
-            values["amount"],
-            values["closing_date"],
-            shares,
-            Crumb(values["reason"], ""),
-            is_assignable=values["is_assignable"],
-            source=file,
-        ).get_absolute_url()
+        asked = NewRight(
+            **{name: values[name] for name in ("year", "amount", "closing_date", "is_assignable", "reason")},
+            shares={party.key: share for party, share in shares.items()},
+            source=files.saved(file).pk,
+        )
+        return countersignatures.ask(request.user, asked, SUBJECT, reverse("deficit:index")).get_absolute_url()
 
     return form_page(
         request,
         bind(request, forms.RightForm),
         save,
-        done="Derecho dado de alta.",
         title="Dar de alta un derecho de cobro",
         introduction="Una liquidación de cierre con déficit crea su derecho sola. Esto es para los de otros años.",
-        submit="Dar de alta",
+        submit="Pedir el visto bueno",
         columns=columns_table(HOLDERS),
         crumbs=crumbs(),
     )
@@ -132,17 +133,18 @@ def change_terms(request: Request, year: int) -> HttpResponse:
     standing = standing_or_404(request, year)
 
     def save(form: forms.TermsForm) -> str:
-        rights.set_terms(request.user, standing.right, **form.cleaned_data)
-        return standing.right.get_absolute_url()
+        right, asked = standing.right, NewTerms(replaces=standing.terms.pk, **form.cleaned_data)
+        return countersignatures.ask(
+            request.user, asked, subject_of(right), right.get_absolute_url()
+        ).get_absolute_url()
 
     names = ("amount", "closing_date", "initial_rate", "final_rate", "provisional_annuity")
     return form_page(
         request,
         bind(request, forms.TermsForm, initial={name: getattr(standing.terms, name) for name in names}),
         save,
-        done="Condiciones guardadas. Las regularizaciones, si las hay, están en «Pagos».",
         title="Fijar las condiciones",
         introduction="Los meses ya ordenados no cambian: sus diferencias se regularizan en el siguiente.",
-        submit="Guardar",
+        submit="Pedir el visto bueno",
         crumbs=crumbs(standing.right),
     )

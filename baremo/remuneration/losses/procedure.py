@@ -11,16 +11,18 @@ from baremo.cases.models import Calculation, Case, State
 from baremo.cases.procedures import Deadline, Outcome, Procedure, Progress, Rendered, Task, Versions
 from baremo.cases.selectors import pending_deadline
 from baremo.cases.wording import to_ministry
+from baremo.core.decisions import compare
 from baremo.core.errors import UserError
-from baremo.core.formatting import MONTHS, euros, listing
+from baremo.core.formatting import MONTHS, listing
 from baremo.core.jobs import Run
-from baremo.core.models import ParameterSet, Party, StoredFile, User
+from baremo.core.models import Audited, ParameterSet, Party, StoredFile, User
 from baremo.core.navigation import Crumb
-from baremo.core.parameters.store import tables_of
+from baremo.core.parameters.store import completed_tables
 from baremo.core.parameters.values import Tables
 from baremo.remuneration.losses import PROCEDURE_KEY
 from baremo.remuneration.losses.documents import wording
 from baremo.remuneration.losses.documents.proposal import Proposal
+from baremo.remuneration.losses.models import Breach, Extract
 from baremo.remuneration.losses.rules import RULES_VERSION
 from baremo.remuneration.losses.rules.faults import Faults
 from baremo.remuneration.losses.rules.incentive import Result, results_of
@@ -133,15 +135,16 @@ class Losses(Procedure):
         return sealing.stored_digest(calculation)
 
     def replay_differences(self, calculation: Calculation) -> Iterator[str]:
-        try:
-            results = _results(calculation.case.year, calculation.inputs, tables_of(calculation.parameter_set))
-        except UserError as error:
-            yield f"Las reglas actuales no pueden calcularlo: {error}"
-            return
-        stored, replayed = _amounts(line.result for line in lines_for(None, calculation)), _amounts(results)
-        for name in stored | replayed:
-            if stored.get(name) != replayed.get(name):
-                yield f"{name}: sellado {euros(stored.get(name))}; ahora {euros(replayed.get(name))}."
+        tables = completed_tables(calculation.parameter_set)
+        return compare(
+            _amounts(line.result for line in lines_for(None, calculation)),
+            lambda: _amounts(_results(calculation.case.year, calculation.inputs, tables)),
+        )
+
+    def sources(self, versions: Versions) -> Iterator[Iterable[Audited]]:
+        yield (uploads := inputs.uploads_in(versions))
+        yield Extract.objects.filter(upload__in=uploads).select_related("file")
+        yield Breach.objects.filter(pk__in=[pk for pk, _ in versions[inputs.BREACHES]])
 
     def figures(self, calculation: Calculation) -> Mapping[str, str]:
         return wording.figures(calculation.case.year, incentives_for(None, calculation).count())

@@ -11,16 +11,15 @@ from baremo.cases.models import Calculation, Case, State
 from baremo.cases.models.cases import EDITABLE
 from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions
 from baremo.cases.selectors import last_approved_before
-from baremo.core.errors import UserError
-from baremo.core.formatting import euros
-from baremo.core.models import Party, StoredFile, User
+from baremo.core.decisions import compare
+from baremo.core.models import Audited, Party, StoredFile, Upload, User
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.values import Tables
 from baremo.remuneration.transmission.documents import wording
 from baremo.remuneration.transmission.documents.annexes import annex_workbook
 from baremo.remuneration.transmission.documents.installation_tables import OPTIONAL_TABLES
 from baremo.remuneration.transmission.documents.resolution import resolution_pdf
-from baremo.remuneration.transmission.models import CorrectionEntry
+from baremo.remuneration.transmission.models import Amendment, CorrectionEntry, Derivation
 from baremo.remuneration.transmission.models.sealing import Sealed, stored_digest
 from baremo.remuneration.transmission.rules import RULES_VERSION
 from baremo.remuneration.transmission.rules.calculation import Result, calculate
@@ -109,15 +108,15 @@ class Transmission(Procedure):
         return stored_digest(calculation)
 
     def replay_differences(self, calculation: Calculation) -> Iterator[str]:
-        try:
-            replayed = _amounts(calculate(inputs.load_inputs(calculation.inputs), parameters_of(calculation)))
-        except UserError as error:
-            yield f"Las reglas actuales no pueden calcularlo: {error}"
-            return
-        stored = _amounts(results.result_of(calculation, None))
-        for name in stored | replayed:
-            if stored.get(name) != replayed.get(name):
-                yield f"{name}: sellado {euros(stored.get(name))}; ahora {euros(replayed.get(name))}."
+        return compare(
+            _amounts(results.result_of(calculation, None)),
+            lambda: _amounts(calculate(inputs.load_inputs(calculation.inputs), parameters_of(calculation))),
+        )
+
+    def sources(self, versions: Versions) -> Iterator[Iterable[Audited]]:
+        yield Upload.objects.filter(pk__in=[*inputs.uploads_read(versions), *versions["earlier_reports"]])
+        yield Amendment.objects.filter(pk__in=versions["amendments"])
+        yield Derivation.objects.filter(pk__in=[versions[factor] for factor in Derivation.Factor.values])
 
     def figures(self, calculation: Calculation) -> Mapping[str, str]:
         return wording.figures(results.summary_of(calculation, None))

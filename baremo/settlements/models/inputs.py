@@ -7,7 +7,7 @@ from django.db import models
 from django.urls import reverse
 from msgspec import convert
 
-from baremo.core.models import Party, Upload
+from baremo.core.models import Audited, Party, Upload
 from baremo.settlements.intake.declarations import Line, amounts_of
 from baremo.settlements.models.base import AmountEntry, Entry
 from baremo.settlements.models.years import Year
@@ -47,7 +47,7 @@ class Declaration(Entry):
         return amounts_of(self.lines)
 
 
-class CostEntry(AmountEntry):
+class CostEntry(AmountEntry, Audited):
     year = models.ForeignKey(Year, models.PROTECT, related_name="costs")
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
     item = models.CharField(max_length=64)
@@ -58,16 +58,20 @@ class CostEntry(AmountEntry):
     """The workings of a provisional amount."""
     upload = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
 
+    sealed = ("year_id", "party_id", "item", "period", "is_priority", "amount_cents")
+
     class Meta:
         ordering = ["pk"]
 
 
-class OnAccount(AmountEntry):
+class OnAccount(AmountEntry, Audited):
     """What a party was paid for a year that was settled outside Baremo."""
 
     year_number = models.PositiveSmallIntegerField()
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
     item = models.CharField(max_length=64)
+
+    sealed = ("year_number", "party_id", "item", "amount_cents", "entered_by_id")
 
     class Meta:
         ordering = ["pk"]

@@ -5,7 +5,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from baremo.core.models import Party
+from baremo.core.models import Audited, Party
 from baremo.core.money import from_cents
 from baremo.settlements.models.base import AmountEntry
 from baremo.settlements.models.settlements import Settlement
@@ -13,7 +13,7 @@ from baremo.settlements.models.years import Charge, Year
 from baremo.settlements.rules.records import DEPOSIT
 
 
-class Transfer(AmountEntry):
+class Transfer(AmountEntry, Audited):
     """An order to pay. With no payer or no payee, that end is the deposit account."""
 
     class Kind(models.TextChoices):
@@ -39,6 +39,11 @@ class Transfer(AmountEntry):
     """The late or unpaid transfer that it follows from."""
     repayment = models.OneToOneField("deficit.Payment", models.PROTECT, null=True, related_name="+")
     workings = models.TextField(blank=True)
+
+    sealed = (
+        *("year_id", "settlement_id", "kind", "payer_id"),
+        *("payee_id", "amount_cents", "due_on", "paid_on", "charge_id"),
+    )
 
     class Meta:
         ordering = ["pk"]
@@ -87,11 +92,13 @@ class Transfer(AmountEntry):
         return "Impagada y repartida" if self.is_defaulted else "Vencida" if self.is_overdue else "Pendiente"
 
 
-class Default(AmountEntry):
+class Default(AmountEntry, Audited):
     """The part of a transfer that was not paid, and who goes without it until it is."""
 
     transfer = models.OneToOneField(Transfer, models.PROTECT, related_name="default")
     shares_cents = models.JSONField()
+
+    sealed = ("transfer_id", "amount_cents", "shares_cents")
 
     def is_frozen(self) -> bool:
         """Until money moves because of it, a mistaken one can be annulled."""
@@ -102,13 +109,15 @@ class Default(AmountEntry):
         return {key: from_cents(amount) for key, amount in sorted(self.shares_cents.items())}
 
 
-class ChargeReceipt(AmountEntry):
+class ChargeReceipt(AmountEntry, Audited):
     """What a party paid in of one charge, to be up to date through `period`. Negative if it got some back."""
 
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="receipts")
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
     period = models.PositiveSmallIntegerField()
     paid_on = models.DateField()
+
+    sealed = ("charge_id", "party_id", "period", "amount_cents", "paid_on")
 
     class Meta:
         ordering = ["pk"]

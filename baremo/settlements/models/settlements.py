@@ -9,7 +9,7 @@ from msgspec import convert
 
 from baremo.core.audit import subject_of
 from baremo.core.digests import digest_of
-from baremo.core.models import Frozen, ParameterSet, Party, StoredFile
+from baremo.core.models import Frozen, ParameterSet, Party, StoredFile, notices
 from baremo.core.money import from_cents
 from baremo.settlements.models.base import Entry
 from baremo.settlements.models.years import Year
@@ -134,7 +134,7 @@ class Settlement(Entry):
         return digest_of([what, totals, self.stored_inputs, self.stored_result, self.cautions])
 
 
-class Notice(Frozen):
+class Notice(notices.Notice):
     """An approved settlement, served on one party."""
 
     settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="notices")
@@ -142,8 +142,11 @@ class Notice(Frozen):
     is_copy = models.BooleanField(default=False)
     """The ministry's, which shows every party."""
     balance_cents = models.BigIntegerField(null=True)
-    opened_at = models.DateTimeField(null=True)
-    opened_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    email = (
+        "Tiene una liquidación en Baremo",
+        "Se le ha notificado una liquidación. Entre con su cuenta para verla.\n",
+    )
 
     class Meta:
         ordering = ["pk"]
@@ -155,9 +158,6 @@ class Notice(Frozen):
         if self.is_copy:
             return reverse("settlements:settlement", args=[self.settlement_id])
         return reverse("settlements:position", args=[self.settlement_id, self.party.key])
-
-    def is_frozen(self) -> bool:
-        return self.opened_at is not None
 
     @property
     def balance(self) -> Decimal | None:

@@ -6,14 +6,14 @@ from django.db import models
 from django.urls import reverse
 
 from baremo.core.audit import subject_of
-from baremo.core.models import Party
+from baremo.core.models import Audited, Party
 from baremo.core.money import from_cents
 from baremo.settlements.models.base import Entry
 from baremo.settlements.rules.charges import quota_name
 from baremo.settlements.rules.records import Profile, Quota, Regime
 
 
-class Year(models.Model):
+class Year(Audited):
     number = models.PositiveSmallIntegerField(unique=True)
     regime_key = models.CharField(max_length=20, choices=[(regime.value, regime.label) for regime in Regime])
     estimated_income_cents = models.PositiveBigIntegerField()
@@ -22,6 +22,8 @@ class Year(models.Model):
     ministry = models.ForeignKey(Party, models.PROTECT, related_name="+")
     """Gets a copy of each settlement (annex I.11.5)."""
     is_synthetic = models.BooleanField(default=False)
+
+    sealed = ("number", "regime_key", "estimated_income_cents", "deposit_iban", "confirmed_deposit_iban", "ministry_id")
 
     class Meta:
         ordering = ["-number"]
@@ -49,7 +51,7 @@ class Year(models.Model):
         return from_cents(self.estimated_income_cents)
 
 
-class Member(models.Model):
+class Member(Audited):
     year = models.ForeignKey(Year, models.PROTECT, related_name="members")
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
     declares = models.BooleanField()
@@ -59,6 +61,8 @@ class Member(models.Model):
     confirmed_iban = models.CharField(max_length=34, blank=True)
     """The last one that an approver confirmed. An account is used only while the two are the same."""
 
+    sealed = ("year_id", "party_id", "declares", "profile", "purchased_mwh", "iban", "confirmed_iban")
+
     class Meta:
         ordering = ["party__key"]
         constraints = [models.UniqueConstraint(fields=["year", "party"], name="settlement_member_unique")]
@@ -67,12 +71,14 @@ class Member(models.Model):
         return str(self.party)
 
 
-class Charge(models.Model):
+class Charge(Audited):
     year = models.ForeignKey(Year, models.PROTECT, related_name="charges")
     key = models.CharField(max_length=64)
     on_tariffs = models.CharField(max_length=40, default="0")
     on_tolls = models.CharField(max_length=40, default="0")
     beneficiary = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+
+    sealed = ("year_id", "key", "on_tariffs", "on_tolls", "beneficiary_id")
 
     class Meta:
         ordering = ["pk"]
@@ -86,7 +92,7 @@ class Charge(models.Model):
         return Quota(self.key, Decimal(self.on_tariffs), Decimal(self.on_tolls))
 
 
-class Reducer(Entry):
+class Reducer(Entry, Audited):
     """A small distributor's authorised coefficient. Where two overlap, the later entry holds."""
 
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
@@ -94,6 +100,8 @@ class Reducer(Entry):
     thousandths = models.PositiveSmallIntegerField()
     workings = models.TextField()
     source = models.CharField(max_length=300)
+
+    sealed = ("party_id", "first_year", "thousandths")
 
     class Meta:
         ordering = ["pk"]

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils import timezone
 
-from baremo.core import audit, mail
+from baremo.core import audit, notices
 from baremo.core.access import require
 from baremo.core.db import next_number, writes
 from baremo.core.errors import UserError
@@ -16,6 +16,7 @@ from baremo.core.navigation import Crumb
 from baremo.deficit.models import InitialShare
 from baremo.deficit.rules.holdings import shares_in_proportion
 from baremo.deficit.services.rights import create_shortfall, reduce_debt
+from baremo.settlements.decisions import APPROVED, SETTLEMENTS, approval_facts
 from baremo.settlements.models import Notice, Settlement, Transfer
 from baremo.settlements.rules.payments import orders
 from baremo.settlements.rules.records import DEPOSIT, Closing
@@ -24,17 +25,12 @@ from baremo.settlements.selectors.years import deadlines_of
 from baremo.settlements.services.calculations import expect_pending
 from baremo.settlements.services.holders import order_early_repayments, report_payments
 
-APPROVED = "settlements.approved"
 RIGHT_UNIT = Decimal(10)
 """A collection right is stated in thousands of euros with two decimals. The odd euros go to the next year."""
-_MAIL = ("Tiene una liquidación en Baremo", "Se le ha notificado una liquidación. Entre con su cuenta para verla.\n")
 
 
 def blockers(user: User, settlement: Settlement) -> Iterator[str]:
-    if settlement.entered_by_id == user.pk and user.is_approver:
-        yield "Debe aprobarla una persona distinta de quien la calculó."
-    if settlement.digest() != settlement.sha256:
-        yield "Sus cifras no coinciden con su huella. Avise a un administrador."
+    yield from SETTLEMENTS.approval_blockers(user, settlement)
     if stale := staleness(settlement):
         yield f"Desde que se calculó {stale}. Un instructor debe calcularla de nuevo."
     if closing := settlement.result.closing:
@@ -86,10 +82,6 @@ def approve(user: User, settlement: Settlement) -> None:
     report_payments(user, year)
 
 
-def approval_facts(settlement: Settlement) -> dict[str, object]:
-    return {"sha256": settlement.sha256, "due_on": str(settlement.due_on), "debt": settlement.debt_cents}
-
-
 def _reach_the_debt(user: User, settlement: Settlement, closing: Closing, parties: dict[str, Party], on: date) -> None:
     """Ley 24/2013 art. 19.3 and 19.4."""
     origin = Crumb(f"{settlement} ({settlement.reference})", settlement.get_absolute_url())
@@ -103,21 +95,14 @@ def _reach_the_debt(user: User, settlement: Settlement, closing: Closing, partie
 
 
 def _serve(settlement: Settlement, parties: dict[str, Party]) -> None:
-    notices = [
-        Notice(settlement=settlement, party=parties[position.key], balance_cents=to_cents(position.period_balance))
-        for position in settlement.result.positions
-    ]
-    notices.append(Notice(settlement=settlement, party=settlement.year.ministry, is_copy=True))
-    for notice in Notice.objects.bulk_create(notices):
-        mail.announce(notice.party, *_MAIL)
+    for position in settlement.result.positions:
+        balance = to_cents(position.period_balance)
+        notices.serve(Notice(settlement=settlement, party=parties[position.key], balance_cents=balance))
+    notices.serve(Notice(settlement=settlement, party=settlement.year.ministry, is_copy=True))
 
 
 @writes
 def acknowledge(user: User, notice: Notice) -> None:
-    require(notice.party in user.represented)
-    notice.refresh_from_db()
-    if notice.opened_at is None:
-        notice.opened_at, notice.opened_by = timezone.now(), user
-        notice.save()
+    if notices.open_once(user, notice):
         summary = f"{notice.party} acusa recibo de {notice.settlement.reference}"
         audit.record(user, "settlements.acknowledged", notice.settlement, summary)

@@ -6,6 +6,7 @@ from msgspec import to_builtins
 from baremo.core import audit, jobs
 from baremo.core.access import require
 from baremo.core.db import writes
+from baremo.core.decisions import basis_of
 from baremo.core.errors import UserError
 from baremo.core.formatting import short_date
 from baremo.core.models import Job, User
@@ -13,6 +14,7 @@ from baremo.core.money import to_cents
 from baremo.core.parameters.store import current_set
 from baremo.deficit.services.payments import order_month
 from baremo.settlements import rules
+from baremo.settlements.decisions import SEALED
 from baremo.settlements.models import Settlement, Year
 from baremo.settlements.rules.sharing import settle
 from baremo.settlements.selectors.costs import months_paid_to_holders
@@ -20,7 +22,7 @@ from baremo.settlements.selectors.inputs import Snapshot
 from baremo.settlements.selectors.years import approved, closing_of, deadlines_of, pending_of
 
 Kind = Settlement.Kind
-JOB, SEALED = "settlement", "settlements.calculated"
+JOB = "settlement"
 
 
 def possible(year: Year) -> list[tuple[str, int]]:
@@ -93,7 +95,9 @@ def _seal(user: User, settlement: Settlement) -> str:
     if earlier := pending_of(settlement.year):
         discard(user, earlier, "La sustituye un cálculo posterior.")
     settlement.save()
-    audit.record(user, SEALED, settlement, f"Calculada: {settlement}", sha256=settlement.sha256)
+    audit.record(
+        user, SEALED, settlement, f"Calculada: {settlement}", sha256=settlement.sha256, basis=basis_of(settlement)
+    )
     return settlement.get_absolute_url()
 
 

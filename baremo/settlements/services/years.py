@@ -8,13 +8,13 @@ from typing import Any
 from django.db.models import F, Q
 from django.utils import timezone
 
-from baremo.core import audit
+from baremo.core import audit, row_seals, second_person
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, euros, number
-from baremo.core.models import AuditEntry, Party, User
+from baremo.core.models import Party, User
 from baremo.core.money import to_cents
 from baremo.core.text import fold
 from baremo.deficit.rules import YEARS as DEFICIT_YEARS
@@ -59,6 +59,8 @@ def open_year(
     if OnAccount.objects.filter(year_number=number_).exists():
         raise UserError(f"El ejercicio {number_} consta como liquidado fuera de Baremo, con lo percibido a cuenta.")
     before = Year.objects.filter(number=number_ - 1).first()
+    if before:
+        row_seals.require_intact([before], before.members.all(), before.charges.all())
     year = Year(number=number_, is_synthetic=is_synthetic)
     year.confirmed_deposit_iban = before.confirmed_deposit_iban if before else ""
     ministry = ministry or (before.ministry if before else _ministry())
@@ -142,11 +144,11 @@ def confirm_accounts(user: User, year: Year, seen: str) -> None:
     changes = unconfirmed_accounts(year)
     if not changes or digest_of(changes) != seen:
         raise UserError("Las cuentas por confirmar han cambiado desde que abrió la página. Revíselas de nuevo.")
-    if AuditEntry.objects.filter(
-        subject=year.subject, actor=user, action__in=(_OPENED, _CHANGED, _MEMBERS_SET)
-    ).exists():
-        raise UserError("Debe confirmarlas una persona distinta de quienes han escrito las cuentas del ejercicio.")
-    year.members.update(confirmed_iban=F("iban"))
+    typists = second_person.actors(year.subject, action__in=(_OPENED, _CHANGED, _MEMBERS_SET))
+    second_person.require(user, typists, "confirmarlas")
+    for member in year.members.exclude(confirmed_iban=F("iban")):
+        member.confirmed_iban = member.iban
+        member.save()
     year.confirmed_deposit_iban = year.deposit_iban
     year.save()
     summary = f"{year}: {counted(len(changes), 'cuenta bancaria confirmada', 'cuentas bancarias confirmadas')}"
@@ -160,8 +162,9 @@ def remove_member(user: User, member: Member) -> None:
     require(user.is_officer)
     if member.year.declarations.filter(party=member.party).exists():
         raise UserError(f"{member} ya ha declarado en este ejercicio. Puede indicar que deja de declarar.")
+    for stored in Member.objects.filter(pk=member.pk):
+        stored.delete()
     audit.record(user, "settlements.member_removed", member.year, f"{member.year}: sale {member}")
-    Member.objects.filter(pk=member.pk).delete()
 
 
 def _charges_after(year: Year, rows: Rows) -> dict[str, Charge]:

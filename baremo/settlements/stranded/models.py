@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from baremo.cases.models import Calculation, Case
-from baremo.core.models import Frozen, ParameterSet, Party, StoredFile
+from baremo.core.models import Audited, Frozen, ParameterSet, Party, StoredFile
 from baremo.core.models.parameters import DatedParameterRow
 from baremo.core.money import from_cents
 from baremo.settlements.stranded.rules.currency import Currency
@@ -52,7 +52,7 @@ class Entry(Frozen):
         return Currency(self.currency).to_euros(self.typed(name) or Decimal(0))
 
 
-class Figures(Entry):
+class Figures(Entry, Audited):
     """A version of a year's own figures. The latest counts."""
 
     year = models.PositiveSmallIntegerField()
@@ -63,6 +63,11 @@ class Figures(Entry):
     deviations_cents = models.BigIntegerField(null=True)
     correction_cents = models.BigIntegerField(null=True)
     source = models.TextField()
+
+    sealed = (
+        *("year", "currency", "rate", "tariff_price"),
+        *("fixed_cents", "maximum_cents", "deviations_cents", "correction_cents"),
+    )
 
     class Meta:
         ordering = ["pk"]
@@ -97,6 +102,9 @@ class Closing(Frozen):
             models.UniqueConstraint(fields=["year"], condition=Q(closed_by__isnull=False), name="ctc_year_closed_once"),
             models.CheckConstraint(condition=~Q(closed_by=F("proposed_by")), name="ctc_two_people"),
         ]
+
+    def __str__(self) -> str:
+        return f"Cierre de {self.year} de los CTC"
 
     def get_absolute_url(self) -> str:
         return reverse("stranded:year", args=[self.year])
@@ -157,7 +165,7 @@ class PlanRequest(Entry):
         return self.in_euros("value")
 
 
-class PlanTerms(Entry):
+class PlanTerms(Entry, Audited):
     """A version of what an expediente proposes. The latest counts, and one with no value refuses the plan."""
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="plan_terms")
@@ -166,6 +174,8 @@ class PlanTerms(Entry):
     value_cents = models.PositiveBigIntegerField()
     instalment_cents = models.PositiveBigIntegerField()
     reasons = models.TextField()
+
+    sealed = ("case_id", "party_id", "currency", "value_cents", "instalment_cents")
 
     class Meta:
         ordering = ["pk"]

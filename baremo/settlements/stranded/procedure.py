@@ -11,17 +11,20 @@ from baremo.cases.models import Calculation, Case
 from baremo.cases.models.cases import EDITABLE
 from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions
 from baremo.cases.wording import to_ministry
+from baremo.core.decisions import compare
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
-from baremo.core.formatting import euros, listing
-from baremo.core.models import Party, StoredFile, User
+from baremo.core.formatting import listing
+from baremo.core.models import Audited, Party, StoredFile, User
 from baremo.core.navigation import Crumb
-from baremo.core.parameters.store import current_set, tables_of
+from baremo.core.parameters.store import completed_tables, current_set, tables_of
 from baremo.core.parameters.values import Tables
+from baremo.settlements.stranded.decisions import CLOSINGS
 from baremo.settlements.stranded.documents import report
-from baremo.settlements.stranded.models import PlanResult
+from baremo.settlements.stranded.models import PlanResult, PlanTerms
 from baremo.settlements.stranded.rules import RULES_VERSION
-from baremo.settlements.stranded.rules.terms import GENERATORS, YEARS, Terms
+from baremo.settlements.stranded.rules.plans import Assessment
+from baremo.settlements.stranded.rules.terms import GENERATORS, YEARS
 from baremo.settlements.stranded.selectors import plans, years
 from baremo.settlements.stranded.selectors.calendar import open_year, why_not_open
 from baremo.settlements.stranded.selectors.parties import generators
@@ -110,18 +113,15 @@ class ExtraordinaryPlan(Procedure):
         )
 
     def replay_differences(self, calculation: Calculation) -> Iterator[str]:
-        try:
-            now = plans.assessed(calculation.case.year, calculation.inputs, tables_of(calculation.parameter_set))
-        except UserError as error:
-            yield f"Las reglas actuales no pueden calcularlo: {error}"
-            return
-        sealed, replayed = (
-            {"Valor": plan.value, "Anualidad": plan.instalment, "Disponible": plan.available} | plan.charges
-            for plan in (plans.assessment_of(calculation), now)
-        )
-        for name, amount in replayed.items():
-            if sealed.get(name) != amount:
-                yield f"{name}: sellado {euros(sealed.get(name))}; ahora {euros(amount)}."
+        def named(plan: Assessment) -> dict[str, Any]:
+            return {"Valor": plan.value, "Anualidad": plan.instalment, "Disponible": plan.available} | plan.charges
+
+        year, tables = calculation.case.year, completed_tables(calculation.parameter_set)
+        sealed = named(plans.assessment_of(calculation))
+        return compare(sealed, lambda: named(plans.assessed(year, calculation.inputs, tables)))
+
+    def sources(self, versions: Versions) -> Iterator[Iterable[Audited]]:
+        yield PlanTerms.objects.filter(pk=versions["terms"])
 
     def figures(self, calculation: Calculation) -> Mapping[str, str]:
         return report.figures(calculation)
@@ -150,11 +150,7 @@ class ExtraordinaryPlan(Procedure):
         return ()
 
     def parameter_faults(self, tables: Tables) -> Iterator[str]:
-        try:
-            for year in YEARS:
-                Terms.of(tables, year)
-        except UserError as error:
-            yield str(error)
+        return CLOSINGS.parameter_faults(tables)
 
     def inherit(self, user: User, case: Case, original: Calculation) -> None:
         if why := why_not_open(case.year):

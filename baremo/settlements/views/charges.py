@@ -1,6 +1,7 @@
 from django.http import HttpResponse
 from django.views.decorators.http import require_POST
 
+from baremo.core import countersignatures
 from baremo.core.access import Request, for_officers, for_staff_and_parties
 from baremo.core.money import ZERO, total
 from baremo.core.output.tables import Heading, Table, amount, code
@@ -11,6 +12,7 @@ from baremo.settlements.rules.deadlines import period_name
 from baremo.settlements.selectors.payments import Dues, charge_periods, dues_through, fund_of
 from baremo.settlements.selectors.years import deadlines_of, members_for
 from baremo.settlements.services import charges as services
+from baremo.settlements.services.countersigned import Compensation
 from baremo.settlements.views.frame import crumbs, frame, number_in, url, year_or_404
 
 
@@ -54,6 +56,7 @@ def charge_page(request: Request, number: int) -> HttpResponse:
         charges=[(charge, fund_of(charge) if user.is_regulator else None) for charge in charges],
         rows=[(found, total(found.owed.values()), total(found.paid.values())) for found in dues],
         detail=None if user.is_regulator else _by_charge(dues),
+        countersignatures=countersignatures.pending(year.subject) if user.is_regulator else [],
         period=period,
         periods={found: period_name(number, found) for found in periods},
         due_on=deadlines_of(year).charges(period),
@@ -79,15 +82,15 @@ def compensate(request: Request, number: int) -> HttpResponse:
     year = year_or_404(request, number)
 
     def order(form: CompensationForm) -> str:
-        return services.compensate(request.user, year, **form.cleaned_data).get_absolute_url()
+        asked = Compensation(year=number, **form.cleaned_data | {"party": form.cleaned_data["party"].key})
+        return countersignatures.ask(request.user, asked, year.subject, url("charges", number)).get_absolute_url()
 
     return form_page(
         request,
         bind(request, CompensationForm),
         order,
-        done="Compensación ordenada.",
         title="Compensación específica a una distribuidora",
         introduction="Se paga con lo ingresado por la cuota de ese nombre (artículo 20.4 del Real Decreto 2017/1997).",
-        submit="Ordenar",
+        submit="Pedir el visto bueno",
         crumbs=crumbs(year, "charges"),
     )

@@ -13,12 +13,11 @@ from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Link
 from baremo.core.text import fold
 from baremo.core.views.support import act, bind, form_page
+from baremo.settlements.decisions import SETTLEMENTS
 from baremo.settlements.documents import reports, tables
 from baremo.settlements.explanations import explain_system
 from baremo.settlements.forms import CalculationForm, ReasonForm
-from baremo.settlements.integrity import seal_faults
 from baremo.settlements.models import Settlement
-from baremo.settlements.rules.sharing import settle
 from baremo.settlements.selectors.declarations import declarations_for
 from baremo.settlements.selectors.years import notices_for, result_for, sees_everyone, settlements_for
 from baremo.settlements.services import approval, calculations, documents
@@ -161,12 +160,11 @@ def acknowledge(request: Request, pk: int) -> HttpResponse:
 @for_staff
 def verify(request: Request, pk: int) -> HttpResponse:
     settlement = _settlement(request, pk)
-    if faults := list(seal_faults(settlement)):
+    if faults := list(SETTLEMENTS.faults(settlement)):
         messages.error(request, "\n".join(faults))
-    elif settle(settlement.inputs) != settlement.result:
-        messages.warning(
-            request, "El sello está intacto, pero las reglas de hoy dan otro resultado con los mismos datos."
-        )
+    elif (replay := SETTLEMENTS.replay(settlement)).differences:
+        heading = "El sello está intacto, pero las reglas de hoy dan otro resultado con los mismos datos."
+        messages.warning(request, "\n".join([heading, *replay.explanations, *replay.differences[:20]]))
     else:
         messages.success(request, "El sello está intacto, y repetir el cálculo da el mismo resultado.")
     return redirect(settlement)

@@ -1,23 +1,34 @@
 import sys
+from collections import Counter
 from typing import Any
 
-from baremo.cases.models import Calculation, Case
-from baremo.cases.procedures import procedure_of
-from baremo.cases.services.calculations import seal_faults
+from baremo.core import decisions
 from baremo.core.formatting import number
 from baremo.core.management import base
 
+_SAME, _EXPLAINED, _DIFFERS = "igual, al céntimo", "difiere por una corrección de las reglas", "difiere"
+
 
 class Command(base.Command):
-    help = "Repite cada cálculo aprobado con sus datos y sus parámetros, e informa de toda diferencia. No cambia nada."
+    help = "Repite cada decisión aprobada con sus datos y sus parámetros, e informa de toda diferencia. No cambia nada."
 
     def handle(self, **options: Any) -> None:
-        approved = Calculation.objects.filter(pk__in=Case.objects.values("approved")).order_by("case__year", "pk")
-        differing = 0
-        for calculation in approved:
-            found = [*seal_faults(calculation), *procedure_of(calculation.case).replay_differences(calculation)]
-            self.stdout.write("\n  ".join([f"{calculation}: {'difiere' if found else 'igual, al céntimo'}.", *found]))
-            differing += bool(found)
-        self.stdout.write(f"Cálculos aprobados: {number(len(approved))}. Con diferencias: {number(differing)}.")
-        if differing:
+        if sum(map(self._replay, decisions.kinds())):
             sys.exit(1)
+
+    def _replay(self, kind: decisions.Kind[Any]) -> int:
+        """Returns how many differ for no known reason."""
+        verdicts: Counter[str] = Counter()
+        for decision in kind.approved().iterator(10):
+            faults, replay = list(kind.faults(decision)), kind.replay(decision)
+            verdict = _EXPLAINED if replay.differences else _SAME
+            if faults or replay.is_unexplained:
+                verdict = _DIFFERS
+            verdicts[verdict] += 1
+            self.stdout.write(
+                "\n  ".join([f"{decision}: {verdict}.", *faults, *replay.explanations, *replay.differences])
+            )
+        counts = f"{kind.approved_label}: {number(verdicts.total())}. Con diferencias: {number(verdicts[_DIFFERS])}."
+        explained = f" Con diferencias explicadas: {number(verdicts[_EXPLAINED])}." if verdicts[_EXPLAINED] else ""
+        self.stdout.write(counts + explained)
+        return verdicts[_DIFFERS]

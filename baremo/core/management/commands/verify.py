@@ -14,7 +14,7 @@ class Command(base.Command):
     @snapshot()
     def handle(self, **options: Any) -> None:
         checks = integrity.checks()
-        faults = [fault for check in checks for fault in check.faults()]
+        faults = dict.fromkeys(fault for check in checks for fault in check.faults())
         self.stdout.write(" ".join(f"{check.label}: {number(check.rows.count())}." for check in checks))
         if last := AuditEntry.objects.order_by("-sequence").first():
             self.stdout.write(f"Huella del asiento {last.sequence}: {last.sha256}")

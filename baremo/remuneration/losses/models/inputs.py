@@ -4,20 +4,22 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from baremo.core.models import Frozen, Holiday, Party, StoredFile, Upload
+from baremo.core.models import Audited, Frozen, Holiday, Party, StoredFile, Upload
 
 MONTHS_TO_REPORT = 2
 """Orden ITC/2524/2009, second additional provision."""
 
 
-class Extract(Frozen):
+class Extract(Frozen, Audited):
     """What was read from an accepted upload, in a form that a calculation loads at once."""
 
     upload = models.OneToOneField(Upload, models.PROTECT, related_name="+")
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
 
+    sealed = ("upload_id", "file.sha256")
 
-class Withdrawal(Frozen):
+
+class Withdrawal(Frozen, Audited):
     """An upload that no longer counts. It is kept, for the calculations that read it."""
 
     upload = models.OneToOneField(Upload, models.PROTECT, related_name="+")
@@ -25,8 +27,10 @@ class Withdrawal(Frozen):
     withdrawn_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     withdrawn_at = models.DateTimeField(default=timezone.now)
 
+    sealed = ("upload_id", "reason")
 
-class Breach(Frozen):
+
+class Breach(Frozen, Audited):
     """A metering breach that the system operator reports. It costs the full penalty for the year of its date."""
 
     class Cause(models.TextChoices):
@@ -42,6 +46,8 @@ class Breach(Frozen):
     reported_at = models.DateTimeField(default=timezone.now)
     withdrawn_at = models.DateTimeField(null=True)
     withdrawal_reason = models.TextField(blank=True)
+
+    sealed = ("distributor_id", "occurred_on", "cause", "reported_at", "withdrawn_at")
 
     class Meta:
         ordering = ["occurred_on", "pk"]

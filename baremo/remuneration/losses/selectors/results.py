@@ -8,7 +8,7 @@ from msgspec import convert
 
 from baremo.cases.models import Calculation
 from baremo.core.models import Party, User
-from baremo.core.parameters.store import tables_of
+from baremo.core.parameters.store import completed_tables
 from baremo.core.text import identity
 from baremo.remuneration.losses.models import Breach, Incentive
 from baremo.remuneration.losses.rules.hourly import Hourly, hourly_losses
@@ -39,7 +39,7 @@ def lines_for(user: User | None, calculation: Calculation) -> list[Line]:
 
 
 def terms_of(calculation: Calculation) -> Terms:
-    return Terms.of(tables_of(calculation.parameter_set), calculation.case.year)
+    return Terms.of(completed_tables(calculation.parameter_set), calculation.case.year)
 
 
 def breaches_in(calculation: Calculation) -> QuerySet[Breach]:
@@ -57,6 +57,6 @@ def warnings_of(calculation: Calculation, results: Iterable[Result], *, names_ot
 def hours_behind(calculation: Calculation, result: Result) -> tuple[Hourly, Setting]:
     """The hours are not stored: the same rules give them again, from versions that never change."""
     loaded = Loaded(result.year, calculation.inputs)
-    setting = loaded.setting(tables_of(calculation.parameter_set))
+    setting = loaded.setting(completed_tables(calculation.parameter_set))
     [subject] = loaded.subjects([identity(result.distributor.key)])
     return hourly_losses(*subject, setting), setting

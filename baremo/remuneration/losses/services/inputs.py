@@ -63,13 +63,8 @@ def enter_distributor(user: User, year: int, seen: int | None, number: int | Non
     """Add a row, change row `number` or, with no `row`, remove it. `seen` is the version that the officer read."""
     _check_year(year)
     current = next(iter(in_force(year)[Input.DISTRIBUTORS]), None)
-    if (current and current.pk) != seen:
-        raise UserError("Las distribuidoras han cambiado mientras tanto. Vuelva a la lista y repita el cambio.")
-    held = dict(current.rows.order_by("number").values_list("number", "cells")) if current else {}
-    rows = [cells for cells in (held | {number: row}).values() if cells]
-    if not rows:
-        raise UserError("Es la única distribuidora. Para quitarla, retire el envío.")
-    uploads.enter(user, KINDS[Input.DISTRIBUTORS], year, subject_of(year), rows)
+    kind, was_seen = KINDS[Input.DISTRIBUTORS], seen == (current and current.pk)
+    uploads.enter_row(user, kind, year, subject_of(year), current=current, was_seen=was_seen, number=number, row=row)
 
 
 @writes

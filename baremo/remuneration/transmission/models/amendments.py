@@ -4,10 +4,10 @@ from django.utils import timezone
 
 from baremo.allegations.models import Decision
 from baremo.cases.models import Case
-from baremo.core.models import Frozen, StoredFile, Upload
+from baremo.core.models import Audited, Frozen, StoredFile, Upload
 
 
-class Amendment(Frozen):
+class Amendment(Frozen, Audited):
     """One act of an officer on the inventory. Its corrections stand, and are withdrawn, together."""
 
     class Origin(models.TextChoices):
@@ -28,11 +28,17 @@ class Amendment(Frozen):
     withdrawn_at = models.DateTimeField(null=True)
     withdrawal_reason = models.TextField(blank=True)
 
+    sealed = ("case_id", "origin", "is_confidential", "withdrawn_at", "entry_values")
+
     class Meta:
         ordering = ["pk"]
 
     def is_frozen(self) -> bool:
         return self.withdrawn_at is not None
+
+    @property
+    def entry_values(self) -> list[tuple[str, ...]]:
+        return list(self.entries.values_list("code", "key", "column", "value", "reason"))
 
 
 class CorrectionEntry(Frozen):
@@ -48,11 +54,13 @@ class CorrectionEntry(Frozen):
         constraints = [models.CheckConstraint(condition=~models.Q(reason=""), name="correction_has_reason")]
 
 
-class AdmittedInventory(Frozen):
+class AdmittedInventory(Frozen, Audited):
     """Once the proposal is out, a company's new inventory counts only when an officer admits it."""
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="+")
     upload = models.ForeignKey(Upload, models.PROTECT, related_name="+")
+
+    sealed = ("case_id", "upload_id")
 
     class Meta:
         ordering = ["pk"]

@@ -4,10 +4,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from baremo.cases.models import Calculation, Case
-from baremo.core.models import Frozen, StoredFile
+from baremo.core.models import Audited, Frozen, StoredFile
 
 
-class Derivation(Frozen):
+class Derivation(Frozen, Audited):
     """The θ or the β that an officer has adopted, with their workings. The latest of each counts."""
 
     class Factor(models.TextChoices):
@@ -17,6 +17,8 @@ class Derivation(Frozen):
     case = models.ForeignKey(Case, models.PROTECT, related_name="+")
     factor = models.CharField(max_length=10, choices=Factor)
     values = models.JSONField()
+
+    sealed = ("case_id", "factor", "values")
 
     class Meta:
         ordering = ["pk"]

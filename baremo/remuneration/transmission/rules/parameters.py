@@ -1,11 +1,12 @@
 """A parameter set, seen from one remuneration year."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any
+from typing import Any, NoReturn
 
 from baremo.core.errors import UserError
 from baremo.core.formatting import number
@@ -157,12 +158,26 @@ def check_year(year: int) -> None:
         )
 
 
+class _ByTerm(dict[Term, Any]):
+    """A term that the year lacks is an error only for the rule that reads it."""
+
+    def __init__(self, year: int, values: Mapping[Term, Any] | None = None) -> None:
+        super().__init__(values or {})
+        self._year = year
+
+    def __missing__(self, term: Term) -> NoReturn:
+        raise MissingParameter(_PREFIX + term, self._year)
+
+
 class Parameters:
     def __init__(self, tables: Tables, year: int) -> None:
         check_year(year)
         self.tables, self.year, self.service_year = tables, year, year - LAG
         self._scalars = Scalars(tables[SCALARS])
-        self.terms = {term: checked(term, self._scalars.get(_PREFIX + term, year)) for term in Term}
+        self.terms: dict[Term, Parameter] = _ByTerm(year)
+        for term in Term:
+            with suppress(MissingParameter):
+                self.terms[term] = checked(term, self._scalars.get(_PREFIX + term, year))
         self.typologies = _catalogue(tables["tipologias"], year)
         self._prices = _by_code((row["codigo"], _price(row)) for row in tables["valores_inversion"])
         self._maintenance = _by_code(
@@ -175,7 +190,7 @@ class Parameters:
 
     def _prepare_terms(self) -> None:
         """The attributes are those that every installation needs, ready for use."""
-        self._shares = {term: parameter.fraction for term, parameter in self.terms.items()}
+        self._shares = _ByTerm(self.year, {term: parameter.fraction for term, parameter in self.terms.items()})
         self.rate = self.share(Term.RATE)
         self.one_year_late = 1 + self.rate
         self.delay_from = int(self[Term.DELAY_FROM])
@@ -197,7 +212,7 @@ class Parameters:
     def priced_in(self, year: int, rate_year: int) -> "Parameters":
         """The same rules with another year's unit O&M values and rate, as deriving θ needs."""
         other = copy(self)
-        other.year, other.terms = year, self.terms | {Term.RATE: self.rate_in(rate_year)}
+        other.year, other.terms = year, _ByTerm(year, self.terms | {Term.RATE: self.rate_in(rate_year)})
         other._prepare_terms()
         return other
 
@@ -256,6 +271,7 @@ def missing_values(tables: Tables) -> Iterator[str]:
     for year in YEARS:
         try:
             parameters = Parameters(tables, year)
+            parameters.cite(*Term)
             for earlier in range(POOL_ENDS, year):
                 parameters.rate_in(earlier)
             for typology in parameters.typologies.values():

@@ -2,7 +2,7 @@ from functools import lru_cache
 
 from baremo.cases.models import Calculation
 from baremo.core.models import ParameterSet
-from baremo.core.parameters.store import current_set, tables_of
+from baremo.core.parameters.store import completed_tables, current_set
 from baremo.remuneration.transmission.rules.parameters import Parameters
 
 
@@ -17,4 +17,4 @@ def parameters_of(calculation: Calculation) -> Parameters:
 
 @lru_cache(maxsize=16)
 def _published(parameter_set: ParameterSet, sha256: str, year: int) -> Parameters:
-    return Parameters(tables_of(parameter_set), year)
+    return Parameters(completed_tables(parameter_set), year)

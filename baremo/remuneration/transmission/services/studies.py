@@ -16,7 +16,7 @@ from baremo.core.formatting import counted, number
 from baremo.core.models import Job, ParameterSet, User
 from baremo.core.output.reports import Report
 from baremo.core.output.workbook import tables_workbook
-from baremo.core.parameters.store import current_set, tables_of
+from baremo.core.parameters.store import completed_tables, current_set, tables_of
 from baremo.core.parameters.values import Tables
 from baremo.remuneration.transmission.documents import studies as reports
 from baremo.remuneration.transmission.intake.corrections import stored_correction
@@ -56,7 +56,7 @@ def _what_if(run: jobs.Run, calculation: Calculation) -> Report:
     arguments, year = run.job.arguments, calculation.case.year
     if (chosen := ParameterSet.objects.filter(pk=arguments["set"]).first()) is None:
         raise UserError("Ese borrador de parámetros se ha descartado.")
-    tables: Tables = tables_of(chosen)
+    tables: Tables = completed_tables(chosen)
     assumptions = [f"Parámetros: {chosen}{'' if chosen.is_published else ', en borrador'}."]
     if arguments["term"]:
         term, value = Term(arguments["term"][0]), Decimal(arguments["term"][1])

@@ -15,7 +15,7 @@ from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import number
 from baremo.core.intake import Choice, DecimalMark, Problem, Reading, Row, Schema
-from baremo.core.models import Party, StoredFile, Upload, UploadRow, User
+from baremo.core.models import Party, StoredFile, Upload, User
 from baremo.core.text import identity
 from baremo.core.uploads import services as uploads
 from baremo.core.uploads.kinds import Review, UploadKind
@@ -295,11 +295,8 @@ def enter_row(
 ) -> None:
     """Add a row (no `number`), change one, or remove it (no `row`). `seen` is the version that was on screen."""
     begin_editing(user, case)
-    if (in_force := inputs.file_in_force(case, key)) != seen:
-        raise UserError("Estos datos han cambiado mientras los editaba. Vuelva a abrirlos.")
-    rows = dict(UploadRow.objects.filter(upload=in_force).order_by("number").values_list("number", "cells"))
-    if row is None:
-        rows.pop(number or 0, None)
-    else:
-        rows[number or 0] = row
-    uploads.enter(user, CASE_FILES[key], case.year, case.subject, list(rows.values()))
+    in_force = inputs.file_in_force(case, key)
+    current, kind = Upload.objects.filter(pk=in_force or 0).first(), CASE_FILES[key]
+    uploads.enter_row(
+        user, kind, case.year, case.subject, current=current, was_seen=seen == in_force, number=number, row=row
+    )

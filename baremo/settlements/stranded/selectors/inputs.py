@@ -5,7 +5,7 @@ from baremo.core.errors import UserError
 from baremo.core.intake import Row, Schema
 from baremo.core.models import ParameterSet, Upload
 from baremo.core.money import from_cents
-from baremo.core.parameters.store import tables_of
+from baremo.core.parameters.store import completed_tables
 from baremo.core.uploads.selectors import stored_rows, versions
 from baremo.settlements.stranded import intake
 from baremo.settlements.stranded.models import Figures
@@ -67,4 +67,4 @@ def ledger_from(year: int, read: Versions, parameter_set: ParameterSet) -> Ledge
         productions=[intake.production_of(row) for row in rows(intake.COAL)],
         plans=plans.plans_of(read["plans"]),
     )
-    return calculate(inputs, Terms.of(tables_of(parameter_set), year))
+    return calculate(inputs, Terms.of(completed_tables(parameter_set), year))

@@ -6,16 +6,15 @@ from dataclasses import dataclass, field, replace
 from baremo.cases.procedures import Versions
 from baremo.core.errors import UserError
 from baremo.core.jobs import active_jobs
-from baremo.core.models import AuditEntry, User
+from baremo.core.models import User
 from baremo.core.parameters.store import current_set
 from baremo.settlements.stranded import sealing
+from baremo.settlements.stranded.decisions import CLOSINGS, PROPOSED, RETURNED  # noqa: F401  (moved)
 from baremo.settlements.stranded.models import Closing, Figures
 from baremo.settlements.stranded.rules.records import Ledger, Line
 from baremo.settlements.stranded.selectors import inputs, plans
 from baremo.settlements.stranded.selectors.calendar import closed, closing_of, open_year, subject_of_year
 from baremo.settlements.stranded.selectors.parties import companies_of
-
-PROPOSED, RETURNED = "ctc.proposed", "ctc.returned"
 
 
 @dataclass(frozen=True)
@@ -78,14 +77,8 @@ def history_for(user: User) -> dict[int, list[Line]]:
 
 
 def has_worked_on(user: User, year: int) -> bool:
-    """Roles can change, so having the approver's is not enough."""
-    return AuditEntry.objects.filter(subject=subject_of_year(year), actor=user).exclude(action=RETURNED).exists()
+    return user.pk in CLOSINGS.preparers(Closing(year=year))
 
 
 def seal_faults(closing: Closing) -> Iterator[str]:
-    name = f"Cierre de {closing.year} de los CTC"
-    if sealing.stored_digest(closing) != closing.sha256:
-        yield f"{name}: las cifras guardadas no coinciden con su huella."
-    acts = AuditEntry.objects.filter(action=PROPOSED, subject=subject_of_year(closing.year))
-    if not acts.filter(data__sha256=closing.sha256).exists():
-        yield f"{name}: su huella no es la de su asiento de auditoría."
+    return CLOSINGS.faults(closing)

@@ -5,10 +5,12 @@ from django.utils import timezone
 from baremo.core import audit
 from baremo.core.access import require
 from baremo.core.db import writes
+from baremo.core.decisions import basis_of
 from baremo.core.errors import UserError
 from baremo.core.models import User
 from baremo.core.parameters.store import current_set
 from baremo.settlements.stranded import sealing
+from baremo.settlements.stranded.decisions import CLOSED, CLOSINGS, PROPOSED, RETURNED
 from baremo.settlements.stranded.models import Closing
 from baremo.settlements.stranded.rules import RULES_VERSION
 from baremo.settlements.stranded.selectors import years
@@ -33,14 +35,14 @@ def propose(user: User, number: int, seen: str) -> Closing:
     year = _as_seen(number, seen)
     if year.closing or year.ledger is None:
         raise UserError("Este cierre ya está propuesto.")
-    if (previous := closing_of(number - 1)) and (faults := list(years.seal_faults(previous))):
-        raise UserError(" ".join(faults))
+    if previous := closing_of(number - 1):
+        CLOSINGS.require_intact(previous)
     closing = Closing(
         year=number, parameter_set=current_set(), rules_version=RULES_VERSION, inputs=year.versions, proposed_by=user
     )
     sealing.store(closing, year.ledger)
     summary = f"Se propone el cierre de {number} de los CTC"
-    audit.record(user, years.PROPOSED, subject_of_year(number), summary, sha256=closing.sha256)
+    audit.record(user, PROPOSED, subject_of_year(number), summary, sha256=closing.sha256, basis=basis_of(closing))
     return closing
 
 
@@ -50,13 +52,11 @@ def close(user: User, number: int, seen: str) -> Closing:
     closing = _as_seen(number, seen).closing
     if closing is None:
         raise UserError("Un instructor debe proponer antes el cierre de estas cuentas.")
-    if years.has_worked_on(user, number):
-        raise UserError("Debe cerrarlo una persona distinta de quienes lo han preparado.")
-    if faults := list(years.seal_faults(closing)):
-        raise UserError(" ".join(faults))
+    if blockers := list(CLOSINGS.approval_blockers(user, closing)):
+        raise UserError(" ".join(blockers))
     closing.closed_by, closing.closed_at = user, timezone.now()
     closing.save()
-    audit.record(user, "ctc.closed", subject_of_year(number), f"Se cierra {number} de los CTC", sha256=closing.sha256)
+    audit.record(user, CLOSED, subject_of_year(number), f"Se cierra {number} de los CTC", sha256=closing.sha256)
     return closing
 
 
@@ -71,4 +71,4 @@ def send_back(user: User, number: int, reason: str) -> None:
         raise UserError("Indique el motivo.")
     closing.return_reason = reason
     closing.save()
-    audit.record(user, years.RETURNED, subject_of_year(number), f"Se devuelve el cierre de {number}: {reason}")
+    audit.record(user, RETURNED, subject_of_year(number), f"Se devuelve el cierre de {number}: {reason}")

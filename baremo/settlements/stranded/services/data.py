@@ -144,9 +144,6 @@ def send_file(user: User, year: int, name: str, file: StoredFile, mark: DecimalM
 def put_row(user: User, year: int, name: str, seen: int, number: int, row: dict[str, str] | None) -> Upload:
     """Replace a row, add one (`number` 0) or remove it. `seen` is the version that the officer had in sight."""
     kind = _file_of(year, name)
-    upload = upload_in_force(year, kind.table)
-    if seen != (upload.version if upload else 0):
-        raise UserError("Los datos han cambiado desde que abrió esta página. Vuelva a ellos y repita el cambio.")
-    rows = dict(upload.rows.order_by("number").values_list("number", "cells")) if upload else {}
-    kept = [cells for cells in (rows | {number: row}).values() if cells]
-    return uploads.enter(user, kind, year, subject_of_year(year), kept)
+    current, subject = upload_in_force(year, kind.table), subject_of_year(year)
+    was_seen = seen == (current.version if current else 0)
+    return uploads.enter_row(user, kind, year, subject, current=current, was_seen=was_seen, number=number, row=row)

@@ -10,7 +10,7 @@ from baremo.remuneration.transmission.documents.live import companies, installat
 from baremo.remuneration.transmission.documents.live.columns import NAMES
 from baremo.remuneration.transmission.documents.live.rows import rows_of
 from baremo.remuneration.transmission.rules.calculation import Result
-from baremo.remuneration.transmission.rules.parameters import Parameters, Term
+from baremo.remuneration.transmission.rules.parameters import Parameters
 
 FILE_NAME = "anexo-ii-con-formulas.xlsx"
 _HOW_TO_USE = (
@@ -29,7 +29,7 @@ def live_annex(result: Result, parameters: Parameters, heading: str) -> bytes:
         *rulings.sheets(result, rows),
     ]
     words = {word for sheet in calculating for c in sheet.columns for word in re.findall(r"(?<![\[.])\b\w+", c.formula)}
-    terms = [term for term in Term if term in words]
+    terms = [term for term in parameters.terms if term in words]
     sheets = [*calculating[:2], *parameter_sheets.sheets(parameters, terms), *calculating[2:]]
     cells = {str(term): ("Parámetros", "value", index) for index, term in enumerate(terms)}
     title = f"{heading} · Ejercicio {result.year}" + " · Proyección" * result.is_projection

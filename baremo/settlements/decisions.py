@@ -1,0 +1,99 @@
+"""A settlement, as a sealed decision."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from django.db.models import QuerySet
+
+from baremo.core import decisions, second_person
+from baremo.core.models import Audited, AuditEntry
+from baremo.core.parameters.values import SCALARS, Scalars, Tables
+from baremo.core.rule_corrections import RuleCorrection
+from baremo.deficit.rules import YEARS
+from baremo.settlements import rules
+from baremo.settlements.models import OnAccount, Reducer, Settlement, Transfer
+from baremo.settlements.rules.payments import orders
+from baremo.settlements.rules.records import Result
+from baremo.settlements.rules.sharing import settle
+from baremo.settlements.selectors.inputs import reducers_in
+from baremo.settlements.selectors.payments import all_transfers
+
+SEALED, APPROVED = "settlements.calculated", "settlements.approved"
+_PREPARING = "year_opened year_changed members_set member_removed charges_set costs_set declared".split()  # noqa: SIM905
+"""The acts on a year that reach its settlements' figures."""
+_RANGES = {
+    **dict.fromkeys(("dia_declaracion", "dia_cuotas", "dia_notificacion"), (1, 31)),
+    **dict.fromkeys(("factor_eficiencia", "reductor_rural", "limite_desajuste", "limite_deuda"), (0, 100)),
+    **dict.fromkeys(("exencion_cuotas", "reductor_pleno", "reductor_limite", "umbral_aviso"), (0, 10**12)),
+    "recargo_demora": (0, 100),
+    "plazo_pago": (0, 365),
+    "fin_deduccion_compras": (1997, 2100),
+}
+
+
+def approval_facts(settlement: Settlement) -> dict[str, object]:
+    return {"sha256": settlement.sha256, "due_on": str(settlement.due_on), "debt": settlement.debt_cents}
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    balances = {f"Saldo de {position.key}": position.period_balance for position in result.positions}
+    return {"Ingresos": result.income, "Costes": result.costs, **balances, "El detalle de la liquidación": [result]}
+
+
+class Settlements(decisions.Kind[Settlement]):
+    label, approved_label, approving = "Liquidaciones", "Liquidaciones aprobadas", "aprobarla"
+
+    def sealed(self) -> QuerySet[Settlement]:
+        return Settlement.objects.select_related("year")
+
+    def approved(self) -> QuerySet[Settlement]:
+        return self.sealed().filter(state=Settlement.State.APPROVED)
+
+    def digest(self, decision: Settlement) -> str:
+        return decision.digest()
+
+    def is_as_logged(self, decision: Settlement) -> bool:
+        entries, facts = AuditEntry.objects.filter(subject=decision.subject), approval_facts(decision)
+        approvals = entries.filter(action=APPROVED).values_list("data", flat=True)
+        logged = [{name: data[name] for name in facts} for data in approvals]
+        is_sealed = decisions.is_sealed_by(entries.filter(action=SEALED), decision)
+        return is_sealed and logged == ([facts] if decision.is_approved else [])
+
+    def effect_faults(self, decision: Settlement) -> Iterator[str]:
+        ordered = [(m.payer, m.payee, m.amount) for m, _ in orders(decision.result) if decision.is_approved]
+        transfers = all_transfers().filter(settlement=decision, kind__in=(Transfer.Kind.BALANCE, Transfer.Kind.FIXED))
+        if ordered != [(transfer.payer_key, transfer.payee_key, transfer.amount) for transfer in transfers]:
+            yield f"{decision}: sus transferencias no son las que resultan del cálculo."
+
+    def differences(self, decision: Settlement) -> Iterator[str]:
+        return decisions.compare(_figures(decision.result), lambda: _figures(settle(decision.inputs)))
+
+    def preparers(self, decision: Settlement) -> second_person.People:
+        year = decision.year
+        typed: list[Reducer | OnAccount] = [
+            *reducers_in(year.number).values(),
+            *OnAccount.objects.filter(year_number__lt=year.number),
+        ]
+        actors = second_person.actors(year.subject, action__in=[f"settlements.{act}" for act in _PREPARING])
+        return {decision.entered_by_id, *actors, *(entry.entered_by_id for entry in typed)}
+
+    def sources(self, decision: Settlement) -> Iterator[Iterable[Audited]]:
+        """It has its own copy of them all, so they matter only until it is approved."""
+        if not decision.is_frozen():
+            year = decision.year
+            yield from ([year], year.members.all(), year.charges.all(), year.costs.all())
+            yield from (reducers_in(year.number).values(), OnAccount.objects.all())
+
+    def corrections(self, decision: Settlement) -> Sequence[RuleCorrection]:
+        return rules.CORRECTIONS
+
+    def parameter_faults(self, tables: Tables) -> Iterator[str]:
+        scalars = Scalars(tables[SCALARS])
+        for key, (least, most) in _RANGES.items():
+            yield from scalars.faults(f"liquidaciones.{key}", range(1998, YEARS.stop), least, most)
+        # The legal interest is set year by year, so no set can have every year's.
+        if all(row["clave"] != "liquidaciones.interes_legal" for row in tables[SCALARS]):
+            yield "Falta el parámetro «liquidaciones.interes_legal»."
+
+
+SETTLEMENTS = decisions.register(Settlements())
