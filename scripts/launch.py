@@ -111,7 +111,7 @@ def main(arguments: list[str]) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if name == "test":
         os.chdir(ROOT)
-        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", "--numprocesses=logical", *arguments[1:]])
+        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", "--numprocesses=logical", "--dist=worksteal", *arguments[1:]])
     os.execv(PYTHON, [str(PYTHON), str(ROOT / "manage.py"), name, *arguments[1:]])
 
 

@@ -1,21 +1,48 @@
+import shutil
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pytest
 from django.core.cache import cache
+from django.db.models.signals import post_migrate
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
 hypothesis_settings.register_profile("baremo", derandomize=True, max_examples=60, deadline=None, database=None)
 hypothesis_settings.load_profile("baremo")
 
+WHOLE_PRODUCT = ("browser/", "demo/", "faults/", "stored/", "test_access.py", "test_compatibility.py")
+DATABASE_FIXTURES = {"db", "transactional_db"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only the rules and the services: no test marked slow")
+
+
+def pytest_configure(config):
+    if config.option.quick:
+        config.option.markexpr = " and ".join(f"({each})" for each in (config.option.markexpr, "not slow") if each)
+    # Emptying the database after a test would create them again, and Baremo has roles instead.
+    post_migrate.disconnect(dispatch_uid="django.contrib.auth.management.create_permissions")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(WHOLE_PRODUCT):
+            item.add_marker("slow")
+        if DATABASE_FIXTURES.intersection(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
 
 @pytest.fixture
-def desk(transactional_db):
+def desk(transactional_db, settings):
     """An instance with the official parameters, its people and nothing else."""
     from tests.desk import Desk
 
     cache.clear()
+    for folder in ("held", "kept", "quota", "orphans"):  # they name users by id
+        shutil.rmtree(settings.DATA_DIR / folder, ignore_errors=True)
     return Desk()
 
 

@@ -8,6 +8,7 @@ import tempfile
 _scratch = tempfile.mkdtemp(prefix="baremo-tests-")
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 os.environ["BAREMO_DATA_DIR"] = _scratch
+os.environ["BAREMO_JOB_NICENESS"] = "0"  # or the other tests would starve the workers that one starts
 os.environ.pop("BAREMO_DEMO", None)
 
 from baremo.config.settings import *  # noqa: E402, F403

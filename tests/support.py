@@ -1,4 +1,3 @@
-import io
 import os
 import shutil
 import subprocess
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from django.db import connection
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 ROOT = Path(__file__).resolve().parent.parent
 EXTRACT = ROOT / "baremo" / "demo" / "data"
@@ -25,11 +24,11 @@ def program(*names):
     pytest.skip(f"{names[0]} is not installed")
 
 
-def baremo(*arguments, **environment):
+def baremo(*arguments, root=ROOT, **environment):
     """Run a command in a process of its own."""
     inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
     return subprocess.run(
-        [sys.executable, ROOT / "manage.py", *map(str, arguments)],
+        [sys.executable, root / "manage.py", *map(str, arguments)],
         capture_output=True,
         text=True,
         env=inherited | environment,
@@ -39,8 +38,9 @@ def baremo(*arguments, **environment):
 
 
 def pdf_text(content):
-    pages = PdfReader(io.BytesIO(content)).pages
-    return " ".join(" ".join(page.extract_text() for page in pages).split())
+    with PdfDocument(content) as pages:
+        text = " ".join(page.get_textpage().get_text_bounded() for page in pages)
+    return " ".join(text.replace("\x02", "-").split())  # its sign for a hyphen at the end of a line
 
 
 def at_once(*actions):

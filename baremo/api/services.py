@@ -1,5 +1,6 @@
 import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -14,7 +15,7 @@ from baremo.core import audit
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.digests import digest_of
-from baremo.core.errors import UserError
+from baremo.core.errors import Busy, UserError
 from baremo.core.models import Upload, User
 
 LONGEST_LIFE_DAYS = 365
@@ -78,7 +79,8 @@ def user_with(secret: str) -> User | None:
     if token is None or not token.is_valid:
         return None
     if token.last_used_on != (today := timezone.localdate()):
-        Token._base_manager.filter(pk=token.pk).update(last_used_on=today)
+        with suppress(Busy):
+            Token._base_manager.filter(pk=token.pk).update(last_used_on=today)
     return token.user
 
 

@@ -9,12 +9,24 @@ from django.core.serializers.json import DjangoJSONEncoder
 
 from baremo.cases.models import Case, Reply
 from baremo.cases.procedures import procedure_of
+from baremo.core import kept, progress
 from baremo.core.errors import UserError
 from baremo.core.models import AuditEntry, ParameterSet
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.tables import Heading, Table
 from baremo.core.parameters.store import tables_of
 from baremo.core.parameters.tables import write_set
+
+_BYTES_A_ROW = 5000
+"""What takes about as long to compress as a row takes to export."""
+
+
+def archive_source(case: Case) -> kept.Source:
+    """Every act on an expediente is in its timeline, except the arrival of a file that it may read."""
+    stored = [document.file for document in case.documents.select_related("file")]
+    stored += [file for _, file in procedure_of(case).source_files(case)]
+    last_act = AuditEntry.objects.filter(subject=case.subject).values_list("sha256", flat=True).last()
+    return kept.Source(sum(file.size for file in stored) // _BYTES_A_ROW, [last_act, [file.sha256 for file in stored]])
 
 
 def write_archive(case: Case, target: IO[bytes]) -> None:
@@ -28,9 +40,11 @@ def write_archive(case: Case, target: IO[bytes]) -> None:
             archive.writestr(path, content)
             index.append((path, description, digest))
 
+        progress.report(20, "Reuniendo los documentos")
         for document in case.documents.select_related("file"):
             file = document.file
             add(f"documentos/{document.number:04}-{file.name}", document.title, file.path.read_bytes(), file.sha256)
+        progress.report(60, "Reuniendo los datos")
         for number, (description, file) in enumerate(procedure_of(case).source_files(case), 1):
             add(f"datos/{number:04}-{file.name}", description, file.path.read_bytes(), file.sha256)
         for used in ParameterSet.objects.filter(pk__in=case.calculations.values("parameter_set")):

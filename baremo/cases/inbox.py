@@ -1,20 +1,24 @@
 """What is waiting for a user, and what a search finds for them."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 from django.db.models import Q
 from django.urls import reverse
+from django.utils import timezone
 
 from baremo.cases import workflow
 from baremo.cases.models import Case, Notification, Reply, State
 from baremo.cases.models.cases import EDITABLE
+from baremo.cases.models.documents import DAYS_TO_OPEN
 from baremo.cases.procedures import Contributor, Finding, Task, contributors
 from baremo.cases.selectors import cases_for, notifications_for, pending_deadline, public_cases
-from baremo.core import countersignatures
+from baremo.core import countersignatures, held, mail
+from baremo.core.formatting import counted
 from baremo.core.models import AuditEntry, Party, User
 from baremo.core.parameters.drafts import open_draft
 from baremo.core.parameters.values import MissingParameter
+from baremo.core.templatetags.baremo import moment
 from baremo.core.text import fold
 
 _ENDED = (State.PUBLISHED, State.ARCHIVED)
@@ -27,6 +31,8 @@ def tasks_for(user: User) -> list[Task]:
         *_replies(user),
         *_parameters(user),
         *_countersignatures(user),
+        *_held_filings(user),
+        *_undelivered_mail(user),
         *(task for source in contributors() for task in _contributed(source, user)),
     ]
     return sorted(tasks, key=lambda task: task.due or date.max)
@@ -44,6 +50,23 @@ def _contributed(source: Contributor, user: User) -> Iterator[Task]:
 def _countersignatures(user: User) -> Iterator[Task]:
     for waiting in countersignatures.pending() if user.is_approver else ():
         yield Task(f"{waiting}: dar el visto bueno", f"Lo pide {waiting.asked_by}", waiting.get_absolute_url())
+
+
+def _held_filings(user: User) -> Iterator[Task]:
+    for filing in held.filings(user):
+        if not filing.is_seen:
+            state = "registrado" if filing.filed_at_url else "recibido, y pendiente de registrar"
+            title = f"{filing.label}: {'no se ha podido registrar' if filing.refusal else state}"
+            yield Task(title, filing.refusal or f"Llegó el {moment(filing.arrived_at)}", filing.get_absolute_url())
+
+
+def _undelivered_mail(user: User) -> Iterator[Task]:
+    """For as long as its notification could still be opened in time."""
+    if user.is_officer or user.is_administrator:
+        recent = mail.troubled().filter(written_at__gte=timezone.now() - timedelta(DAYS_TO_OPEN))
+        if count := recent.count():
+            title = f"{counted(count, 'correo', 'correos')} sin entregar"
+            yield Task(title, "Revise las direcciones y el servidor de correo.", f"{reverse('core:outbox')}?fallidos")
 
 
 def _steps(user: User) -> Iterator[Task]:

@@ -1,3 +1,7 @@
+from collections.abc import Iterator
+
 from baremo.cases.decisions import CALCULATIONS
 
-calculation_faults = CALCULATIONS.every_seal_fault
+
+def calculation_faults() -> Iterator[str]:
+    return CALCULATIONS.every_seal_fault()

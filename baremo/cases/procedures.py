@@ -11,6 +11,7 @@ from baremo.cases.editions import Edition
 from baremo.cases.models import Calculation, Case
 from baremo.cases.wording import RESOLUTION, WORDINGS, Wording
 from baremo.core.jobs import Run
+from baremo.core.jobs.pieces import Rows
 from baremo.core.models import Audited, ParameterSet, Party, StoredFile, User
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.store import tables_of
@@ -30,6 +31,8 @@ class Outcome:
     """By party key."""
     sha256: str
     store: Callable[[Calculation], None]
+    bulk: Callable[[Calculation], Iterable[Rows]] | None = None
+    """For a large result, the same figures as rows, to be written beforehand in pieces. `store` is then not called."""
 
 
 class Rendered(NamedTuple):

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from baremo.cases.models import Case, Notification, State
 from baremo.cases.selectors import EVERY_PARTY
+from baremo.cases.services.calculations import discard_abandoned_calculations
 from baremo.core import audit, schedule
 from baremo.core.db import writes
 from baremo.core.formatting import long_date
@@ -23,6 +24,9 @@ class Lapse(NamedTuple):
     case: Case
     shown_to: str
     summary: str
+
+
+schedule.regularly(discard_abandoned_calculations)
 
 
 @schedule.regularly

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.cases.views import documents, home, notifications, overview, parameters, public, steps
+from baremo.cases.views import documents, home, notifications, overview, parameters, public, steps, verification
 
 app_name = "cases"
 urlpatterns = [
@@ -23,7 +23,7 @@ urlpatterns = [
     path("expedientes/<int:pk>/notificaciones/", notifications.of_case, name="notifications"),
     path("expedientes/<int:pk>/requerir/", notifications.request_information, name="request"),
     path("calculos/<int:pk>/borrador/", documents.draft, name="draft"),
-    path("calculos/<int:pk>/verificar/", overview.verify_calculation, name="verify_calculation"),
+    path("calculos/<int:pk>/verificar/", verification.verify_calculation, name="verify_calculation"),
     path("documentos/<int:pk>/", documents.download, name="document"),
     path("notificaciones/", notifications.mailbox, name="mailbox"),
     path("notificaciones/<int:pk>/", notifications.notification, name="notification"),

@@ -51,11 +51,13 @@ INSTALLED_APPS = [
     "ninja",
 ]
 MIDDLEWARE = [
+    "baremo.core.middleware.ArrivalMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "baremo.core.middleware.NulMiddleware",
     "baremo.core.middleware.DemoGuardMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
+    "baremo.core.middleware.PatientSessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -65,6 +67,7 @@ MIDDLEWARE = [
     "baremo.core.accounts.sessions.SessionGuardMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "baremo.demo.filling.FillingMiddleware",
     "baremo.core.middleware.AccessMiddleware",
     "baremo.core.middleware.UserErrorMiddleware",
 ]
@@ -98,7 +101,16 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-16000",
     }
+else:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+LOCK_REQUEST_SECONDS = env.float("BAREMO_WAIT_SECONDS", 8)
+LOCK_JOB_SECONDS = 60
+LOCK_IDLE_SECONDS = 60
+LOCK_LOGGED_SECONDS = env.float("BAREMO_LOG_WAITS_SECONDS", 2)
+PIECE_ROWS = 5000
+REQUEST_ROWS = 1000  # what reads more than this is a job
 
 REDIS_URL = env.str("REDIS_URL", "")
 JOB_RUNNER = "celery" if REDIS_URL else "embedded"
@@ -108,6 +120,7 @@ JOB_SWEEP_SECONDS = 15
 JOB_LIMIT_SECONDS = env.int("BAREMO_JOB_MINUTES", 120) * 60
 JOB_ISOLATION = True  # the embedded workers are processes, not threads
 JOB_MAX_ATTEMPTS = 3
+JOB_NICENESS = env.int("BAREMO_JOB_NICENESS", 10)
 CELERY_BROKER_URL = REDIS_URL
 CELERY_TASK_DEFAULT_QUEUE = env.str("BAREMO_QUEUE", "baremo")
 CELERY_TASK_IGNORE_RESULT = True
@@ -115,7 +128,7 @@ CELERY_TASK_TIME_LIMIT = JOB_LIMIT_SECONDS
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 1, "socket_connect_timeout": 3}
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 1, "socket_connect_timeout": 3, "socket_timeout": 5}
 
 # The rate limits count here: every process shares the database, and signing in needs nothing else to be up.
 CACHES = {
@@ -133,6 +146,8 @@ INTAKE_MAX_COLUMNS = env.int("BAREMO_MAX_COLUMNS", 200)
 INTAKE_MAX_XML_DEPTH = env.int("BAREMO_MAX_XML_DEPTH", 20)
 METERING_MAX_BYTES = env.int("BAREMO_MAX_METERING_MB", 2048) * 2**20
 METERING_MAX_ROWS = env.int("BAREMO_MAX_METERING_ROWS", 20_000_000)
+QUOTA_BYTES = env.int("BAREMO_QUOTA_MB", 50_000) * 2**20
+PUBLIC_QUOTA_BYTES = env.int("BAREMO_PUBLIC_QUOTA_MB", 500) * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 800  # a year of OMIE's daily files in one form
 
 AUTH_USER_MODEL = "core.User"
@@ -155,6 +170,7 @@ ACCOUNT_CHANGE_EMAIL = ACCOUNT_REAUTHENTICATION_REQUIRED = True
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 # A whole office may share one address, so it is the limit on each account that is tight.
 ACCOUNT_RATE_LIMITS = {"login": "300/m/ip", "login_failed": "60/m/ip,5/5m/key"}
+ACCOUNT_RATE_LIMITS["signup"] = f"{env.int('BAREMO_SIGNUPS_A_DAY', 20)}/d/ip"
 MFA_ADAPTER = "baremo.core.accounts.adapters.SecondFactorAdapter"
 MFA_ALLOW_UNVERIFIED_EMAIL = True  # the first administrator enrols before any mail can be sent
 MFA_TOTP_ISSUER = "Baremo"

@@ -15,3 +15,4 @@ urlpatterns = [
     path("accounts/", include("allauth.urls")),
     path("admin/", admin.site.urls),
 ]
+handler500 = "baremo.core.views.busy.server_error"

@@ -8,7 +8,7 @@ class CoreConfig(AppConfig):
     verbose_name = "General"
 
     def ready(self) -> None:
-        from baremo.core import navigation
+        from baremo.core import kept, navigation  # noqa: F401  (registers its job)
         from baremo.core.accounts import sessions, trail  # noqa: F401  (connect to the sign-in signals)
         from baremo.core.uploads import services  # noqa: F401  (registers its job)
 

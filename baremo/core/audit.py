@@ -14,7 +14,8 @@ from baremo.core.models import AuditEntry, Counter, User
 from baremo.core.row_seals import subject_of
 
 _SERIES = "audit"
-_ADOPTED = "rows.adopted"
+UNSEALED_ROWS = "unsealed rows"
+"""A counter that a migration leaves for `prepare`, which has the models of today."""
 
 
 @writes
@@ -46,21 +47,12 @@ def seal_unlogged_changes() -> None:
 
 @writes
 def adopt_unsealed_rows() -> None:
-    """Seal, as they stand and once for each model, the rows that an earlier release stored without a seal."""
-    entries = AuditEntry.objects.filter(subject="rows", action=_ADOPTED)
-    adopted = {label for data in entries.values_list("data", flat=True) for label in data["models"]}
-    new = [m for m in row_seals.audited_models() if m.predates_seals and m._meta.label_lower not in adopted]
-    if new:
-        known = row_seals.logged()
-        rows = (row for model in new for row in model._base_manager.iterator() if subject_of(row) not in known)
-        record(
-            None,
-            _ADOPTED,
-            "rows",
-            "Sellado de los registros que ya había",
-            models=[model._meta.label_lower for model in new],
-            sealed={subject_of(row): row.digest for row in rows},
-        )
+    """After an upgrade, seal as they stand the rows that the earlier release stored without a seal."""
+    if Counter.objects.filter(series=UNSEALED_ROWS).delete()[0]:
+        known, older = row_seals.logged(), [model for model in row_seals.audited_models() if model.predates_seals]
+        rows = (row for model in older for row in model._base_manager.iterator() if subject_of(row) not in known)
+        seals = {subject_of(row): row.digest for row in rows}
+        record(None, "rows.adopted", "rows", "Sellado de los registros de la versión anterior", sealed=seals)
 
 
 def chain_faults() -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from functools import wraps
 from itertools import islice
 from typing import Any, ParamSpec, TypeVar
@@ -10,12 +11,13 @@ from django.db import DataError, connection, models, transaction
 from django.utils import timezone
 from msgspec import json
 
+from baremo.core import arrival, locking
+from baremo.core.context import setting
 from baremo.core.models import Counter
 from baremo.core.models.base import changes
 
 P = ParamSpec("P")
 R = TypeVar("R")
-_WRITE_LOCK = 0xBA4E30
 _SQLITE_VARIABLES = 999
 """What every build of SQLite takes in one statement."""
 
@@ -25,7 +27,8 @@ def writes(service: Callable[P, R]) -> Callable[P, R]:
 
     SQLite's immediate transactions already admit one writer at a time, and an advisory lock makes
     PostgreSQL do the same. The audit chain needs that order anyway, and with it a check and the write
-    that follows cannot be split by another user. Calculating and rendering stay outside.
+    that follows cannot be split by another user. Calculating, rendering and writing rows in bulk
+    stay outside. It raises `Busy` if its turn does not come in time.
     """
 
     @wraps(service)
@@ -40,15 +43,10 @@ def writes(service: Callable[P, R]) -> Callable[P, R]:
 def _outermost() -> Iterator[None]:
     from baremo.core import audit  # which writes through this module
 
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
-    token = changes.set({})
-    try:
+    locking.limit_transaction(take_lock=True)
+    with setting(changes, {}), locking.timeouts_as_busy():
         yield
         audit.seal_unlogged_changes()
-    finally:
-        changes.reset(token)
 
 
 @contextmanager
@@ -91,9 +89,9 @@ def next_number(series: str) -> int:
     return counter.value
 
 
-def next_registry_number() -> str:
-    """The entry number of something filed with the regulator."""
-    year = timezone.localdate().year
+def next_registry_number(arrived_at: datetime | None = None) -> str:
+    """The entry number of something filed with the regulator, in the series of the year in which it arrived."""
+    year = timezone.localdate(arrived_at or arrival.now()).year
     return f"E-{year}-{next_number(f'registry:{year}'):06}"
 
 

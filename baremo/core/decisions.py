@@ -92,9 +92,9 @@ class Kind(ABC, Generic[D]):
         if self.digest(decision) == decision.sha256:
             yield from self.effect_faults(decision)
         else:
-            yield f"{decision}: los resultados guardados no coinciden con su huella."
+            yield f"{decision}: sus cifras no coinciden con su huella: los resultados guardados han cambiado."
         if not self.is_as_logged(decision):
-            yield f"{decision}: su sello, sus versiones o su aprobación no son los de su asiento de auditoría."
+            yield f"{decision}: su sello o su aprobación no coincide con su asiento de auditoría."
         if not is_intact(decision.parameter_set):
             yield f"{decision}: los parámetros guardados no coinciden con su huella."
 

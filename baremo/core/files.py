@@ -7,7 +7,8 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from datetime import timedelta
 from pathlib import Path
 from typing import IO
 
@@ -27,7 +28,8 @@ CONTENT_TYPES = {
 }
 CHUNK_BYTES = 2**20
 _SCRATCH = "partial-"
-_ABANDONED_AFTER_SECONDS = 86400
+ABANDONED_AFTER = timedelta(days=1)
+_UNWRITABLE = "No se pudo guardar el fichero, y nada ha cambiado. Avise a un administrador."
 
 
 def safe_name(name: str) -> str:
@@ -54,8 +56,36 @@ def write(name: str, content: bytes | Iterable[bytes]) -> StoredFile:
             partial.replace(stored.path)
         _sync(stored.path.parent, settings.FILES_DIR)
     except OSError as error:
-        raise UserError("No se pudo guardar el fichero, y nada ha cambiado. Avise a un administrador.") from error
+        raise UserError(_UNWRITABLE) from error
     return stored
+
+
+@contextmanager
+def writing_at(path: Path) -> Iterator[IO[bytes]]:
+    """A working file outside the store, which also appears whole or not at all."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(prefix=_SCRATCH, dir=path.parent) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            os.link(file.name, spare := f"{file.name}.whole")
+            Path(spare).replace(path)
+        _sync(path.parent)
+    except OSError as error:
+        raise UserError(_UNWRITABLE) from error
+
+
+def write_at(path: Path, content: bytes) -> None:
+    with writing_at(path) as file:
+        file.write(content)
+
+
+def older_than(age: timedelta, paths: Iterable[Path]) -> Iterator[Path]:
+    for path in paths:
+        with suppress(FileNotFoundError):
+            if time.time() - path.stat().st_mtime > age.total_seconds():
+                yield path
 
 
 def _sync(*folders: Path) -> None:
@@ -71,10 +101,8 @@ def _sync(*folders: Path) -> None:
 
 def clear_abandoned_writes() -> None:
     """What a process left when it was killed while writing."""
-    for scratch in settings.FILES_DIR.glob(f"{_SCRATCH}*"):
-        with suppress(OSError):
-            if time.time() - scratch.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
-                shutil.rmtree(scratch)
+    for scratch in older_than(ABANDONED_AFTER, settings.FILES_DIR.glob(f"{_SCRATCH}*")):
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def saved(file: StoredFile) -> StoredFile:
@@ -104,7 +132,7 @@ def store_faults() -> Iterator[str]:
             yield fault
 
 
-def _content_type(name: str) -> str:
+def type_of(name: str) -> str:
     return CONTENT_TYPES.get(Path(name).suffix.lower(), "application/octet-stream")
 
 
@@ -113,9 +141,9 @@ def download(stored: StoredFile) -> FileResponse:
         content = stored.path.open("rb")
     except OSError as error:
         raise UserError(f"No se puede leer el fichero «{stored.name}». Avise a un administrador.") from error
-    return FileResponse(content, as_attachment=True, filename=stored.name, content_type=_content_type(stored.name))
+    return FileResponse(content, as_attachment=True, filename=stored.name, content_type=type_of(stored.name))
 
 
 def download_bytes(name: str, content: bytes) -> HttpResponse:
     disposition = content_disposition_header(as_attachment=True, filename=safe_name(name)) or ""
-    return HttpResponse(content, content_type=_content_type(name), headers={"Content-Disposition": disposition})
+    return HttpResponse(content, content_type=type_of(name), headers={"Content-Disposition": disposition})

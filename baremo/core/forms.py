@@ -50,6 +50,11 @@ class DayField(forms.DateField):
 class FileField(forms.FileField):
     """Cleans to a `StoredFile` whose bytes are on disk and whose row is not saved yet."""
 
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if refusal := getattr(value, "refusal", ""):  # the account's quota
+            raise forms.ValidationError(refusal)
+
     def clean(self, data: Any, initial: Any = None) -> Any:
         received: UploadedFile | None = super().clean(data, initial)
         if not received:

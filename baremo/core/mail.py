@@ -1,24 +1,117 @@
-"""E-mail only says that something waits in the portal, so nothing depends on its arrival."""
+"""The outbox. An e-mail is a row, stored with the act that it announces and sent apart from it."""
 
 import logging
+from contextlib import AbstractContextManager, suppress
+from contextvars import ContextVar
+from datetime import timedelta
+from smtplib import SMTPRecipientsRefused, SMTPResponseException
 
-from django.core.mail import send_mass_mail
+from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
 
-from baremo.core.models import Party
+from baremo.core import audit, background
+from baremo.core.access import require
+from baremo.core.context import setting
+from baremo.core.db import writes
+from baremo.core.errors import UserError
+from baremo.core.models import Mail, Party, User
 
 logger = logging.getLogger(__name__)
 
+MINUTES_BEFORE_RETRIES = (1, 5, 15, 60, 240, 720, 1440)
+_LEASE = timedelta(minutes=5)
+"""While one process sends a message, no other takes it."""
+_FIRST_PERMANENT_CODE = 500
+_is_withheld: ContextVar[bool] = ContextVar("is_withheld", default=False)
 
-def announce(party: Party, subject: str, body: str) -> None:
-    """Write to the party's addresses of now, once the transaction commits. The text must carry no content."""
+
+def withheld() -> AbstractContextManager[None]:
+    """For simulated acts, which write to nobody."""
+    return setting(_is_withheld, True)
+
+
+def announce(party: Party, subject: str, body: str, about: str = "") -> None:
+    """Write to each of the party's addresses of now. The text must carry no content."""
     users = party.users.filter(is_active=True, role="").values_list("email", flat=True)
-    messages = [(subject, body, None, [address]) for address in sorted({party.email, *users} - {""})]
+    for address in sorted({party.email, *users} - {""}):
+        post(address, subject, body, party=party, about=about)
 
-    def send() -> None:
-        try:
-            send_mass_mail(messages)
-        except OSError:
-            logger.exception("Could not send an e-mail notice")
 
-    transaction.on_commit(send)
+def post(address: str, subject: str, body: str, *, party: Party | None = None, about: str = "") -> None:
+    if _is_withheld.get():
+        return
+    Mail.objects.create(address=address, subject=subject, body=body, party=party, about=about)
+    transaction.on_commit(deliver_soon, robust=True)
+
+
+def troubled() -> QuerySet[Mail]:
+    """Those that have failed, for good or so far."""
+    return Mail.objects.exclude(state=Mail.State.SENT).exclude(error="")
+
+
+@writes
+def send_again(user: User, mail: Mail) -> None:
+    require(user.is_regulator)
+    mail.refresh_from_db()
+    if not mail.may_be_sent_again:
+        raise UserError("Ese correo ya no se puede reenviar.")
+    mail.state, mail.attempts, mail.error, mail.due_at = Mail.State.WAITING, 0, "", timezone.now()
+    mail.save()
+    audit.record(user, "mail.retried", mail, f"Se reenvía un correo a {mail.address}")
+    transaction.on_commit(deliver_soon, robust=True)
+
+
+def _due() -> QuerySet[Mail]:
+    return Mail.objects.filter(state=Mail.State.WAITING, due_at__lte=timezone.now())
+
+
+def deliver_soon() -> None:
+    background.soon("mail", deliver)
+
+
+def deliver() -> None:
+    """Send what is due. A server that cannot be reached ends the round, and the next sweep starts another."""
+    while mail := _due().first():
+        if _due().filter(pk=mail.pk).update(due_at=timezone.now() + _LEASE) and not _attempt(mail):
+            return
+
+
+def _attempt(mail: Mail) -> bool:
+    """Returns whether the server was there."""
+    server, is_reached = get_connection(), False
+    try:
+        server.open()
+        is_reached = True
+        EmailMessage(mail.subject, mail.body, to=[mail.address], connection=server).send()
+    except (OSError, ValueError) as error:
+        logger.warning("Could not send e-mail %s: %r", mail.pk, error)
+        _note_failure(mail, error, is_reached)
+    else:
+        mail.state, mail.sent_at, mail.error = Mail.State.SENT, timezone.now(), ""
+    with suppress(OSError):
+        server.close()
+    if mail.state != Mail.State.WAITING and mail.party_id is None:
+        mail.body = ""
+    mail.attempts += 1
+    mail.save()
+    return is_reached
+
+
+def _note_failure(mail: Mail, error: Exception, is_reached: bool) -> None:
+    is_permanent = False
+    if isinstance(error, SMTPRecipientsRefused):
+        code = max((code for code, _ in error.recipients.values()), default=_FIRST_PERMANENT_CODE)
+        mail.error = f"El servidor de correo rechaza la dirección (código {code})."
+        is_permanent = code >= _FIRST_PERMANENT_CODE
+    elif isinstance(error, SMTPResponseException):
+        mail.error = f"El servidor de correo no admite el envío (código {error.smtp_code})."
+    elif isinstance(error, OSError) or not is_reached:
+        mail.error = "El servidor de correo no responde."
+    else:
+        mail.error, is_permanent = "La dirección no es válida.", True
+    if is_permanent or mail.attempts >= len(MINUTES_BEFORE_RETRIES):
+        mail.state = Mail.State.FAILED
+    else:
+        mail.due_at = timezone.now() + timedelta(minutes=MINUTES_BEFORE_RETRIES[mail.attempts])

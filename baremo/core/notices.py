@@ -2,10 +2,9 @@
 
 from typing import TypeVar
 
-from django.utils import timezone
-
-from baremo.core import mail
+from baremo.core import arrival, mail
 from baremo.core.access import require
+from baremo.core.audit import subject_of
 from baremo.core.models import Notice, User
 
 N = TypeVar("N", bound=Notice)
@@ -14,7 +13,7 @@ N = TypeVar("N", bound=Notice)
 def serve(notice: N) -> N:
     """It is valid without the e-mail (Ley 39/2015 art. 41.6)."""
     notice.save()
-    mail.announce(notice.party, *notice.email)
+    mail.announce(notice.party, *notice.email, about=subject_of(notice))
     return notice
 
 
@@ -24,6 +23,6 @@ def open_once(user: User, notice: Notice) -> bool:
     notice.refresh_from_db()
     if notice.opened_at:
         return False
-    notice.opened_at, notice.opened_by = timezone.now(), user
+    notice.opened_at, notice.opened_by = arrival.now(), user
     notice.save()
     return True

@@ -12,6 +12,7 @@ from baremo.core.models import Audited, AuditEntry
 from baremo.core.models.base import changes
 
 KEY = "sealed"
+_FIRST_ENTRIES, _MORE_ENTRIES = 20, 2000
 Seals = dict[str, str | None]
 """By subject. A row that was deleted has None."""
 
@@ -27,13 +28,12 @@ def audited_models() -> list[type[Audited]]:
 def logged(wanted: Collection[str] | None = None) -> Seals:
     """The last seal of every row, or at least of those wanted."""
     found: Seals = {}
-    missing = set(wanted or ())
-    entries = AuditEntry.objects.filter(data__has_key=KEY).order_by("-sequence").values_list(f"data__{KEY}", flat=True)
-    for seals in entries.iterator(100) if wanted is None or missing else ():
-        found.update({subject: digest for subject, digest in seals.items() if subject not in found})
-        missing.difference_update(seals)
-        if wanted is not None and not missing:
-            break
+    entries = AuditEntry.objects.filter(data__has_key=KEY).order_by("-sequence").values_list("sequence", f"data__{KEY}")
+    earlier, size = entries, _FIRST_ENTRIES
+    while (wanted is None or any(subject not in found for subject in wanted)) and (some := list(earlier[:size])):
+        for _, seals in some:
+            found.update({subject: digest for subject, digest in seals.items() if subject not in found})
+        earlier, size = entries.filter(sequence__lt=some[-1][0]), _MORE_ENTRIES
     return found
 
 
@@ -82,10 +82,12 @@ def require_intact(*groups: Iterable[Audited]) -> None:
 
 def faults_of(chosen: Iterable[type[Audited]]) -> Iterator[str]:
     """Every row of those models must be as the last act on it left it, and none may be missing."""
-    seals = logged()
+    seals, prefixes = logged(), []
     for model in chosen:
         for row in model._base_manager.order_by("pk").iterator():
             if seals.pop(subject_of(row), None) != row.digest or not row.is_whole():
                 yield _fault(subject_of(row))
-        prefix = f"{model._meta.label_lower}:"
-        yield from (f"Falta el registro {name}." for name, seal in seals.items() if seal and name.startswith(prefix))
+        prefixes.append(f"{model._meta.label_lower}:")
+    for subject, seal in seals.items():
+        if seal and subject.startswith(tuple(prefixes)):
+            yield f"Falta el registro {subject}."

@@ -3,10 +3,12 @@
 A rule keeps its old reading beside the new one: `28 if FEBRUARY.applies else 29`. It must not cache across the two.
 """
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from dataclasses import dataclass
+
+from baremo.core.context import setting
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,5 @@ class RuleCorrection:
 _undone: ContextVar[frozenset[RuleCorrection]] = ContextVar("undone", default=frozenset())
 
 
-@contextmanager
-def undone(corrections: Iterable[RuleCorrection]) -> Iterator[None]:
-    token = _undone.set(frozenset(corrections))
-    try:
-        yield
-    finally:
-        _undone.reset(token)
+def undone(corrections: Iterable[RuleCorrection]) -> AbstractContextManager[None]:
+    return setting(_undone, frozenset(corrections))

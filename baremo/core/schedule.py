@@ -11,7 +11,7 @@ from functools import cache
 from django.conf import settings
 from django.utils.module_loading import autodiscover_modules
 
-from baremo.core.jobs import embedded
+from baremo.core import background, locking
 
 Sweep = Callable[[], None]
 _SWEEPS: list[Sweep] = []
@@ -22,10 +22,25 @@ def regularly(sweep: Sweep) -> Sweep:
     return sweep
 
 
+def hourly(sweep: Sweep) -> Sweep:
+    """For one that walks a folder. It also runs when the process starts."""
+    next_at = 0.0
+
+    def when_due() -> None:
+        nonlocal next_at
+        if time.monotonic() >= next_at:
+            next_at = time.monotonic() + 3600
+            sweep()
+
+    regularly(when_due)
+    return sweep
+
+
 def tick() -> None:
     autodiscover_modules("sweeps")
-    for sweep in _SWEEPS:
-        embedded.perform(sweep)
+    with locking.brief_waits():
+        for sweep in _SWEEPS:
+            background.perform(sweep)
 
 
 @cache
@@ -35,4 +50,5 @@ def start() -> None:
             tick()
             time.sleep(settings.JOB_SWEEP_SECONDS)
 
+    background.allow()
     threading.Thread(target=tick_forever, name="baremo-clock", daemon=True).start()

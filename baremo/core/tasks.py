@@ -26,4 +26,5 @@ def recover(args: list[str], exception: BaseException, **details: Any) -> None:
 @signals.worker_process_init.connect
 def start_clock(**details: Any) -> None:
     """Not in the main process: it forks, and a child would inherit for ever the locks that the clock held."""
+    running.yield_to_requests()
     schedule.start()

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.core.views import countersignatures, jobs, parameters, uploads
+from baremo.core.views import countersignatures, held, jobs, mail, parameters, uploads
 
 app_name = "core"
 urlpatterns = [
@@ -10,6 +10,9 @@ urlpatterns = [
     path("parametros/", parameters.parameters, name="parameters"),
     path("parametros/<int:number>/", parameters.parameters, name="parameter_set"),
     path("vistos-buenos/<int:pk>/", countersignatures.countersignature, name="countersignature"),
+    path("pendientes/<uuid:token>/", held.held_filing, name="held"),
+    path("correo/", mail.outbox, name="outbox"),
+    path("correo/<int:pk>/reenviar/", mail.send_again, name="send_again"),
     path("envios/", uploads.upload_list, name="uploads"),
     path("envios/<int:pk>/", uploads.upload_report, name="upload"),
     path("envios/<int:pk>/fichero/", uploads.original, name="upload_file"),

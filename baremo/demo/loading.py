@@ -1,8 +1,10 @@
 """Plays RAP/DE/005/19 through the product's own services, up to the assessment of its allegations."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from django.contrib.auth.hashers import make_password
+from django.core.management import call_command
 from django.utils import timezone
 
 from baremo.allegations.models import Allegation, Point
@@ -14,6 +16,7 @@ from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.intake import read_table
 from baremo.core.models import AuditEntry, Instance, Party, Role, StoredFile, User
+from baremo.core.parameters.store import install_official
 from baremo.demo import deficit, losses, settlements, stranded
 from baremo.demo.playing import Interrupted, finish
 from baremo.remuneration.transmission.claims import InstallationClaims
@@ -22,7 +25,12 @@ from baremo.remuneration.transmission.services import uploads
 
 DATA = Path(__file__).parent / "data"
 REFERENCE, YEAR, HEARING_DAYS = "RAP/DE/005/19", 2020, 20
-_PARTS = (deficit, losses, settlements, stranded)
+_PARTS = {
+    deficit: "Registrando el déficit de 2013",
+    losses: "Calculando un año de pérdidas",
+    settlements: "Liquidando un ejercicio",
+    stranded: "Cerrando los primeros años de los CTC",
+}
 _ACCOUNTS = {
     "instructor": "instruye el expediente",
     "revisor": "aprueba la resolución",
@@ -72,29 +80,55 @@ def create_people() -> dict[str, User]:
 
 
 def set_password(password: str) -> None:
-    if not User.objects.get(username="instructor").check_password(password):
-        User.objects.filter(username__in=ACCOUNTS).update(password=make_password(password))
+    """An account that has it already is left alone, since a new hash would end its sessions."""
+    first = User.objects.get(username="instructor")
+    hashed = first.password if first.check_password(password) else make_password(password)
+    User.objects.filter(username__in=ACCOUNTS).update(password=hashed)
 
 
 @writes
 def load() -> str:
     """Fill an empty database, all or nothing. Returns why it stopped short, if it did."""
-    if Instance.load().is_demo:
-        return ""
-    if User.objects.exists() or Party.objects.exists() or AuditEntry.objects.exclude(actor=None).exists():
+    return fill(users) if (users := begin()) else ""
+
+
+@writes
+def begin() -> dict[str, User]:
+    """Mark an empty database as a demo, and make its first accounts. A demo that is whole returns none."""
+    instance = Instance.load()
+    if instance.is_filling:  # it was stopped halfway, and holds nothing of anybody's
+        _empty()
+    elif instance.is_demo:
+        return {}
+    elif User.objects.exists() or Party.objects.exists() or AuditEntry.objects.exclude(actor=None).exists():
         raise UserError(
             "Esta base de datos tiene datos reales y no admite los de demostración. "
             "Indique otra carpeta en BAREMO_DATA_DIR u otra base de datos en DATABASE_URL."
         )
-    Instance(is_demo=True).save()
-    users = create_people()
+    Instance(is_demo=True, is_filling=True).save()
+    return create_people()
+
+
+def _empty() -> None:
+    call_command("flush", interactive=False, verbosity=0)
+    install_official()
+
+
+def fill(users: dict[str, User], report: Callable[[int, str], None] = lambda percent, message: None) -> str:
+    """Returns why it stopped short, if it did."""
+    stopped = ""
     try:
-        _hear(users, _prepare(users))
-        for part in _PARTS:
+        report(5, "Calculando la retribución de 2020")
+        case = _prepare(users)
+        report(15, "Componiendo los documentos de su audiencia")
+        _hear(users, case)
+        for index, (part, message) in enumerate(_PARTS.items()):
+            report(50 + 50 * index // len(_PARTS), message)
             part.load(users)
     except Interrupted as error:
-        return str(error)
-    return ""
+        stopped = str(error)
+    Instance(is_demo=True).save()
+    return stopped
 
 
 def _prepare(users: dict[str, User]) -> Case:

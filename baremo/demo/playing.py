@@ -1,8 +1,12 @@
 """What the parts of the demo share."""
 
+import time
+
 from baremo.core import jobs
 from baremo.core.errors import UserError
 from baremo.core.models import Job, Upload
+
+_POLL_SECONDS = 0.05
 
 
 class Interrupted(UserError):
@@ -10,10 +14,11 @@ class Interrupted(UserError):
 
 
 def finish(work: Job | Upload) -> None:
-    """The whole demo is one transaction, so its jobs run here instead of on commit."""
-    job = work.job if isinstance(work, Upload) else work
-    if job:
-        jobs.run(job.pk)
-        job.refresh_from_db()
+    """Runs the job here, unless a worker has taken it already."""
+    if job := work.job if isinstance(work, Upload) else work:
+        while job.is_active:
+            jobs.run(job.pk)
+            job.refresh_from_db()
+            time.sleep(_POLL_SECONDS * job.is_active)
         if job.error:
             raise Interrupted(job.error)

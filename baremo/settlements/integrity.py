@@ -9,7 +9,9 @@ from baremo.settlements.decisions import SETTLEMENTS
 from baremo.settlements.models import Declaration, Settlement
 from baremo.settlements.services.declarations import DECLARED, digest_of_declarations
 
-settlement_faults = SETTLEMENTS.every_seal_fault
+
+def settlement_faults() -> Iterator[str]:
+    return SETTLEMENTS.every_seal_fault()
 
 
 def seal_faults(settlement: Settlement) -> Iterator[str]:

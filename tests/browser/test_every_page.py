@@ -17,6 +17,7 @@ from tests.test_access import GROUPS
 
 ROLES = ("visitor", "ree", "officer", "approver", "admin", "citizen", "ufd")
 WIDTHS = (1280, 375)
+VIOLATIONS = "axe.run({resultTypes: ['violations']}).then(results => results.violations)"
 
 
 def pages_of(desk, group):
@@ -39,10 +40,14 @@ def pages_of(desk, group):
 def test_every_kind_of_page_is_accessible_and_fits_a_phone(desk, no_pdfs, chromium, group):
     pages, tab, faults, shown = pages_of(desk, group), chromium.new_page(), [], {}
 
+    axe = Axe().axe_script
+
     def serve(route):
         path = urlsplit(route.request.url).path
         if path == "/page":
             route.fulfill(body=shown["html"], content_type="text/html; charset=utf-8")
+        elif path == "/axe.js":
+            route.fulfill(body=axe, content_type="text/javascript; charset=utf-8")
         elif path.startswith("/static/"):
             route.fulfill(path=finders.find(path.removeprefix("/static/")))
         else:
@@ -57,7 +62,8 @@ def test_every_kind_of_page_is_accessible_and_fits_a_phone(desk, no_pdfs, chromi
                 faults.append(f"{name} is wider than {width} px")
             if folder := os.environ.get("BAREMO_SCREENSHOTS"):
                 tab.screenshot(path=Path(folder, str(width), f"{name.replace('/', '_')}.png"), full_page=True)
-        for found in Axe().run(tab).response["violations"]:
+        tab.add_script_tag(url="/axe.js")
+        for found in tab.evaluate(VIOLATIONS):
             if found["impact"] in ("serious", "critical"):
                 faults.append(f"{name}: {found['id']}: {found['nodes'][0]['html'][:150]}")
     assert pages

@@ -34,9 +34,11 @@ def test_an_officer_enters_a_right_from_a_file_and_pays_a_month(desk, today):
 
     assert "No es ningún sujeto" in create(b"ree,60\nOtra,40\n").text
     assert ("suman 90,00000" in create(b"ree,60\nUFD,30\n").text, Right.objects.count()) == (True, 0)
-    assert create(b"ree,60\nUFD Grupo Naturgy,40\n").url == "/deficit/2020/"
+    approver = desk.client(desk.approver)
+    approver.post(create(b"ree,60\nUFD Grupo Naturgy,40\n").url, {"give": ""})
     assert "los dos tipos" in client.post("/deficit/2020/condiciones/", form | {"initial_rate": "0"}).text
-    client.post("/deficit/2020/condiciones/", form | {"initial_rate": "0", "final_rate": "0"})
+    asked = client.post("/deficit/2020/condiciones/", form | {"initial_rate": "0", "final_rate": "0"})
+    approver.post(asked.url, {"give": ""})
     assert "aún no ha empezado" in client.post("/deficit/pagos/ordenar/", {"year": 2021, "month": 4}).text
     client.post("/deficit/pagos/ordenar/", {"year": 2021, "month": 1})
     client.post("/deficit/pagos/abonar/", {"batch": "Liquidación de enero de 2021", "paid_on": "2021-03-15"})

@@ -54,7 +54,9 @@ def test_no_filing_is_lost_when_users_file_at_once(capsys):
         program("initdb")
     out = printed(capsys, quick=True, only=["hearing"])
     assert "Errores 0 0 sí" in out
-    assert "3 de 3 todos sí" in out
+    assert "6 de 6 todos sí" in out
+    assert "Líneas selladas 300 todas sí" in out
+    assert "La espera más larga para escribir" in out
 
 
 def test_a_part_whose_program_is_missing_says_so(capsys, monkeypatch):

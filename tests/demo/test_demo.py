@@ -6,7 +6,7 @@ import sys
 from contextlib import contextmanager
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 import pytest
 from django.core.management import call_command
@@ -34,16 +34,26 @@ def demo(folder):
             assert server.wait(30) == 0
 
 
+def signed_in(address, password):
+    """Returns a way to ask for pages as the officer, and the page that signing in led a browser to."""
+    opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
+
+    def get(path, form=None, accept="*/*"):
+        return opener.open(Request(address + path, form and urlencode(form).encode(), {"Accept": accept})).read()
+
+    token = re.search(r'csrfmiddlewaretoken" value="(\w+)', get("/accounts/login/").decode())[1]
+    form = {"login": "instructor", "password": password, "csrfmiddlewaretoken": token}
+    return get, get("/accounts/login/", form, "text/html").decode()
+
+
 def test_the_demo_starts_serves_stops_and_is_never_served_as_a_real_instance(tmp_path):
+    with demo(tmp_path) as (address, password):  # and stopped halfway
+        assert "Preparando la demostración" in signed_in(address, password)[1]
     with demo(tmp_path) as (address, password):
-        browser = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
-
-        def get(path, form=None):
-            return browser.open(address + path, form and urlencode(form).encode()).read()
-
+        get, first_page = signed_in(address, password)
+        assert "Preparando la demostración" in first_page
         assert get("/healthz") == b"ok"
-        token = re.search(r'csrfmiddlewaretoken" value="(\w+)', get("/accounts/login/").decode())[1]
-        home = get("/accounts/login/", {"login": "instructor", "password": password, "csrfmiddlewaretoken": token})
+        home = get("/")  # a program waits for it
         assert "Hay 48 pretensiones sin resolver" in home.decode()
         assert "162 de 162" in get("/demostracion/").decode()
         draft = re.search(r'href="([^"]+)">Borrador de resolución', get("/expedientes/1/").decode())[1]

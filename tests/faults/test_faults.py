@@ -3,6 +3,10 @@
 import os
 import signal
 import subprocess
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from urllib.error import HTTPError
 
 import pytest
 from celery import Celery
@@ -17,12 +21,15 @@ from tests.desk import INVENTORIES
 from tests.faults.instance import Instance
 from tests.faults.traps import POISON
 
+PASSWORD = "clave-de-prueba"
 INVENTORY, ROWS = INVENTORIES["REE"], 4
 only_celery = pytest.mark.parametrize("instance", ["celery"], indirect=True)
 
 
 @pytest.fixture(params=["embedded", "celery"])
 def instance(request, desk, tmp_path):
+    desk.ufd.set_password(PASSWORD)
+    desk.ufd.save()
     made = Instance(desk, tmp_path, with_celery=request.param == "celery")
     yield made
     made.clear_traps()
@@ -154,13 +161,11 @@ def test_every_connection_to_the_database_drops_in_mid_job(instance):
 
 @only_celery
 def test_redis_restarts_empty_while_people_go_on_working(instance, desk):
-    desk.ufd.set_password("clave-de-prueba")
-    desk.ufd.save()
     instance.start("redis", "server")
     forgotten = instance.upload(INVENTORY)
     instance.kill("redis")
     never_sent = instance.upload(INVENTORY)
-    instance.request("/accounts/login/", {"login": "ufd", "password": "clave-de-prueba"}, signed_in=False)
+    instance.request("/accounts/login/", {"login": "ufd", "password": PASSWORD}, signed_in=False)
     desk.ufd.refresh_from_db()
     assert desk.ufd.last_login
     instance.start("redis", "worker")
@@ -198,3 +203,69 @@ def test_the_clock_sweeps_with_nobody_asking(instance, desk, names, today):
     instance.start(*names)
     instance.wait_for(Job.objects.filter(kind="child", state="terminada").exists)
     instance.wait_for(AuditEntry.objects.filter(action="case.lapsed").exists)
+
+
+def test_a_crash_between_two_pieces_leaves_no_row_twice(instance):
+    instance.environment["PIECE_ROWS"] = "2"
+    instance.start()
+    instance.set_trap("pause-piece")
+    upload, process = instance.upload(INVENTORY), instance.paused_process()
+    assert UploadRow.objects.count() == 2
+    writes(lambda: None)()  # the lock is free
+    os.kill(process, signal.SIGKILL)
+    instance.clear_traps()
+    assert_accepted_once_each(instance, upload)
+
+
+@pytest.mark.parametrize("instance", ["embedded"], indirect=True)
+def test_a_worker_freezes_with_the_lock_and_filings_keep_their_time_until_it_is_freed(instance):
+    instance.environment |= {"LOCK_REQUEST_SECONDS": "1", "LOCK_IDLE_SECONDS": "8", "JOB_SILENCE_SECONDS": "8"}
+    instance.start()
+    first, process = upload_held_before_its_commit(instance)
+    os.kill(process, signal.SIGSTOP)
+    instance.clear_traps()
+    try:
+        with pytest.raises(HTTPError, match="503") as refused:
+            instance.request("/accounts/login/", {"login": "ufd", "password": PASSWORD}, signed_in=False)
+        assert "Baremo está ocupado" in refused.value.read().decode()
+        assert "se registrará solo" in instance.send(INVENTORY)
+        answered = timezone.now()
+        assert instance.request("/healthz") == "ok"
+        instance.wait_for(lambda: Upload.objects.count() == 2)
+        second = Upload.objects.latest("pk")
+        assert second.uploaded_at < answered
+        assert_accepted_once_each(instance, first, second)
+    finally:
+        with suppress(ProcessLookupError):
+            os.kill(process, signal.SIGCONT)
+
+
+@pytest.mark.parametrize("instance", ["embedded"], indirect=True)
+def test_a_request_that_queues_for_a_thread_has_the_time_at_which_it_arrived(instance):
+    instance.start()
+    with ThreadPoolExecutor(12) as pool:
+
+        @writes
+        def hold_the_lock_while_they_arrive():
+            sent = [pool.submit(instance.send, INVENTORY) for _ in range(12)]
+            time.sleep(3)
+            return sent, timezone.now()
+
+        sent, freed = hold_the_lock_while_they_arrive()
+        list(map(Future.result, sent))
+    assert Upload.objects.filter(uploaded_at__lt=freed).count() == 12
+
+
+@only_celery
+def test_a_frozen_redis_holds_up_no_upload(instance):
+    instance.start("redis", "server")
+    redis = instance.processes["redis"]
+    redis.send_signal(signal.SIGSTOP)
+    try:
+        uploads = [instance.upload(INVENTORY) for _ in range(9)]
+        assert instance.request("/healthz") == "ok"
+        instance.wait_for(lambda: "broker is unreachable" in instance.log)
+    finally:
+        redis.send_signal(signal.SIGCONT)
+    instance.start("worker")
+    assert_accepted_once_each(instance, *uploads)

@@ -18,6 +18,7 @@ class Traps(AppConfig):
     def ready(self):
         from baremo.core import jobs
         from baremo.core.intake import containers
+        from baremo.core.jobs import pieces
 
         folder = Path(os.environ["TRAPS"])
         finish, open_sheets, fsync = jobs.Run.finish, containers.open_sheets, os.fsync
@@ -47,6 +48,10 @@ class Traps(AppConfig):
                 raise OSError(errno.ENOSPC, "No space left on device")
             fsync(handle)
 
+        def write_slowly(run, rows, written):
+            write(run, rows, lambda count: pause("piece"))
+
+        write, pieces.write = pieces.write, write_slowly
         containers.open_sheets, jobs.Run.finish, os.fsync = read, finish_slowly, sync
 
         @jobs.handler("parent")

@@ -69,7 +69,7 @@ def test_a_settlement_is_discarded_and_a_default_shared_by_form(desk, officer, t
     page = officer.post(f"{transfer.get_absolute_url()}impago/", {"unpaid": "30"}, follow=True).text
     assert (Default.objects.get().shares, "Quién lo soporta" in page) == ({"REE": 20, "VSE": 10}, True)
     compensation = {"party": desk.parties["VSE"].pk, "amount": "-1,5", "source": "R"}
-    officer.post(f"{BASE}/cuotas/compensar/", compensation)
+    desk.client(desk.approver).post(officer.post(f"{BASE}/cuotas/compensar/", compensation).url, {"give": ""})
     assert Transfer.objects.get(kind=Transfer.Kind.COMPENSATION).amount == D("1.50")
 
 

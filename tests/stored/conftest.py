@@ -2,18 +2,18 @@ import pytest
 from django.db import connection
 
 from tests.faults.instance import database_url
-from tests.support import baremo
+from tests.support import ROOT, baremo
 
 
 class Elsewhere:
     """Another instance, reached only through its commands."""
 
     def __init__(self, folder, url):
-        self.folder = folder
+        self.folder, self.root = folder, ROOT
         self.environment = {"BAREMO_DATA_DIR": str(folder), "DATABASE_URL": url, "REDIS_URL": "", "BAREMO_DEMO": "1"}
 
     def run(self, *arguments):
-        return baremo(*arguments, **self.environment)
+        return baremo(*arguments, root=self.root, PYTHONPATH=str(ROOT), **self.environment)
 
     def does(self, *arguments):
         done = self.run(*arguments)

@@ -1,7 +1,5 @@
 """Filing an allegation: from then on it never changes."""
 
-from django.utils import timezone
-
 from baremo.allegations.claims import Request
 from baremo.allegations.documents import content_of, receipt_pdf
 from baremo.allegations.models import Allegation, Claim, Receipt
@@ -9,7 +7,7 @@ from baremo.allegations.services.drafting import begin_drafting, require_filings
 from baremo.cases.models import Document, Visibility
 from baremo.cases.services.acts import file_document, log
 from baremo.cases.services.documents import verification_code
-from baremo.core import files, jobs
+from baremo.core import arrival, files, jobs
 from baremo.core.audit import subject_of
 from baremo.core.db import next_registry_number, writes
 from baremo.core.digests import digest_of
@@ -24,9 +22,9 @@ def file_allegation(user: User, allegation: Allegation, *, declares_none: bool =
     case = allegation.case
     require_filings_open(case)
     _check_content(allegation, declares_none)
-    allegation.declares_none, allegation.filed_at = declares_none, timezone.now()
+    allegation.declares_none, allegation.filed_at = declares_none, arrival.now()
     # Ley 39/2015 art. 31.2.b: what is filed on a non-business day counts on the next business day.
-    allegation.counted_on = Holiday.calendar().on_or_after(allegation.received_on_paper or timezone.localdate())
+    allegation.counted_on = Holiday.calendar().on_or_after(allegation.received_on_paper or arrival.today())
     allegation.is_late = case.hearing_ends_on is not None and allegation.counted_on > case.hearing_ends_on
     allegation.registry_number = next_registry_number()
     allegation.sha256 = digest_of(content_of(allegation))

@@ -13,6 +13,7 @@ from baremo.allegations.services import drafting, filing
 from baremo.allegations.views.reading import allegation_crumbs, allegation_or_404, list_crumbs, point_or_404
 from baremo.cases.selectors import public_cases
 from baremo.cases.views.frame import case_crumbs, case_or_404
+from baremo.core import held
 from baremo.core.access import Request, for_anyone_signed_in, for_officers, require
 from baremo.core.formatting import short_date
 from baremo.core.forms import Form, TableForm
@@ -141,6 +142,7 @@ def remove(request: Request, pk: int) -> HttpResponse:
 
 
 @for_anyone_signed_in
+@held.filing("Escrito de alegaciones")
 def submit(request: Request, pk: int) -> HttpResponse:
     allegation = allegation_or_404(request, pk)
     declares_none = not allegation.points.exists()

@@ -10,8 +10,9 @@ from ninja.security import HttpBearer
 
 from baremo.api.services import user_with
 from baremo.api.v1 import cases, settlements, uploads
-from baremo.core.errors import UserError
+from baremo.core.errors import Busy, UserError
 from baremo.core.models import User
+from baremo.core.views.busy import as_unavailable
 
 
 class Clave(HttpBearer):
@@ -26,7 +27,8 @@ api = NinjaAPI(
         "Cada petición lleva la cabecera «Authorization: Bearer» con una clave creada en «Mi cuenta», y ve lo mismo "
         "que su usuario en las páginas. Las claves del personal del regulador solo leen. Los importes son textos en "
         "euros, con punto decimal. Un error devuelve un objeto «Fallo» con el estado 401 (clave no válida), "
-        "403 (sin permiso), 404 (no existe o no es suyo), 409 (no procede) o 422 (datos no válidos)."
+        "403 (sin permiso), 404 (no existe o no es suyo), 409 (no procede), 422 (datos no válidos) o "
+        "503 (ocupado: repítala)."
     ),
     urls_namespace="api",
     docs_url=None,
@@ -40,7 +42,7 @@ def _failure(request: HttpRequest, status: int, message: str) -> HttpResponse:
     response = api.create_response(request, {"error": message}, status=status)
     if status == 401:
         response["WWW-Authenticate"] = "Bearer"
-    return response
+    return as_unavailable(response) if status == 503 else response
 
 
 def _answer(kind: type[Exception], status: int, message: str = "") -> None:
@@ -52,6 +54,7 @@ _answer(AuthenticationError, 401, "Falta la clave, o ha caducado o está revocad
 _answer(PermissionDenied, 403, "Su clave no permite esta operación.")
 _answer(Http404, 404, _NOT_FOUND)
 _answer(UserError, 409)
+_answer(Busy, 503, "La base de datos está ocupada. Repita la petición: un envío igual conserva la hora del primero.")
 for _kind in (HttpError, MultiPartParserError, SuspiciousOperation):
     _answer(_kind, 422, "La petición está mal formada.")
 

@@ -22,7 +22,7 @@ class Fallo(Schema):
     error: str
 
 
-FAILURES: dict[int, Any] = dict.fromkeys((401, 403, 404, 409, 422), Fallo)
+FAILURES: dict[int, Any] = dict.fromkeys((401, 403, 404, 409, 422, 503), Fallo)
 
 
 def answers(success: Any) -> dict[int, Any]:

@@ -12,8 +12,9 @@ from ninja import Field, File, Form, Header, Query, Router, Schema, Status, Uplo
 
 from baremo.api.services import submit_once
 from baremo.api.v1.support import FAILURES, FILE, Call, Id, Page, Paging, answers
-from baremo.core import files
+from baremo.core import files, held, quota
 from baremo.core.access import require
+from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.forms import FileField
 from baremo.core.intake import DecimalMark
@@ -106,12 +107,14 @@ def _send(
     user: User, kind: str, service: Service, data: Sending, file: UploadedFile, key: str | None
 ) -> Status[Upload]:
     party, mark = _party(user, data.sujeto), DecimalMark(data.decimal) if data.decimal else None
+    quota.charge(user, [file])
     try:
         stored = FileField(allow_empty_file=True).clean(file)
     except ValidationError as error:
         raise UserError(error.messages[0]) from error
     request = [kind, party.pk, data.ejercicio, mark, stored.sha256]
-    upload, is_new = submit_once(user, key, request, lambda: service(user, party, data.ejercicio, stored, mark))
+    with held.keeping_time(user, digest_of(request)):
+        upload, is_new = submit_once(user, key, request, lambda: service(user, party, data.ejercicio, stored, mark))
     return Status(202 if is_new else 200, get_object_or_404(uploads_for(user), pk=upload.pk))
 
 

@@ -11,7 +11,8 @@ from django.utils import timezone
 from baremo.cases.wording import RESOLUTION, WORDINGS, Wording
 from baremo.core.audit import subject_of
 from baremo.core.calendars import DAY
-from baremo.core.models import Frozen, Holiday, ParameterSet, Party
+from baremo.core.models import Frozen, Holiday, Job, ParameterSet, Party
+from baremo.core.models.base import FrozenQuerySet
 from baremo.core.money import from_cents
 
 APPEAL_MONTHS = 2
@@ -139,6 +140,11 @@ class Case(Frozen):
         return self.calculations.order_by("-number").first()
 
 
+class SealedCalculations(models.Manager["Calculation"]):
+    def get_queryset(self) -> FrozenQuerySet["Calculation"]:
+        return FrozenQuerySet(self.model, using=self._db).filter(staged_by=None)
+
+
 class Calculation(Frozen):
     """A sealed result, with the versions that it read. Its procedure keeps the figures in tables of its own."""
 
@@ -151,10 +157,18 @@ class Calculation(Frozen):
     sha256 = models.CharField(max_length=64)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
+    staged_by = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
+    """The job that is still writing its figures. Until it seals them there is no number, and `objects` hides it."""
+
+    objects = SealedCalculations()  # type: ignore[misc]
 
     class Meta:
         ordering = ["-pk"]
-        constraints = [models.UniqueConstraint(fields=["case", "number"], name="calculation_number_unique")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["case", "number"], condition=Q(staged_by=None), name="calculation_number_unique"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Cálculo {self.number} de {self.case.reference}"

@@ -1,5 +1,8 @@
 from collections.abc import Iterator
 
+from django.db.models import ForeignObjectRel
+from django.utils.timezone import now
+
 from baremo.cases.decisions import CALCULATIONS, SEALED, record_digest
 from baremo.cases.models import Calculation, Case
 from baremo.cases.procedures import Progress, procedure_of
@@ -10,6 +13,7 @@ from baremo.core.db import next_number, writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros
 from baremo.core.garbage import collector_paused
+from baremo.core.jobs import pieces
 from baremo.core.models import Job, Party, User
 from baremo.core.money import to_cents, total
 from baremo.core.parameters.store import current_set, is_intact
@@ -39,21 +43,31 @@ def calculate(run: jobs.Run) -> None:
         raise UserError("Los parámetros guardados no coinciden con su huella. Avise a un administrador.")
     outcome = procedure.calculate_in_job(run, case.year, versions, parameter_set, reporting(run, "Calculando", 25, 75))
     amount = total(outcome.totals.values())
+    calculation = Calculation(
+        case=case,
+        number=0,
+        parameter_set=parameter_set,
+        rules_version=procedure.rules_version,
+        inputs=versions,
+        total_cents=to_cents(amount),
+        sha256=outcome.sha256,
+        created_by=user,
+        staged_by=run.job,
+    )
     run.report(85, "Guardando y sellando")
+    if outcome.bulk:
+        writes(calculation.save)()
+        for rows in outcome.bulk(calculation):
+            pieces.write(run, rows)
 
     def seal() -> str:
         begin_editing(user, case)
-        calculation = Calculation.objects.create(
-            case=case,
-            number=next_number(f"calculation:{case.pk}"),
-            parameter_set=parameter_set,
-            rules_version=procedure.rules_version,
-            inputs=versions,
-            total_cents=to_cents(amount),
-            sha256=outcome.sha256,
-            created_by=user,
-        )
-        outcome.store(calculation)
+        if not outcome.bulk:
+            calculation.save()
+            outcome.store(calculation)
+        number = next_number(f"calculation:{case.pk}")
+        Calculation._base_manager.filter(pk=calculation.pk).update(number=number, staged_by=None, created_at=now())
+        calculation.refresh_from_db()
         case.parties.add(*Party.objects.filter(key__in=outcome.totals))
         call_to_hearing(user, case)
         summary = f"Cálculo {calculation.number}: {euros(amount)}"
@@ -61,6 +75,17 @@ def calculate(run: jobs.Run) -> None:
         return calculation.get_absolute_url()
 
     run.finish(seal)
+
+
+def discard_abandoned_calculations() -> None:
+    """Those whose job ended, in a later attempt or in none, without sealing them."""
+    abandoned = Calculation._base_manager.filter(staged_by__state__in=(Job.State.DONE, Job.State.FAILED))
+    for pk in list(abandoned.values_list("pk", flat=True)):
+        for relation in Calculation._meta.get_fields(include_hidden=True):
+            if isinstance(relation, ForeignObjectRel):
+                rows = relation.field.model._base_manager.filter(**{relation.field.name: pk})
+                pieces.discard(rows)
+        pieces.discard(Calculation._base_manager.filter(pk=pk))
 
 
 def seal_faults(calculation: Calculation) -> Iterator[str]:

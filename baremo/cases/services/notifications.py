@@ -1,10 +1,8 @@
 from collections.abc import Iterable, Sequence
 
-from django.utils import timezone
-
 from baremo.cases.models import Case, Document, Notification, Reply, Visibility
 from baremo.cases.services.acts import begin_editing, file_document, log
-from baremo.core import notices
+from baremo.core import arrival, notices
 from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
@@ -93,8 +91,9 @@ def reply_to(
         text=text,
         upload=upload,
         registry_number=next_registry_number(),
-        is_late=Holiday.calendar().on_or_after(timezone.localdate()) > due,
+        is_late=Holiday.calendar().on_or_after(arrival.today()) > due,
         sent_by=user,
+        sent_at=arrival.now(),
     )
     title = f"Respuesta de {party} a un requerimiento ({reply.registry_number})"
     reply.documents.set(

@@ -7,6 +7,7 @@ from baremo.cases import forms
 from baremo.cases.selectors import cases_for, notifications_for
 from baremo.cases.services import notifications
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
+from baremo.core import held
 from baremo.core.access import Request, for_officers, for_staff_and_parties
 from baremo.core.navigation import Crumb
 from baremo.core.views.support import act, bind, form_page, paged
@@ -25,6 +26,7 @@ def of_case(request: Request, pk: int) -> HttpResponse:
 
 
 @for_staff_and_parties
+@held.filing("Respuesta a un requerimiento")
 def notification(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(notifications_for(request.user), pk=pk)
 

@@ -1,22 +1,23 @@
 """Finding, opening and reading an expediente."""
 
-import tempfile
+from functools import partial
 
 import django_filters
 import django_tables2 as tables
-from django.http import FileResponse, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from baremo.cases import forms, workflow
-from baremo.cases.archive import write_archive
+from baremo.cases.archive import archive_source, write_archive
 from baremo.cases.models import Document, State
 from baremo.cases.procedures import PROCEDURES, contributors, procedure_of
 from baremo.cases.selectors import calculations_for, cases_for, documents_for, pending_deadline, staleness, timeline_for
 from baremo.cases.services import calculations, opening
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
-from baremo.core import files
+from baremo.cases.views.verification import verify_calculation  # noqa: F401  (moved)
+from baremo.core import kept
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties
 from baremo.core.forms import Form
 from baremo.core.jobs import active_jobs
@@ -144,23 +145,6 @@ def calculate(request: Request, pk: int) -> HttpResponse:
 
 
 @for_staff
-def verify_calculation(request: Request, pk: int) -> HttpResponse:
-    calculation = get_object_or_404(calculations_for(request.user), pk=pk)
-    procedure = procedure_of(calculation.case)
-    context = {
-        "calculation": calculation,
-        "rules_version": procedure.rules_version,
-        "faults": list(calculations.seal_faults(calculation)),
-        "differences": paged(request, list(procedure.replay_differences(calculation))),
-        "crumbs": case_crumbs(calculation.case, Crumb(f"Cálculo {calculation.number}", calculation.get_absolute_url())),
-    }
-    return render(request, "cases/verify_calculation.html", context)
-
-
-@for_staff
 def export(request: Request, pk: int) -> HttpResponseBase:
     case = case_or_404(request, pk)
-    archive = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
-    write_archive(case, archive)
-    archive.seek(0)
-    return FileResponse(archive, as_attachment=True, filename=files.safe_name(f"expediente-{case}.zip"))
+    return kept.streamed(request, f"expediente-{case}.zip", archive_source(case), partial(write_archive, case))

@@ -10,6 +10,8 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest
 
+from baremo.core import mail
+
 logger = logging.getLogger(__name__)
 _WRONG_LOGIN = "El usuario o la contraseña no son correctos."
 _TOO_MANY = "Demasiados intentos fallidos. Espere cinco minutos."
@@ -53,11 +55,8 @@ class Adapter(DefaultAccountAdapter):
             messages.add_message(request, level, text.format_map(message_context or {}))
 
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
-        """A failure is only logged: showing it would tell a stranger which addresses have an account."""
-        try:
-            super().send_mail(template_prefix, email, context)
-        except OSError:
-            logger.exception("Could not send %s", template_prefix)
+        message = self.render_mail(template_prefix, email, {"request": self.request, "email": email, **context})
+        mail.post(email, message.subject, message.body)
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         """allauth's key holds the Host header, so another spelling of the host would start the count again."""

@@ -1,9 +1,8 @@
 from allauth.account.models import EmailAddress
 from allauth.mfa.models import Authenticator
-from django.core.mail import send_mail
 from django.urls import reverse
 
-from baremo.core import audit
+from baremo.core import audit, mail
 from baremo.core.access import Request, require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -14,6 +13,7 @@ def has_confirmed_email(user: User) -> bool:
     return EmailAddress.objects.filter(user=user, verified=True).exists()
 
 
+@writes
 def invite(request: Request, user: User) -> None:
     """E-mail a link with which to choose a password. It works once, for as long as a password reset does."""
     from allauth.account.forms import default_token_generator
@@ -26,10 +26,7 @@ def invite(request: Request, user: User) -> None:
     body = (
         f"Tiene una cuenta en Baremo, con el usuario {user.username}. Elija su contraseña en este enlace:\n\n{link}\n"
     )
-    try:
-        send_mail("Invitación a Baremo", body, None, [user.email])
-    except OSError as error:
-        raise UserError(f"No se ha podido enviar el correo a {user.email}. Repita la invitación más tarde.") from error
+    mail.post(user.email, "Invitación a Baremo", body)
     audit.record(request.user, "user.invited", user, f"Invitación a {user}")
 
 

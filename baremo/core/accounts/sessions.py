@@ -15,6 +15,7 @@ from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
 
+from baremo.core.db import writes
 from baremo.core.models import User
 
 STARTED, SEEN, FACTOR = "baremo.started", "baremo.seen", "baremo.factor"
@@ -34,6 +35,10 @@ def _start_clock(request: HttpRequest, **details: Any) -> None:
 @receiver([factor_signals.authenticator_added, factor_signals.authenticator_used, factor_signals.authenticator_removed])
 def _note_factor(request: HttpRequest, user: User, **details: Any) -> None:
     request.session[FACTOR] = factor_of(user)
+
+
+def _is_sign_in_or_out(request: HttpRequest) -> bool:
+    return request.path in (reverse(settings.LOGIN_URL), reverse("account_logout"))
 
 
 class SessionGuardMiddleware(MiddlewareMixin):
@@ -60,6 +65,8 @@ class SessionGuardMiddleware(MiddlewareMixin):
         needs_one = settings.STAFF_NEED_SECOND_FACTOR and user.is_authenticated and user.is_regulator
         if needs_one and not request.session.get(FACTOR) and not (match and match.view_name in ENROLMENT):
             return redirect("mfa_activate_totp")
+        if request.method == "POST" and view.__module__.startswith("allauth.") and not _is_sign_in_or_out(request):
+            writes(lambda: None)()  # allauth changes the account first, and its audit entry would find the lock stuck
         return None
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:

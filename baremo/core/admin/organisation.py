@@ -131,7 +131,9 @@ class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
     @admin.action(description="Enviar una invitación para elegir contraseña")
     def send_invitations(self, request: Any, users: Iterable[User]) -> None:
         for user in users:
-            with self._reporting(request, f"Invitación enviada a {user.email}."):
+            with self._reporting(
+                request, f"Invitación enviada a {user.email}. Si no le llega, consulte «Correo saliente»."
+            ):
                 invite(request, user)
 
     @admin.action(description="Restablecer el segundo factor")

@@ -1,32 +1,24 @@
 """Workers that the server keeps for itself, for when there is no Redis."""
 
-import logging
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 
 from django.conf import settings
-from django.db import connection
 
+from baremo.core.background import logger, perform  # noqa: F401  (moved)
 from baremo.core.jobs import isolated, running
 
-logger = logging.getLogger(__name__)
 _WORKERS = 2
-
-
-def perform(work: Callable[..., object], *arguments: object) -> None:
-    """For a thread that must outlive any failure, and keep no connection while it waits."""
-    try:
-        work(*arguments)
-    except Exception:
-        logger.exception("Background work failed")
-    finally:
-        connection.close()
+_processes: list[isolated.Worker] = []
 
 
 def _work_forever(waiting: "queue.SimpleQueue[str]") -> None:
-    run = isolated.Worker(submit).run if settings.JOB_ISOLATION else running.run
+    run: Callable[[str], None] = running.run
+    if settings.JOB_ISOLATION:
+        _processes.append(worker := isolated.Worker(submit))
+        run = worker.run
     while True:
         perform(run, waiting.get())
 
@@ -42,3 +34,10 @@ def start() -> "queue.SimpleQueue[str]":
 
 def submit(job_id: str) -> None:
     start().put(job_id)
+
+
+def stop(job_ids: Collection[str]) -> None:
+    """Kill this server's processes that are running any of those jobs."""
+    for worker in _processes:
+        if worker.job_id in job_ids:
+            worker.kill()

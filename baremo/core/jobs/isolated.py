@@ -17,6 +17,7 @@ from contextlib import suppress
 from django.conf import settings
 from django.db import connection
 
+from baremo.core import background
 from baremo.core.jobs import running
 
 logger = logging.getLogger(__name__)
@@ -28,6 +29,10 @@ class Worker:
 
     def __init__(self, submit: Callable[[str], None]) -> None:
         self._submit, self._process = submit, _start()
+        self.job_id = ""
+
+    def kill(self) -> None:
+        self._process.kill()
 
     def run(self, job_id: str) -> None:
         if self._process.poll() is not None:
@@ -36,7 +41,9 @@ class Worker:
         alarm = threading.Timer(limit, self._process.kill)
         alarm.daemon = True
         alarm.start()
+        self.job_id = job_id
         ended = self._ask(job_id)
+        self.job_id = ""
         alarm.cancel()
         if not ended:
             logger.error("The process of job %s ended with status %s", job_id, self._process.wait())
@@ -86,6 +93,8 @@ def obey() -> None:
     global _answers
     _answers = os.dup(sys.stdout.fileno())
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a job prints is no answer
+    background.allow()
+    running.yield_to_requests()
     orders: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def listen() -> None:

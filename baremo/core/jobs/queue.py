@@ -10,9 +10,9 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from baremo.core import audit
+from baremo.core import audit, background
 from baremo.core.db import writes
-from baremo.core.errors import UserError
+from baremo.core.errors import Busy, UserError
 from baremo.core.jobs import embedded, isolated
 from baremo.core.jobs.running import run
 from baremo.core.models import Job, Party, User
@@ -57,13 +57,18 @@ def sweep() -> None:
     """Send again what has gone silent: its worker died, or the broker lost the message."""
     silent_since = timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
     silent = Job.objects.filter(state__in=Job.ACTIVE, heartbeat_at__lte=silent_since)
-    if silent.exists():
+    if not silent.exists():
+        return
+    try:
         _recover(silent)
+    except Busy:
+        # One of them may have frozen with the lock in its hands, which on SQLite only its death frees.
+        embedded.stop([str(pk) for pk in silent.values_list("pk", flat=True)])
 
 
 @writes
 def _recover(silent: QuerySet[Job]) -> None:
-    for job in silent.select_for_update():
+    for job in silent.select_for_update(skip_locked=True):
         if job.state == Job.State.RUNNING and job.attempts >= settings.JOB_MAX_ATTEMPTS:
             job.state, job.finished_at = Job.State.FAILED, timezone.now()
             job.error = "La tarea se ha interrumpido varias veces y no se ha guardado nada."
@@ -91,11 +96,16 @@ def _dispatch(job_id: UUID) -> None:
     elif settings.JOB_RUNNER == "embedded":
         embedded.submit(str(job_id))
     else:
-        from kombu.exceptions import OperationalError
+        background.soon("broker", lambda: _send_to_broker(job_id))
 
-        from baremo.core.tasks import run_job
 
-        try:
-            run_job.delay(str(job_id))
-        except OperationalError:
-            logger.warning("The broker is unreachable; job %s waits for the next sweep", job_id)
+def _send_to_broker(job_id: UUID) -> None:
+    from kombu.exceptions import OperationalError
+    from redis import RedisError
+
+    from baremo.core.tasks import run_job
+
+    try:
+        run_job.apply_async([str(job_id)], retry_policy={"max_retries": 1})
+    except (OperationalError, RedisError):
+        logger.warning("The broker is unreachable; job %s waits for the next sweep", job_id)

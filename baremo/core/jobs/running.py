@@ -1,6 +1,7 @@
 """Runs one job, wherever it has been sent."""
 
 import logging
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -13,7 +14,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from baremo.core.db import writes
-from baremo.core.errors import UserError
+from baremo.core.errors import Busy, UserError
 from baremo.core.models import Job
 
 logger = logging.getLogger(__name__)
@@ -33,7 +34,11 @@ class Run:
         self._mine = Job.objects.filter(pk=job.pk, state=Job.State.RUNNING, attempts=job.attempts)
 
     def report(self, progress: int, message: str) -> None:
-        if not self._mine.update(progress=progress, message=message, heartbeat_at=timezone.now()):
+        self.confirm(progress=progress, message=message)
+
+    def confirm(self, **changes: object) -> None:
+        """Raises unless the job still belongs to this attempt."""
+        if not self._mine.update(heartbeat_at=timezone.now(), **changes):
             raise Superseded
 
     @writes
@@ -52,7 +57,7 @@ class Run:
 
         def beat() -> None:
             while not stopped.wait(settings.JOB_HEARTBEAT_SECONDS):
-                with suppress(Error):
+                with suppress(Error, Busy):
                     self._mine.update(heartbeat_at=timezone.now())
                 connection.close()
 
@@ -85,7 +90,11 @@ def _claim(job_id: UUID | str) -> Job | None:
 
 def run(job_id: UUID | str) -> None:
     """Do nothing unless the job is waiting, so that a message delivered twice is harmless."""
-    if (job := _claim(job_id)) is None:
+    try:
+        job = _claim(job_id)
+    except Busy:  # it is still queued, and the sweep sends it again
+        return
+    if job is None:
         return
     attempt = Run(job)
     try:
@@ -93,6 +102,10 @@ def run(job_id: UUID | str) -> None:
             _HANDLERS[job.kind](attempt)
     except Superseded:
         logger.warning("Job %s was taken over", job.pk)
+    except Busy:
+        logger.warning("Job %s found the database busy, and will run again", job.pk)
+        with suppress(Busy):
+            lost(job.pk)
     except UserError as error:
         attempt.fail(str(error))
     except Exception as error:
@@ -103,6 +116,11 @@ def run(job_id: UUID | str) -> None:
             lost(job.pk)
         else:
             attempt.fail(UNEXPECTED)
+
+
+def yield_to_requests() -> None:
+    """For a process that runs jobs, which may share its processors with the server."""
+    os.nice(settings.JOB_NICENESS)
 
 
 def lost(job_id: UUID | str, *, overran: bool = False) -> None:

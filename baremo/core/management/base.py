@@ -60,6 +60,7 @@ def has_pending_migrations() -> bool:
 
 
 def prepare_database() -> None:
+    from baremo.core import kept
     from baremo.core.audit import adopt_unsealed_rows
     from baremo.core.parameters.store import install_official
 
@@ -67,6 +68,7 @@ def prepare_database() -> None:
         print("Preparando la base de datos…", file=sys.stderr)
         call_command("migrate", interactive=False, verbosity=0)
     adopt_unsealed_rows()
+    kept.forget_all()
     install_official()
 
 

@@ -15,6 +15,8 @@ from baremo.core.errors import UserError
 from baremo.core.jobs import embedded
 
 _THREADS = 8
+_CONNECTIONS = 500
+"""A connection that waits to be accepted has no time of arrival yet."""
 _LARGEST_REQUEST_IN_FILES = 5
 
 
@@ -27,22 +29,30 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     """Serve until Ctrl-C or SIGTERM. `announce` gets the address once it is listening."""
     import waitress
 
+    from baremo.core.management.stamping import StampingChannel
+
     warnings.filterwarnings("ignore", "No directory at")
     proxy: dict[str, Any] = {}
     if settings.BEHIND_HTTPS_PROXY:
         proxy = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for"}
+    listeners: dict[int, Any] = {}
     try:
         server = waitress.create_server(
             get_internal_wsgi_application(),
+            map=listeners,
             host=host,
             port=port,
             threads=_THREADS,
+            connection_limit=_CONNECTIONS,
+            asyncore_use_poll=True,
             ident="Baremo",
             max_request_body_size=settings.METERING_MAX_BYTES + _LARGEST_REQUEST_IN_FILES * settings.INTAKE_MAX_BYTES,
             **proxy,
         )
     except (OSError, ValueError, OverflowError) as error:
         raise UserError(f"No se puede escuchar en {host}:{port}. Elija otro puerto con PORT o --port.") from error
+    for listener in listeners.values():
+        listener.channel_class = StampingChannel
     if settings.JOB_RUNNER == "embedded":
         embedded.start()
     # waitress takes the interrupt and lets requests in progress end, but one may come before it runs.

@@ -5,12 +5,14 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
+from baremo.core.audit import UNSEALED_ROWS
 from baremo.core.models.uploads import digest_of_stored_rows
 
 
 def digest_accepted_uploads(apps, schema_editor):
     """Their rows are taken as they stand. `prepare` then enters each upload's seal in the audit log."""
     uploads, rows = (apps.get_model("core", name)._base_manager for name in ("Upload", "UploadRow"))
+    apps.get_model("core", "Counter")._base_manager.get_or_create(series=UNSEALED_ROWS)
     for pk in uploads.filter(state="aceptado").values_list("pk", flat=True):
         uploads.filter(pk=pk).update(rows_sha256=digest_of_stored_rows(rows.filter(upload=pk)))
 

@@ -2,6 +2,7 @@ from baremo.core.models.base import Audited, Frozen, FrozenError
 from baremo.core.models.countersignatures import Countersignature
 from baremo.core.models.instance import Holiday, Instance, IssuingBody
 from baremo.core.models.jobs import Job
+from baremo.core.models.mail import Mail
 from baremo.core.models.notices import Notice
 from baremo.core.models.parameters import ParameterRow, ParameterSet, ScalarParameter
 from baremo.core.models.people import Party, Role, User
@@ -21,6 +22,7 @@ __all__ = [
     "Instance",
     "IssuingBody",
     "Job",
+    "Mail",
     "Notice",
     "ParameterRow",
     "ParameterSet",

@@ -9,6 +9,8 @@ class Instance(Singleton):
     """What this database is. A demo's database stays a demo's, and is served only in demo mode."""
 
     is_demo = models.BooleanField(default=False)
+    is_filling = models.BooleanField(default=False)
+    """A demo that has its accounts, and not yet all its data."""
 
 
 class IssuingBody(Singleton):

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from baremo.core.models.base import Frozen
+from baremo.core.models.mail import Mail
 
 
 class Notice(Frozen):
@@ -21,3 +22,7 @@ class Notice(Frozen):
 
     def is_frozen(self) -> bool:
         return self.opened_at is not None
+
+    @property
+    def mails(self) -> models.QuerySet[Mail]:
+        return Mail.objects.filter(about=f"{self._meta.label_lower}:{self.pk}")

@@ -1,5 +1,6 @@
 """Tables and charts that a job works out and a page shows later, kept as they print."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,30 @@ from baremo.core.output.tables import Caption, Heading, Subtotal, Table, Total
 
 _ROWS_KEPT = 200
 _STYLES: dict[str, type] = {"": tuple, "total": Total, "subtotal": Subtotal, "caption": Caption}
+
+
+PrintedRow = tuple[str, list[str]]
+"""Its style, and the text of each cell."""
+
+
+@dataclass
+class Printed:
+    """A table as plain data."""
+
+    title: str
+    headings: list[Heading]
+    rows: list[PrintedRow]
+    note: str
+
+    @classmethod
+    def of(cls, table: Table) -> "Printed":
+        rows = [(row.style, [str(text) for _, text in row.cells]) for row in table.shown_rows()]
+        return cls(table.title, list(table.headings), rows, table.note)
+
+    def table(self, rows: Iterable[PrintedRow] | None = None) -> Table:
+        """With all its rows, or with those given."""
+        shown = [_STYLES[style](cells) for style, cells in (self.rows if rows is None else rows)]
+        return Table(self.title, self.headings, shown, self.note)
 
 
 @dataclass
@@ -27,7 +52,8 @@ class Report:
     @classmethod
     def load(cls, stored: dict[str, Any]) -> "Report":
         return cls(
-            stored["notes"], [_load_table(b) if "headings" in b else convert(b, Chart) for b in stored["blocks"]]
+            stored["notes"],
+            [convert(b, Printed).table() if "headings" in b else convert(b, Chart) for b in stored["blocks"]],
         )
 
     @property
@@ -36,16 +62,6 @@ class Report:
 
 
 def _dump_table(table: Table) -> dict[str, Any]:
-    kept = Table(table.title, table.headings, table.rows[:_ROWS_KEPT])
     cut = f"Se muestran {_ROWS_KEPT} de {number(len(table.rows))} filas; el libro las tiene todas."
-    return {
-        "title": table.title,
-        "headings": to_builtins(table.headings),
-        "rows": [[row.style, [str(text) for _, text in row.cells]] for row in kept.shown_rows()],
-        "note": cut if len(table.rows) > _ROWS_KEPT else table.note,
-    }
-
-
-def _load_table(stored: dict[str, Any]) -> Table:
-    rows = [_STYLES[style](cells) for style, cells in stored["rows"]]
-    return Table(stored["title"], convert(stored["headings"], list[Heading]), rows, stored["note"])
+    note = cut if len(table.rows) > _ROWS_KEPT else table.note
+    return to_builtins(Printed.of(Table(table.title, table.headings, table.rows[:_ROWS_KEPT], note)))

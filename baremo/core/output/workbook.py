@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from baremo.core import progress
 from baremo.core.errors import UserError
 from baremo.core.formatting import number
 from baremo.core.intake import Choice, Date, Flag, Number, Schema
@@ -23,6 +24,7 @@ _HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#17395c", "text_w
 _BLUE = "#0b4fd1"
 _INPUT = {"font_color": _BLUE}
 _CHARACTERS_PER_WIDTH = 14
+_ROWS_A_REPORT = 5000
 _MOST_ROWS = 1 << 20
 
 
@@ -109,7 +111,10 @@ def _rows(table: Table, first: int, formulas: Formulas, plain: list[Styles], bol
         following.append((letters, plain[index], copy))
         totals.append((letters, bold[index], formula_xml(in_total) if in_total else ""))
     for at, row in enumerate(table.rows, first):
-        yield row_xml(at, row, totals if isinstance(row, Total | Caption) else opening if at == first else following)
+        if at % _ROWS_A_REPORT == 0:
+            progress.report(45 + 50 * (at - first) // len(table.rows), "Escribiendo el libro")
+        columns = opening if at == first else following
+        yield row_xml(at, row, totals if isinstance(row, Total | Caption) else columns)
 
 
 def tables_workbook(

@@ -8,7 +8,7 @@ from django.db.models import Manager, QuerySet
 from django.utils import timezone
 
 from baremo.core import audit
-from baremo.core.db import next_number, writes
+from baremo.core.db import insert_rows, next_number, writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.models import AuditEntry, ParameterSet, User
@@ -82,8 +82,10 @@ def is_intact(parameter_set: ParameterSet) -> bool:
 def create_set(name: str, tables: Tables, author: User | None) -> ParameterSet:
     draft = ParameterSet.objects.create(number=next_number("parameters"), name=name, created_by=author)
     for key, rows in tables.items():
-        schema, manager = TABLES[key].schema, rows_of(TABLES[key])
-        manager.bulk_create(manager.model(parameter_set=draft, **schema.attributes(schema.dump(row))) for row in rows)
+        schema = TABLES[key].schema
+        fields = ["parameter_set", *(column.attribute for column in schema.columns)]
+        cells = ([draft.pk, *(stored.get(name, "") for name in schema.by_name)] for stored in map(schema.dump, rows))
+        insert_rows(rows_of(TABLES[key]).model, fields, cells)
     return draft
 
 

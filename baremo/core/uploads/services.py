@@ -4,14 +4,15 @@ from itertools import repeat
 
 from msgspec import Raw
 
-from baremo.core import audit, files, jobs, row_seals
+from baremo.core import arrival, audit, files, jobs, row_seals
 from baremo.core.access import require
 from baremo.core.db import insert_rows, next_number, next_registry_number, writes
 from baremo.core.digests import canonical_text, digest_of_rows
 from baremo.core.errors import UserError
 from baremo.core.garbage import collector_paused
-from baremo.core.intake import DecimalMark, Problem, Reading, Schema, read_table
-from baremo.core.models import Attachment, Party, StoredFile, Upload, UploadRow, User
+from baremo.core.intake import DecimalMark, Problem, Reading, read_table
+from baremo.core.jobs import pieces
+from baremo.core.models import Attachment, Job, Party, StoredFile, Upload, UploadRow, User
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.tables import Heading, Table
 from baremo.core.text import identity
@@ -39,6 +40,7 @@ def receive(
 ) -> Upload:
     """Keep the file and queue its check."""
     upload = Upload(kind=kind.key, year=year, subject=subject, party=party, uploaded_by=user)
+    upload.uploaded_at = arrival.now()
     require(may_change(user, upload))
     upload.file, upload.decimal_mark = files.saved(file), mark or ""
     upload.save()
@@ -83,6 +85,7 @@ def enter(user: User, kind: UploadKind, year: int, subject: str, rows: Sequence[
     review = kind.review(upload, reading)
     if reading.problems:
         raise UserError(" ".join(problem.message for problem in reading.problems))
+    insert_rows(*_rows_to_store(upload, reading))
     _conclude(upload, reading, review, _full_report(reading, review))
     return upload
 
@@ -104,7 +107,7 @@ def enter_row(
     `was_seen` says whether `current` is the version that the officer had on screen.
     """
     if not was_seen:
-        raise UserError("Los datos han cambiado mientras los editaba. Vuelva a abrirlos y repita el cambio.")
+        raise UserError("Los datos han cambiado mientras tanto. Vuelva a abrirlos y repita el cambio.")
     row_seals.require_intact([current] if current else [])
     held = dict(current.rows.order_by("number").values_list("number", "cells")) if current else {}
     rows = [cells for cells in (held | {number or 0: row}).values() if cells]
@@ -115,7 +118,9 @@ def enter_row(
 
 def _store_attachments(user: User, upload: Upload, attachments: Attached) -> list[str]:
     for kind, file in attachments:
-        Attachment.objects.create(upload=upload, kind=kind, file=files.saved(file), added_by=user)
+        Attachment.objects.create(
+            upload=upload, kind=kind, file=files.saved(file), added_by=user, added_at=arrival.now()
+        )
     return [file.sha256 for _, file in attachments]
 
 
@@ -138,8 +143,25 @@ def check(run: jobs.Run) -> None:
     run.report(50, "Comprobando las filas")
     review = kind.review(upload, reading)
     report = _full_report(reading, review)
-    run.report(80, "Guardando")
-    run.finish(lambda: _conclude(upload, reading, review, report))
+    run.report(70, "Guardando")
+    pieces.discard(upload.rows.all(), run)  # an earlier attempt's
+    rows = None if reading.problems else _rows_to_store(upload, reading)
+    if rows and pieces.needs_pieces(count := len(reading.rows)):
+        pieces.write(run, rows, lambda written: run.report(70 + 25 * written // count, "Guardando"))
+        rows = None
+
+    def store() -> str:
+        if rows:
+            insert_rows(*rows)
+        return _conclude(upload, reading, review, report)
+
+    run.finish(store)
+
+
+def discard_abandoned_rows() -> None:
+    """Those that a check wrote in pieces before it failed."""
+    abandoned = Upload.objects.filter(state=Upload.State.PENDING, job__state=Job.State.FAILED)
+    pieces.discard(UploadRow.objects.filter(upload__in=abandoned))
 
 
 def _conclude(upload: Upload, reading: Reading, review: Review, full_report: StoredFile | None) -> str:
@@ -159,7 +181,9 @@ def _conclude(upload: Upload, reading: Reading, review: Review, full_report: Sto
         summary = f"«{upload.file.name}»: {upload.get_state_display().lower()}"
     else:
         kind.accept(upload, reading)
-        _store_rows(upload, kind.schema_for(upload), reading)
+        upload.state = Upload.State.ACCEPTED
+        upload.version = next_number(f"upload:{upload.kind}:{upload.year}:{upload.subject}")
+        upload.receipt = next_registry_number(upload.uploaded_at)
         upload.row_count = kind.row_count(reading)
         summary = f"{kind.label} de {upload.year}: aceptada la versión {upload.version} ({upload.receipt})"
     upload.save()
@@ -169,16 +193,14 @@ def _conclude(upload: Upload, reading: Reading, review: Review, full_report: Sto
     return upload.get_absolute_url()
 
 
-def _store_rows(upload: Upload, schema: Schema, reading: Reading) -> None:
-    values = [row.values for row in reading.rows]
+def _rows_to_store(upload: Upload, reading: Reading) -> pieces.Rows:
+    """It also sets the upload's digest of them."""
+    schema, values = KINDS[upload.kind].schema_for(upload), [row.values for row in reading.rows]
     keys = map(identity, map(" ".join, zip(*schema.key_columns(values), strict=True))) if schema.unique else repeat("")
     texts = map(canonical_text, map(schema.dump, values))
     rows = list(zip((row.number for row in reading.rows), keys, texts, strict=False))
     upload.rows_sha256 = digest_of_rows((number, key, Raw(cells)) for number, key, cells in rows)
-    insert_rows(UploadRow, ["upload", "number", "key", "cells"], ((upload.pk, *row) for row in rows))
-    upload.state = Upload.State.ACCEPTED
-    upload.version = next_number(f"upload:{upload.kind}:{upload.year}:{upload.subject}")
-    upload.receipt = next_registry_number()
+    return pieces.Rows(UploadRow, ["upload", "number", "key", "cells"], ((upload.pk, *row) for row in rows))
 
 
 def _full_report(reading: Reading, review: Review) -> StoredFile | None:

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
-from baremo.core import jobs
+from baremo.core import jobs, kept
 from baremo.core.access import Request, for_anyone_signed_in, public, require
 from baremo.core.models import Job, User
 from baremo.core.views.support import act
@@ -19,8 +19,9 @@ def _job_for(user: User, pk: UUID) -> Job:
 @for_anyone_signed_in
 def job(request: Request, pk: UUID) -> HttpResponse:
     found = _job_for(request.user, pk)
-    if found.state == Job.State.DONE:
-        return HttpResponseClientRedirect(found.next_url) if request.htmx else redirect(found.next_url)
+    if found.state == Job.State.DONE and not found.arguments.get("is_download"):
+        url = found.arguments["address"] if found.kind == kept.JOB else found.next_url
+        return HttpResponseClientRedirect(url) if request.htmx else redirect(url)
     if request.htmx and not found.is_active:
         return HttpResponseClientRefresh()
     return render(request, "core/job_progress.html" if request.htmx else "core/job.html", {"job": found})

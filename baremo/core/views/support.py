@@ -1,8 +1,8 @@
-"""What keeps views thin."""
+"""Forms, paging and exports, as every view uses them."""
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any, TypeVar
-from uuid import UUID
 
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
@@ -12,16 +12,17 @@ from django.shortcuts import redirect, render
 from django_tables2 import RequestConfig
 from django_tables2 import Table as Listing
 
-from baremo.core import files
+from baremo.core import held, kept, quota
 from baremo.core.access import Request
 from baremo.core.db import writes
-from baremo.core.errors import UserError
+from baremo.core.errors import Busy, UserError
 from baremo.core.file_errors import add_file_errors
 from baremo.core.intake import IntakeError
 from baremo.core.models import SpentToken
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.tables import Table
 from baremo.core.output.workbook import tables_workbook
+from baremo.core.views.busy import as_unavailable
 
 F = TypeVar("F", bound=BaseForm)
 PAGE_SIZE = 50
@@ -29,17 +30,22 @@ PAGE_SIZE = 50
 
 def bind(request: Request, form_class: type[F], **kwargs: Any) -> F:
     if request.method == "POST":
+        if not isinstance(request, held.HeldRequest):
+            quota.charge(request.user, [file for _, received in request.FILES.lists() for file in received])
         return form_class(request.POST, request.FILES, **kwargs)
     return form_class(**kwargs)
 
 
-@writes
 def act(request: Request, action: Callable[[], str], done: str = "") -> HttpResponse:
     """Perform a form's action, which returns where to go next. A form sent twice has its effect once."""
-    try:
-        token = UUID(request.POST.get("once", ""))
-    except ValueError:
-        token = None
+    if not isinstance(request, held.HeldRequest):
+        held.file_waiting(request.user)  # what arrived earlier goes first, and cannot be edited after its time
+    return _act_once(request, action, done)
+
+
+@writes
+def _act_once(request: Request, action: Callable[[], str], done: str) -> HttpResponse:
+    token = held.token_of(request)
     if token and (spent := SpentToken.objects.filter(token=token).first()):
         messages.info(request, "Ese formulario ya se había enviado, y no se ha repetido.")
         return redirect(spent.next_url if spent.user_id == request.user.pk else "/")
@@ -64,10 +70,17 @@ def form_page(
     if form.is_valid():
         try:
             return act(request, lambda: action(form), done)
+        except Busy as error:
+            if held.is_filing(request):
+                raise
+            form.add_error(None, str(error))
+            return as_unavailable(render(request, template, {"form": form, **context}))
         except IntakeError as error:
             add_file_errors(form, None, error)
         except UserError as error:
             form.add_error(None, str(error))
+    if isinstance(request, held.HeldRequest):
+        raise UserError("\n".join(str(error) for errors in form.errors.values() for error in errors))
     return render(request, template, {"form": form, **context})
 
 
@@ -84,12 +97,21 @@ def configured(request: Request, listing: Listing) -> Listing:
 
 
 def exported(
-    request: Request, name: str, table: Callable[[], Table], preamble: Iterable[str] = ()
+    request: Request,
+    name: str,
+    table: Callable[[], Table],
+    preamble: Iterable[str] = (),
+    *,
+    source: kept.Source | None = None,
 ) -> HttpResponse | None:
-    """The table as a download, if the address asks for one."""
-    match request.GET.get("exportar"):
-        case "csv":
-            return files.download_bytes(f"{name}.csv", table_csv(table()))
-        case "xlsx":
-            return files.download_bytes(f"{name}.xlsx", tables_workbook({name[:31]: table()}, preamble))
-    return None
+    """The table as a download, if the address asks for one. With a `source`, a long one is not even read here."""
+    extension, table = request.GET.get("exportar"), cache(table)
+    if extension not in ("csv", "xlsx"):
+        return None
+
+    def content() -> bytes:
+        return table_csv(table()) if extension == "csv" else tables_workbook({name[:31]: table()}, preamble)
+
+    if source is None:
+        source = kept.Source(len(table().rows), [list(map(str, row)) for row in table().rows])
+    return kept.download(request, f"{name}.{extension}", source, content)

@@ -3,7 +3,7 @@ from typing import Any
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from baremo.core import files
+from baremo.core import files, held
 from baremo.core.access import Request, for_officers_and_parties, for_staff_and_parties
 from baremo.core.errors import UserError
 from baremo.core.forms import AttachmentsForm, MarkForm
@@ -59,6 +59,7 @@ def upload_report(request: Request, pk: int) -> HttpResponse:
 
 
 @for_officers_and_parties
+@held.filing("Documentos de un envío")
 def attach(request: Request, pk: int) -> HttpResponse:
     upload = _upload(request, pk)
 

@@ -1,13 +1,14 @@
 """What the register's services share."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from django.db import models
 from django.utils import timezone
 
-from baremo.core import audit, files, notices
+from baremo.core import arrival, audit, files, notices
 from baremo.core.db import next_registry_number, writes
-from baremo.core.errors import UserError
+from baremo.core.errors import Busy, UserError
 from baremo.core.models import Party, StoredFile, User
 from baremo.deficit.models import Notice
 from baremo.deficit.models.base import Audited
@@ -25,6 +26,7 @@ def log(user: User, action: str, subject: models.Model, summary: str, rows: Iter
 
 def receive(user: User, filing: Filing, document: StoredFile, summary: str) -> None:
     filing.filed_by, filing.document, filing.registry_number = user, files.saved(document), next_registry_number()
+    filing.filed_at = arrival.now()
     filing.save()
     log(user, "filed", filing, f"{filing}: {summary}", [filing], sha256=document.sha256)
 
@@ -59,4 +61,5 @@ def read_notices(user: User, url: str) -> None:
             log(user, "read", notice, f"{notice.party} lee el aviso: {notice.text}", [])
 
     if unread_notices(user).filter(url=url).exists():
-        mark()
+        with suppress(Busy):  # the page is worth showing all the same
+            mark()

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.utils import timezone
 
+from baremo.core import arrival
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -67,7 +68,7 @@ def communicate(
     require(user.is_officer if received_on else assignor in user.represented)
     if not right.is_assignable:
         raise UserError(f"El derecho de cobro de {right.year} no puede cederse.")
-    day, nif = received_on or timezone.localdate(), checked_nif(assignee_nif)
+    day, nif = received_on or arrival.today(), checked_nif(assignee_nif)
     check_share(share)
     _check_day(right, day)
     if nif == assignor.nif:
@@ -109,7 +110,7 @@ def needs_details(party: Party) -> bool:
 def confirm(user: User, assignment: Assignment, details: Mapping[str, str] | None = None) -> None:
     """Completes the communication, which counts from today. `details` still need their second person."""
     expect(assignment, State.UNCONFIRMED)
-    assignee, today = assignee_of(assignment), timezone.localdate()
+    assignee, today = assignee_of(assignment), arrival.today()
     require(assignee in user.represented)
     assert assignee
     _check_day(assignment.right, today)

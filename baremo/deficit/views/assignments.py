@@ -2,6 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
+from baremo.core import held
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff_and_parties, require
 from baremo.core.formatting import short_date
 from baremo.core.forms import Form
@@ -93,6 +94,7 @@ def _communicate(request: Request, standing: Standing, corrects: Assignment | No
 
 
 @for_officers_and_parties
+@held.filing("Comunicación de una cesión")
 def communicate(request: Request, year: int) -> HttpResponse:
     return _communicate(request, standing_or_404(request, year), None)
 
@@ -102,6 +104,7 @@ def _assignment(request: Request, pk: int) -> Assignment:
 
 
 @for_officers_and_parties
+@held.filing("Subsanación de una cesión")
 def correct(request: Request, pk: int) -> HttpResponse:
     assignment = _assignment(request, pk)
     return _communicate(request, Standing(assignment.right), assignment)
@@ -158,6 +161,7 @@ def _summary(assignment: Assignment) -> str:
 
 
 @for_officers_and_parties
+@held.filing("Confirmación de una cesión")
 def confirm(request: Request, pk: int) -> HttpResponse:
     assignment = _assignment(request, pk)
     assignee = holders.assignee_of(assignment)

@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
 
-from baremo.core import files
+from baremo.core import files, held
 from baremo.core.access import Request, for_officers_and_parties, for_staff, for_staff_and_parties, require
 from baremo.core.errors import UserError
 from baremo.core.forms import Form
@@ -82,6 +82,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
 
 
 @for_officers_and_parties
+@held.filing("Solicitud de cambio de datos")
 def request_change(request: Request, pk: int) -> HttpResponse:
     party = _holder(request, pk)
 

@@ -2,6 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from baremo.core import held
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff_and_parties
 from baremo.core.errors import UserError
 from baremo.core.formatting import short_date
@@ -17,6 +18,7 @@ from baremo.deficit.views.frame import standing_or_404
 
 
 @for_officers_and_parties
+@held.filing("Comunicación de una pignoración")
 def communicate_pledge(request: Request, year: int) -> HttpResponse:
     standing, user = standing_or_404(request, year), request.user
     held = standing.holdings.on(timezone.localdate())

@@ -91,9 +91,15 @@ def open_case() -> None:
     prepare_database()
     party = Party.objects.create(key=COMPANY, name="Empresa sintética", is_transmission_owner=True)
     User.objects.create_user("empresa").parties.add(party)
-    case = opening.open_case(User.objects.create_user("instructor", role=Role.OFFICER), TRANSMISSION, YEAR)
+    User.objects.create_user("instructor", role=Role.OFFICER)
+    open_year(YEAR)
+
+
+def open_year(year: int) -> int:
+    case = opening.open_case(officer(), TRANSMISSION, year)
     uploads.send_case_file(officer(), case, "empresas", files.write("empresas.csv", _COMPANY_DATA.encode()))
     check_jobs()
+    return case.pk
 
 
 def upload_and_calculate(inventory: str, year: int = YEAR) -> str:

@@ -34,6 +34,10 @@ class Visitor:
     def send(self, path: str, fields: Mapping[str, object]) -> str:
         """Opens a form, and sends it with its hidden fields."""
         self.open(path)
+        return self.submit(path, fields)
+
+    def submit(self, path: str, fields: Mapping[str, object]) -> str:
+        """Sends a form of the page that is open."""
         hidden = dict(findall(r'<input type="hidden" name="(\w+)" value="([^"]*)"', self.page))
         if (reached := self.open(path, encode_multipart(BOUNDARY, {**hidden, **fields}))) == path:
             raise ValueError(f"{path} no ha admitido el formulario")

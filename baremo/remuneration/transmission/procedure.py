@@ -12,6 +12,7 @@ from baremo.cases.models.cases import EDITABLE
 from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions
 from baremo.cases.selectors import last_approved_before
 from baremo.core.decisions import compare
+from baremo.core.jobs.pieces import needs_pieces
 from baremo.core.models import Audited, Party, StoredFile, Upload, User
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.values import Tables
@@ -102,7 +103,8 @@ class Transmission(Procedure):
     def calculate(self, year: int, versions: Versions, parameters: Tables, progress: Progress) -> Outcome:
         result = calculate(inputs.load_inputs(versions), Parameters(parameters, year), progress)
         sealed = Sealed.of(result)
-        return Outcome({c.company.key: c.total for c in result.companies}, sealed.digest, sealed.store)
+        bulk = sealed.rows if needs_pieces(len(result.lines) + len(result.cautions)) else None
+        return Outcome({c.company.key: c.total for c in result.companies}, sealed.digest, sealed.store, bulk)
 
     def stored_digest(self, calculation: Calculation) -> str:
         return stored_digest(calculation)

@@ -4,7 +4,7 @@ from datetime import date, datetime
 from django.utils import timezone
 from msgspec import to_builtins
 
-from baremo.core import audit
+from baremo.core import arrival, audit
 from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.digests import digest_of_rows
@@ -97,7 +97,7 @@ def store(user: User, year: Year, filings: Filings, like: Declaration) -> list[D
                 )
             )
     if created:
-        receipt = next_registry_number()
+        receipt = next_registry_number(like.entered_at)
         for declaration in created:
             declaration.receipt = receipt
         Declaration.objects.bulk_create(created)
@@ -123,7 +123,7 @@ def declare(
         raise UserError("Escriba al menos un importe. Si no hay nada que declarar, escriba 0.")
     if received_on:
         check_day(year, received_on)
-    like = Declaration(reason=reason, received_on=received_on or timezone.localdate())
+    like = Declaration(reason=reason, entered_at=arrival.now(), received_on=received_on or arrival.today())
     return next(iter(store(user, year, {(party, period): lines}, like)), None)
 
 

@@ -1,3 +1,7 @@
+from collections.abc import Iterator
+
 from baremo.settlements.stranded.decisions import CLOSINGS
 
-closing_faults = CLOSINGS.every_seal_fault
+
+def closing_faults() -> Iterator[str]:
+    return CLOSINGS.every_seal_fault()

@@ -2,6 +2,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from baremo.core import held
 from baremo.core.access import Request, for_officers_and_parties, for_staff_and_parties
 from baremo.core.formatting import euros
 from baremo.core.formatting import number as shown_number
@@ -80,6 +81,7 @@ def _lines_table(title: str, lines: list[Line]) -> Table:
 
 
 @for_staff_and_parties
+@held.filing("Declaración de facturación")
 def declaration(request: Request, number: int, key: str, period: int) -> HttpResponse:
     user, year = request.user, year_or_404(request, number)
     if not (key.isprintable() and 1 <= period <= year.regime.closing_period):
@@ -118,6 +120,7 @@ def declaration(request: Request, number: int, key: str, period: int) -> HttpRes
 
 
 @for_officers_and_parties
+@held.filing("Envío de declaraciones")
 def upload(request: Request, number: int) -> HttpResponse:
     user, year = request.user, year_or_404(request, number)
 

@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from baremo.core import files
+from baremo.core import files, kept
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties, require
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Link
@@ -171,12 +171,15 @@ def verify(request: Request, pk: int) -> HttpResponse:
 
 
 def _download(
-    request: Request, settlement: Settlement, suffix: str, write: Callable[[Settlement], bytes]
+    request: Request, settlement: Settlement, suffix: str, write: Callable[[Settlement], bytes], is_whole: bool = True
 ) -> HttpResponseBase:
     name = f"{settlement.reference}{suffix}"
+    rows = 10 * len(settlement.result.positions) if is_whole else 0  # each is a row of several tables
+    source = kept.Source(rows, [settlement.sha256, settlement.state])
     if not settlement.is_approved:
-        return files.download_bytes(name, write(settlement))
-    return files.download(documents.issued(request.user, settlement, name, partial(write, settlement)))
+        return kept.download(request, name, source, partial(write, settlement))
+    render = partial(kept.content, request, name, source, partial(write, settlement))
+    return files.download(documents.issued(request.user, settlement, name, render))
 
 
 @for_staff_and_parties
@@ -191,4 +194,6 @@ def workbook(request: Request, pk: int) -> HttpResponseBase:
 
 @for_staff_and_parties
 def notice(request: Request, pk: int, key: str) -> HttpResponseBase:
-    return _download(request, _own(request, pk, key), f"-{key}.pdf", partial(reports.notice_pdf, key=key))
+    return _download(
+        request, _own(request, pk, key), f"-{key}.pdf", partial(reports.notice_pdf, key=key), is_whole=False
+    )

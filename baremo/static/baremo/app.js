@@ -28,3 +28,5 @@ document.querySelectorAll("input[data-select-all]").forEach(enableSelectAll);
 document.querySelectorAll("form[data-confirm]").forEach((form) =>
   form.addEventListener("submit", (event) => confirm(form.dataset.confirm) || event.preventDefault()),
 );
+if (document.querySelector("[data-reload]")) setTimeout(() => location.reload(), 3000);
+document.querySelector("a[data-download]")?.click();

@@ -1,7 +1,13 @@
 """An expediente in which REE has something of everything."""
 
+from uuid import uuid4
+
+from django.utils import timezone
+
 from baremo.allegations.services import drafting, filing
 from baremo.cases.models import State
+from baremo.core.held import Held
+from baremo.core.models import Countersignature, Mail
 from baremo.core.uploads import services as uploads
 from baremo.remuneration.transmission.models import Study
 from baremo.remuneration.transmission.selectors.assessment import citable
@@ -26,6 +32,10 @@ def expectations(desk):
     studies.start_study(desk.officer, case.proposal, Study.Kind.PROJECTION)
     c, k, u, a, p = case.pk, case.proposal_id, upload.pk, point.allegation_id, point.pk
     amendment, notification = case.amendments.get(), case.notifications.get(party__key="REE").pk
+    mail = Mail.objects.create(address="a@example.org", subject="Aviso", body="Texto", error="No responde.")
+    asked = Countersignature.objects.create(arguments={}, facts=[["Dato", "secreto"]], url="/", asked_by=desk.officer)
+    waiting = Held(uuid4(), desk.ree.pk, "Escrito", timezone.now(), "/", {"text": ["secreto"]}, [], refusal="Tarde.")
+    waiting.save()
     filer = {"officer", "ree"}
 
     expected = {
@@ -34,6 +44,10 @@ def expectations(desk):
         **each("core", "retry", [upload.job_id], OFFICER),
         **each("core", "parameters", [], STAFF),
         **each("core", "parameter_set", [1], STAFF),
+        **each("core", "outbox", [], STAFF),
+        **each("core", "send_again", [mail.pk], STAFF),
+        **each("core", "countersignature", [asked.pk], STAFF),
+        **each("core", "held", [waiting.token], {"ree"}),
         **each("core", "uploads", [], PARTIES),
         **each("core", "upload upload_file upload_report upload_receipt", [u], OWNER),
         **each("core", "upload_attach", [u], filer),

@@ -110,7 +110,7 @@ def test_the_bands_of_a_plan_of_1000_euros(commissioned, the_year_before, reduct
     assert any(caution.concern is Concern.PLAN for caution in result.cautions) == (commissioned != 1000)
 
 
-def test_a_plans_reduction_is_a_line_of_its_own(desk):
+def test_a_plans_reduction_is_a_line_of_its_own(desk, no_pdfs):
     case = desk.open()
     desk.correct(case, ("R-3", "vi_reconocido", "400000"))
     assert desk.send(case, "planes", "empresa,anio,volumen\nREE,2018,312500\n").is_accepted

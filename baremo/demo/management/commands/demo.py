@@ -1,16 +1,14 @@
-import io
 import os
 import secrets
 from argparse import ArgumentParser
-from contextlib import redirect_stdout
 from typing import Any
 
 from django.conf import settings
 
+from baremo.core import mail
 from baremo.core.errors import UserError
 from baremo.core.management import base, server
-from baremo.core.models import Instance
-from baremo.demo import loading
+from baremo.demo import filling, loading
 
 
 class Command(base.Command):
@@ -24,16 +22,20 @@ class Command(base.Command):
         if not settings.DEMO_MODE:
             raise UserError("La demostración solo se carga en modo de demostración: use «baremo demo» o «./run».")
         base.prepare_database()
-        if not Instance.load().is_demo:
-            self.say("Cargando la demostración y componiendo sus documentos (solo la primera vez)…")
-        with redirect_stdout(io.StringIO()):  # the e-mail notices of its simulated acts
-            stopped = loading.load()
-        if stopped:
-            self.say(f"La demostración se ha cargado solo en parte. {stopped}")
+        users = loading.begin()
         password = os.environ.get("BAREMO_DEMO_PASSWORD") or _generated_password()
         loading.set_password(password)
 
+        def fill(progress: filling.Filling) -> None:
+            with mail.withheld():  # the notices of its simulated acts
+                stopped = loading.fill(users, progress.report)
+            loading.set_password(password)
+            self.say(f"La demostración se ha cargado solo en parte. {stopped}" if stopped else "Demostración cargada.")
+
         def announce(address: str) -> None:
+            if users:
+                filling.start(fill)
+                self.say("La demostración se carga en segundo plano (solo la primera vez).")
             accounts = "\n".join(f"  {name:<12}{role}" for name, role in loading.ACCOUNTS.items())
             print(f"Baremo atiende en {address}\n\nCuentas de demostración:\n{accounts}", flush=True)
             print(f"Contraseña: {password}\n\nCtrl-C lo detiene.", flush=True)

@@ -4,7 +4,7 @@ from datetime import date
 
 from django.utils import timezone
 
-from baremo.core import audit
+from baremo.core import arrival, audit
 from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
@@ -80,7 +80,11 @@ def report_breach(user: User, distributor: Party, occurred_on: date, cause: str,
     if earlier := Breach.objects.filter(**facts, withdrawn_at=None).first():
         raise UserError(f"Ese incumplimiento ya se comunicó, con el número {earlier.registry_number}.")
     breach = Breach.objects.create(
-        **facts, description=description, registry_number=next_registry_number(), reported_by=user
+        **facts,
+        description=description,
+        registry_number=next_registry_number(),
+        reported_by=user,
+        reported_at=arrival.now(),
     )
     summary = f"Incumplimiento de {distributor} del {short_date(occurred_on)} ({breach.registry_number})"
     _record(user, occurred_on.year, "losses.breach", summary, breach=breach.pk, cause=cause, description=description)

@@ -3,6 +3,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from baremo.cases.forms import ReasonForm
+from baremo.core import held
 from baremo.core.access import Request, for_officers_and_parties, for_staff_and_parties, require
 from baremo.core.navigation import Crumb
 from baremo.core.views.support import bind, form_page
@@ -14,6 +15,7 @@ from baremo.remuneration.losses.views.inputs import year_crumbs
 
 
 @for_staff_and_parties
+@held.filing("Comunicación de un incumplimiento")
 def breach_list(request: Request, year: int) -> HttpResponse:
     crumbs = year_crumbs(request, year)
 

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from baremo.cases.forms import ReasonForm
 from baremo.cases.selectors import cases_for
+from baremo.core import held
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff_and_parties, require
 from baremo.core.formatting import MONTHS
 from baremo.core.forms import TableForm
@@ -75,6 +76,7 @@ def year_page(request: Request, year: int) -> HttpResponse:
 
 
 @for_staff_and_parties
+@held.filing("Envío de datos horarios")
 def input_page(request: Request, year: int, slug: str) -> HttpResponse:
     crumbs, kind, user = year_crumbs(request, year), _kind(request, slug), request.user
     source, withdrawn = kind.source, selectors.withdrawals(year)

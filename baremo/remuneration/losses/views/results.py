@@ -14,6 +14,7 @@ from baremo.cases.selectors import calculations_for, documents_for, staleness
 from baremo.cases.views.frame import case_crumbs
 from baremo.core.access import Request, for_staff_and_parties
 from baremo.core.formatting import MONTHS, long_date, short_date
+from baremo.core.kept import Source
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Link, Table
 from baremo.core.text import fold
@@ -109,7 +110,8 @@ class _Distributor:
     def download(self, name: str, title: str, hours: Any) -> HttpResponse | None:
         name = f"{name}-{self.party.key}"
         preamble = [self.party.name, str(self.calculation)]
-        return exported(self.request, name, lambda: self.table(title, hours, linked=False), preamble)
+        source = Source(len(hours), self.calculation.sha256)
+        return exported(self.request, name, lambda: self.table(title, hours, linked=False), preamble, source=source)
 
     def page(self, template: str, depth: int, day: date | None = None, **context: Any) -> HttpResponse:
         calculation = self.calculation

@@ -1,10 +1,12 @@
 """A comparison of two calculations, as tables and a chart."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 from baremo.core.money import ZERO, total
 from baremo.core.output.charts import Chart, waterfall
+from baremo.core.output.reports import Printed
 from baremo.core.output.tables import Heading, Subtotal, Table, Total, Value, amount, code
 from baremo.remuneration.transmission.intake.corrections import CORRECTABLE
 from baremo.remuneration.transmission.rules.calculation import Result
@@ -12,6 +14,23 @@ from baremo.remuneration.transmission.rules.comparison import Comparison, LineCh
 from baremo.remuneration.transmission.rules.corrections import printed
 from baremo.remuneration.transmission.rules.inventory_changes import InventoryChange, Movement
 from baremo.remuneration.transmission.rules.records import Installation
+
+
+@dataclass
+class Shown:
+    """A comparison as its page shows it."""
+
+    causes: Printed
+    chart: Chart | None
+    changed: Printed
+
+
+def shown(comparison: Comparison, before: str, after: str) -> Shown:
+    return Shown(
+        Printed.of(causes_table(comparison, before, after)),
+        causes_chart(comparison) if comparison.by_cause else None,
+        Printed.of(changed_lines_table(comparison.lines)),
+    )
 
 
 def causes_table(comparison: Comparison, before: str, after: str) -> Table:

@@ -16,6 +16,7 @@ from baremo.cases.models import Calculation
 from baremo.core.db import insert_rows
 from baremo.core.digests import canonical_text, digest_of_rows
 from baremo.core.formatting import plain_number
+from baremo.core.jobs.pieces import Rows
 from baremo.core.money import ZERO, from_cents, to_cents
 from baremo.core.text import fold_all, identity
 from baremo.remuneration.transmission.intake.inventory import stored_cells, stored_installation
@@ -79,10 +80,14 @@ class Sealed:
         ]
         return zip(*columns, strict=True)
 
-    def store(self, calculation: Calculation) -> None:
+    def rows(self, calculation: Calculation) -> Iterator[Rows]:
         for model, fields in _SEALED.items():
             if columns := self.columns[model]:
-                insert_rows(model, ["calculation", *fields], zip(repeat(calculation.pk), *columns))
+                yield Rows(model, ["calculation", *fields], zip(repeat(calculation.pk), *columns))
+
+    def store(self, calculation: Calculation) -> None:
+        for rows in self.rows(calculation):
+            insert_rows(*rows)
 
 
 def stored_digest(calculation: Calculation) -> str:
@@ -116,11 +121,14 @@ def _line_columns(lines: Sequence[Line], corrected: set[str]) -> list[Sequence[A
         [_TEXTS[line.basis] for line in lines],
         [line.family or "" for line in lines],
         [plain_number(line.weight) for line in lines],
-        *(
-            [to_cents(amount) if amount else None if amount is None else 0 for amount in map(attrgetter(name), lines)]
-            for name in _AMOUNTS
-        ),
+        *(list(map(_stored_cents, map(attrgetter(name), lines))) for name in _AMOUNTS),
     ]
+
+
+def _stored_cents(amount: Decimal | None) -> int | None:
+    if amount is None:
+        return None
+    return to_cents(amount) if amount else 0  # most are zero, and need no arithmetic
 
 
 def line_rows(figures: QuerySet[InstallationFigures]) -> QuerySet[Any]:

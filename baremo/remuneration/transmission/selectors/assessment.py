@@ -1,6 +1,6 @@
 """Claims and the inventory set beside SICORE, for the officer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,7 +8,9 @@ from typing import NamedTuple
 from baremo.allegations.models import Claim, Decision
 from baremo.allegations.selectors import filed_in
 from baremo.cases.models import Case, Document
+from baremo.core.kept import Source
 from baremo.core.models import Attachment, StoredFile, Upload
+from baremo.core.parameters.store import current_set
 from baremo.core.text import fold, identity
 from baremo.core.uploads.kinds import KINDS
 from baremo.remuneration.transmission.intake.corrections import stored_correction
@@ -66,9 +68,20 @@ def worth_granted(case: Case, decisions: Iterable[Decision]) -> Decimal | None:
     return Estimator(case.proposal, None, {c.code for c in granted}).worth(granted) if case.proposal else None
 
 
-def cross_check(case: Case) -> list[Contrast]:
+def cross_check_source(case: Case) -> Source:
+    sicore = Upload.objects.filter(pk=inputs.file_in_force(case, "sicore") or 0).first()
+    claimed = sorted(claim.pk for claim in pending_claims(case))
+    read = [sicore and sicore.pk, inputs.current_versions(case), claimed, current_set().pk]
+    return Source(sicore.row_count if sicore else 0, read)
+
+
+def disagreeing_references(case: Case) -> dict[str, Reference]:
+    return {identity(found.code): found.reference for found in cross_check(case) if found.reference}
+
+
+def cross_check(case: Case, among: Mapping[str, Reference] | None = None) -> list[Contrast]:
     """Where the corrected inventory and SICORE disagree. A code under a pending claim is left to that claim."""
-    parameters, held = current_parameters(case.year), doubtful_references(case)
+    parameters, held = current_parameters(case.year), doubtful_references(case) if among is None else among
     claimed = {identity(claim.target) for claim in pending_claims(case)}
     now = inputs.installations_now(case, held)
     return [

@@ -7,6 +7,7 @@ from msgspec import structs
 
 from baremo.cases.models import Calculation, Case, State
 from baremo.cases.selectors import last_approved_before
+from baremo.core.kept import Source
 from baremo.core.models import Upload
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake.inventory import INVENTORY
@@ -64,6 +65,15 @@ def changes_since_last_year(year: int, companies: Scope) -> list[InventoryChange
             elif correction.attribute == ADDITION and lines[key].company in latest:
                 found.append(InventoryChange(Movement.UNADOPTED, lines[key]))
     return sorted(found, key=lambda change: (list(Movement).index(change.movement), change.installation.code))
+
+
+def inventories_source(year: int, by_version: bool) -> Source:
+    """For the changes in a year's inventories."""
+    previous = last_approved_before(inputs.PROCEDURE_KEY, year)
+    accepted = Upload.objects.filter(kind=INVENTORY.name, year__in=(year - 1, year), state=Upload.State.ACCEPTED)
+    sizes = dict(accepted.values_list("pk", "row_count"))
+    rows = sum(sizes[upload] for upload in inputs.latest_inventories(year).values())
+    return Source(rows, [by_version, sorted(sizes), previous and previous.pk])
 
 
 def later_calculations(case: Case) -> list[Calculation]:

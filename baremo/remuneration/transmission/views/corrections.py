@@ -11,7 +11,7 @@ from django.urls import reverse
 from baremo.cases.forms import ReasonForm
 from baremo.cases.models import Case
 from baremo.cases.views.frame import case_crumbs, case_frame
-from baremo.core import files
+from baremo.core import files, kept
 from baremo.core.access import Request, for_officers, for_staff
 from baremo.core.errors import UserError
 from baremo.core.formatting import signed_euros
@@ -32,7 +32,7 @@ from baremo.remuneration.transmission.intake.corrections import (
 )
 from baremo.remuneration.transmission.models import CorrectionEntry
 from baremo.remuneration.transmission.rules.records import Correction
-from baremo.remuneration.transmission.rules.reference import Advice
+from baremo.remuneration.transmission.rules.reference import Advice, Reference
 from baremo.remuneration.transmission.selectors import assessment, inputs
 from baremo.remuneration.transmission.selectors.overview import upload_in_force
 from baremo.remuneration.transmission.selectors.results import Estimator
@@ -159,10 +159,15 @@ def regroup(request: Request, pk: int, code: str) -> HttpResponse:
 @for_staff
 def cross_check(request: Request, pk: int) -> HttpResponse:
     case = transmission_case(request, pk)
-    page, calculation = paged(request, assessment.cross_check(case), 200), case.latest_calculation()
-    estimator = Estimator(calculation, None, {contrast.code for contrast in page}) if calculation else None
+    title, source = f"Contraste de {case} con SICORE", assessment.cross_check_source(case)
+    disagreeing = kept.value(
+        request, title, source, dict[str, Reference], lambda: assessment.disagreeing_references(case)
+    )
+    page, calculation = paged(request, list(disagreeing.items()), 200), case.latest_calculation()
+    contrasts = assessment.cross_check(case, dict(page))
+    estimator = Estimator(calculation, None, {contrast.code for contrast in contrasts}) if calculation else None
     rows, offered = [], {}
-    for contrast in page:
+    for contrast in contrasts:
         row: dict[str, Any] = {"contrast": contrast}
         if (suggestion := contrast.suggestion) and suggestion.advice is Advice.CORRECT:
             stored = stored_value(suggestion.column, suggestion.value)

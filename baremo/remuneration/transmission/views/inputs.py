@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 from baremo.cases.models import Case, State
 from baremo.cases.selectors import cases_for
 from baremo.cases.views.frame import case_crumbs
+from baremo.core import held
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff, for_staff_and_parties
 from baremo.core.forms import TableForm
 from baremo.core.intake import Number
@@ -47,6 +48,7 @@ def inventories(request: Request) -> HttpResponse:
 
 
 @for_officers_and_parties
+@held.filing("Envío de un inventario")
 def upload_inventory(request: Request) -> HttpResponse:
     def send(form: forms.InventoryForm) -> str:
         values = form.cleaned_data

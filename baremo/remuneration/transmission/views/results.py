@@ -1,7 +1,9 @@
 """A sealed calculation: by company, by group and by installation."""
 
+from functools import cache, partial
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Count, QuerySet, Sum
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -10,7 +12,7 @@ from django.urls import reverse
 from baremo.cases.models import Calculation
 from baremo.cases.selectors import calculations_for, documents_for, staleness
 from baremo.cases.views.frame import case_crumbs
-from baremo.core import files
+from baremo.core import kept, progress
 from baremo.core.access import Request, for_staff_and_parties
 from baremo.core.money import from_cents
 from baremo.core.navigation import Crumb
@@ -39,6 +41,13 @@ def calculation_or_404(request: Request, pk: int) -> Calculation:
 
 def calculation_crumbs(calculation: Calculation, *more: Crumb) -> list[Crumb]:
     return case_crumbs(calculation.case, Crumb(f"Cálculo {calculation.number}", calculation.get_absolute_url()), *more)
+
+
+def source_of(*calculations: Calculation) -> kept.Source:
+    """For what reads every line of those calculations."""
+    beyond = settings.REQUEST_ROWS + 1
+    rows = max(results.figures_in(calculation, None)[:beyond].count() for calculation in calculations)
+    return kept.Source(rows, [[calculation.pk, calculation.sha256] for calculation in calculations])
 
 
 def calculation_frame(request: Request, calculation: Calculation) -> dict[str, Any]:
@@ -94,6 +103,7 @@ def installations(request: Request, pk: int) -> HttpResponse:
         "instalaciones",
         lambda: lines_table(results.lines_of(listing.data.data), summary.service_year),
         [str(calculation)],
+        source=source_of(calculation),
     ):
         return download
     sums = found.qs.aggregate(**{name: Sum(f"{name}_cents", default=0) for name in ("vi", "ri", "rom", "revu")})
@@ -108,9 +118,13 @@ def installations(request: Request, pk: int) -> HttpResponse:
 @for_staff_and_parties
 def live_annex(request: Request, pk: int) -> HttpResponse:
     calculation = calculation_or_404(request, pk)
-    result = results.result_of(calculation, results.scope_of(request.user))
-    heading = f"{calculation} · Contiene información confidencial"
-    return files.download_bytes(live.FILE_NAME, live.live_annex(result, parameters_of(calculation), heading))
+
+    def workbook() -> bytes:
+        result = results.result_of(calculation, results.scope_of(request.user))
+        progress.report(25, "Componiendo las fórmulas")
+        return live.live_annex(result, parameters_of(calculation), f"{calculation} · Contiene información confidencial")
+
+    return kept.download(request, live.FILE_NAME, source_of(calculation), workbook)
 
 
 @for_staff_and_parties
@@ -139,16 +153,26 @@ def compare(request: Request, pk: int) -> HttpResponse:
     else:
         related = (other for other in others if other.case_id in (after.case_id, after.case.rectifies_id))
         before = next((other for other in related if other.pk < pk), None)
-    context = calculation_frame(request, after) | {"others": others, "before": before}
+    context: dict[str, Any] = {"others": others, "before": before}
     if before:
-        comparison = results.comparison_of(before, after, results.scope_of(request.user))
-        if download := exported(request, "diferencias", lambda: differences.changed_lines_table(comparison.lines)):
+        comparison = cache(partial(results.comparison_of, before, after, results.scope_of(request.user)))
+        source = source_of(before, after)
+        if download := exported(
+            request, "diferencias", lambda: differences.changed_lines_table(comparison().lines), source=source
+        ):
             return download
-        page = paged(request, comparison.lines)
+        shown = kept.value(
+            request,
+            f"Comparación: {after}, frente a {before}",
+            source,
+            differences.Shown,
+            lambda: differences.shown(comparison(), str(before), str(after)),
+        )
+        page = paged(request, shown.changed.rows)
         context |= {
-            "causes": differences.causes_table(comparison, str(before), str(after)),
-            "chart": differences.causes_chart(comparison) if comparison.by_cause else None,
+            "causes": shown.causes.table(),
+            "chart": shown.chart,
             "page": page,
-            "changed": differences.changed_lines_table(page),
+            "changed": shown.changed.table(page),
         }
-    return render(request, "transmission/compare.html", context)
+    return render(request, "transmission/compare.html", calculation_frame(request, after) | context)

@@ -1,6 +1,8 @@
 """From one year to the next: inventory changes, derived factors, plans, and studies."""
 
 from collections import Counter
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -9,13 +11,16 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from baremo.cases.models import Case
 from baremo.cases.views.frame import case_crumbs
-from baremo.core import files
+from baremo.core import files, kept
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.navigation import Crumb
-from baremo.core.output.reports import Report
+from baremo.core.output.reports import Printed, Report
+from baremo.core.output.tables import Table
+from baremo.core.parameters.store import current_set
 from baremo.core.trace import Explanation
 from baremo.core.views.support import act, bind, exported, form_page, paged
 from baremo.remuneration.transmission import forms
@@ -24,10 +29,16 @@ from baremo.remuneration.transmission.explanations.factors import beta_step, the
 from baremo.remuneration.transmission.models import Derivation, Study
 from baremo.remuneration.transmission.rules.inventory_changes import Movement
 from baremo.remuneration.transmission.rules.parameters import YEARS
+from baremo.remuneration.transmission.rules.records import DerivedTheta
 from baremo.remuneration.transmission.selectors import inputs, results, years
 from baremo.remuneration.transmission.services import derivations, studies
 from baremo.remuneration.transmission.views.inputs import transmission_case
-from baremo.remuneration.transmission.views.results import calculation_crumbs, calculation_frame, calculation_or_404
+from baremo.remuneration.transmission.views.results import (
+    calculation_crumbs,
+    calculation_frame,
+    calculation_or_404,
+    source_of,
+)
 
 _STEPS: dict[str, Any] = {Derivation.Factor.THETA: theta_step, Derivation.Factor.BETA: beta_step}
 
@@ -38,22 +49,41 @@ def inventory_changes(request: Request, year: int) -> HttpResponse:
         raise Http404
     by_version, chosen = request.GET.get("frente") == "version", request.GET.get("tipo")
     compare = years.changes_since_last_version if by_version else years.changes_since_last_year
-    changes = compare(year, results.scope_of(request.user))
-    counts = Counter(change.movement for change in changes)
-    shown = [change for change in changes if not chosen or change.movement.name == chosen]
-    if download := exported(request, f"cambios-{year}", lambda: differences.inventory_changes_table(shown)):
+    source = years.inventories_source(year, by_version)
+
+    def changes() -> Table:
+        found = compare(year, results.scope_of(request.user))
+        return differences.inventory_changes_table(found)
+
+    def chosen_changes() -> Table:
+        every = changes()
+        return replace(every, rows=[row for row in every.rows if not chosen or Movement(str(row[0])).name == chosen])
+
+    if download := exported(request, f"cambios-{year}", chosen_changes, source=source):
         return download
-    page = paged(request, shown)
+    table = kept.value(request, f"Cambios en los inventarios de {year}", source, Printed, lambda: Printed.of(changes()))
+    counts = Counter(Movement(cells[0]) for _, cells in table.rows)
+    page = paged(request, [row for row in table.rows if not chosen or Movement(row[1][0]).name == chosen])
     context = {
         "year": year,
         "by_version": by_version,
         "chosen": chosen,
         "kinds": [(movement, counts[movement]) for movement in Movement if counts[movement]],
         "page": page,
-        "table": differences.inventory_changes_table(page),
+        "table": table.table(page),
         "crumbs": [Crumb("Inventarios", reverse("transmission:inventories"))],
     }
     return render(request, "transmission/inventory_changes.html", context)
+
+
+def _derived(request: Request, case: Case, factor: str) -> derivations.Derived:
+    """θ reads every line of the last calculation."""
+    if factor != Derivation.Factor.THETA or (calculation := case.latest_calculation()) is None:
+        return derivations.derive(case, factor)
+    rows, version = source_of(calculation)
+    source = kept.Source(rows, [version, current_set().sha256])
+    derive: Any = partial(derivations.derive, case, factor)
+    return kept.value(request, f"Cálculo de θ de {case}", source, list[DerivedTheta], derive)
 
 
 @for_staff
@@ -63,7 +93,7 @@ def factors(request: Request, pk: int) -> HttpResponse:
         adopted = Derivation.objects.filter(pk__in=[inputs.derivation_in_force(case, factor)]).first()
         section: dict[str, Any] = {"factor": factor, "is_adopted": bool(adopted and adopted.values)}
         try:
-            derived = derivations.derive(case, factor)
+            derived = _derived(request, case, factor)
         except UserError as error:
             derived, section["error"] = [], str(error)
         section |= {
@@ -85,7 +115,7 @@ def adopt(request: Request, pk: int, factor: str) -> HttpResponse:
     case = transmission_case(request, pk)
     if factor not in Derivation.Factor.values:
         raise Http404
-    derived = [] if "discard" in request.POST else derivations.derive(case, factor)
+    derived = [] if "discard" in request.POST else _derived(request, case, factor)
     if derived and request.POST.get("seen") != derivations.fingerprint(derived):
         raise UserError("Los datos han cambiado desde que abrió la página. Revise los valores.")
 

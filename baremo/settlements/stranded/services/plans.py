@@ -9,7 +9,7 @@ from baremo.cases.procedures import PROCEDURES
 from baremo.cases.services.acts import begin_editing, file_document, log
 from baremo.cases.services.notifications import call_to_hearing
 from baremo.cases.services.opening import open_case
-from baremo.core import audit, files
+from baremo.core import arrival, audit, files
 from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
@@ -54,6 +54,7 @@ def request_plan(
         reasons=reasons,
         registry_number=next_registry_number(),
         entered_by=user,
+        entered_at=arrival.now(),
     )
     request.evidence.set(files.saved(file) for file in evidence)
     summary = f"{party} solicita un plan de {euros(request.value)} ({request.registry_number})"

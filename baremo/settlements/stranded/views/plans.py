@@ -11,6 +11,7 @@ from baremo.cases.editions import Audience, paragraphs
 from baremo.cases.models import Case
 from baremo.cases.selectors import calculations_for
 from baremo.cases.views.frame import case_crumbs
+from baremo.core import held
 from baremo.core.access import Request, for_officers, for_staff_and_parties, require
 from baremo.core.navigation import Crumb
 from baremo.core.views.support import act, bind, form_page
@@ -38,6 +39,7 @@ def plan_list(request: Request) -> HttpResponse:
 
 
 @for_staff_and_parties
+@held.filing("Solicitud de un plan de financiación")
 def request_plan(request: Request) -> HttpResponse:
     require_generator(request)
     require(not request.user.is_regulator)
