@@ -33,6 +33,7 @@ def test_markup_in_a_filing_is_printed_as_typed_and_attaches_no_file_of_ours(des
     assert not PdfReader(io.BytesIO(receipt)).attachments
 
 
+@pytest.mark.slow
 def test_formulas_and_markup_in_an_inventory_stay_text_in_its_exports_and_its_annex(desk):
     case, names = desk.open(), [*FORMULAS, MARKUP]
     rows = "".join(f"R-{number},{name},TI-090P,1990,1\n" for number, name in enumerate(names))

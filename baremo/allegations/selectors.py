@@ -68,8 +68,10 @@ class Standing:
 
 def standings(points: QuerySet[Point]) -> list[Standing]:
     found = {point.pk: Standing(point) for point in points.select_related("allegation__party", "allegation__case")}
+    if not found:
+        return []
     claims = Claim.objects.filter(point__in=points)
-    decisions = decisions_in_force(claims)
+    decisions = decisions_in_force(claims) if claims else {}
     for claim in claims:
         found[claim.point_id].claims.append(claim)
         if claim.pk in decisions:

@@ -92,6 +92,8 @@ def _notifications(user: User) -> Iterator[Task]:
 
 def _replies(user: User) -> Iterator[Task]:
     """A reply waits for its officer until an officer next works on the expediente."""
+    if not user.is_regulator:
+        return
     replies = Reply.objects.filter(notification__case__officer=user, notification__case__state__in=EDITABLE)
     for reply in replies.select_related("notification__case", "notification__party"):
         notification = reply.notification

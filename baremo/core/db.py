@@ -80,13 +80,15 @@ def snapshot() -> Iterator[None]:
             sqlite.transaction_mode = usual
 
 
-@writes
 def next_number(series: str) -> int:
     """Numbers with no gaps: a transaction that fails gives its number back."""
-    counter, _ = Counter.objects.get_or_create(series=series)
-    counter.value += 1
-    counter.save()
-    return counter.value
+    if changes.get() is None:
+        return writes(next_number)(series)
+    table = Counter._meta.db_table
+    with connection.cursor() as cursor:  # one statement, since every act takes a few while it holds the lock
+        counting = f"ON CONFLICT (series) DO UPDATE SET value = {table}.value + 1"
+        cursor.execute(f"INSERT INTO {table} (series, value) VALUES (%s, 1) {counting} RETURNING value", [series])
+        return cursor.fetchall()[0][0]
 
 
 def next_registry_number(arrived_at: datetime | None = None) -> str:

@@ -8,6 +8,8 @@ from django.core.management import call_command
 from baremo.core.models import AuditEntry, User
 from tests.support import ROOT, baremo
 
+pytestmark = pytest.mark.slow
+
 
 def test_an_empty_instance_says_how_to_create_its_administrator_until_it_has_one(tmp_path):
     settings = {"DJANGO_SETTINGS_MODULE": "baremo.config.settings", "DATABASE_URL": "", "REDIS_URL": ""}

@@ -113,6 +113,7 @@ def test_a_bad_file_names_its_cells_and_changes_nothing(desk):
 
 
 @pytest.mark.parametrize("table", TABLES)
+@pytest.mark.slow
 def test_an_exported_table_imports_unchanged(desk, table):
     draft, client = drafts.start_draft(desk.admin, "Borrador"), desk.client(desk.admin)
     exported = client.get(f"{admin_url(table)}export/").content

@@ -42,6 +42,7 @@ def test_a_table_reads_back(name, container):
 
 
 @pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_a_table_saved_by_libreoffice_reads_back(tmp_path, extension):
     office = program("soffice", "libreoffice")
     dialects = {tmp_path / f"{name}.xlsx": dialect_of(name, extension) for name in every_schema()}

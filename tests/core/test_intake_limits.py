@@ -14,6 +14,8 @@ from tests.core.raw_files import HEADINGS, ods, ods_row, text, xlsx, xlsx_row, z
 from tests.core.sample_table import problems, read, values
 from tests.support import EXTRACT, ROOT
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("resource")
 
 MB, ROWS = 2**20, 1_000_000

@@ -29,6 +29,7 @@ def send(desk, case, content):
     return upload
 
 
+@pytest.mark.slow
 def test_from_quotes_to_an_adopted_report_and_the_rights_rates(register, desk, case, monkeypatch):
     monkeypatch.setattr("baremo.allegations.services.filing.receipt_pdf", lambda *_: b"%PDF")
     upload = send(desk, case, QUOTES.replace("REE", '"Red Eléctrica de España, S.A."') + "2015-12-25,IRS,9\n")

@@ -1,9 +1,12 @@
+import pytest
 from stdnum import iban
 
 from baremo.demo import settlements as demo
 from baremo.demo.benchmarks import settlements as benchmark
 from baremo.settlements.models import Year
 from baremo.settlements.synthetic import account_number
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_demo_year_is_labelled_and_waits_for_the_approver(desk):

@@ -5,10 +5,11 @@ import re
 from collections import Counter
 from urllib.parse import urljoin, urlsplit
 
+from django.conf import settings
 from django.test import Client
 from django.urls import resolve
 
-from baremo.core.models import User
+from baremo.core.models import Instance, User
 from baremo.core.output import pdf
 from tests.stored.make import placeholder
 
@@ -19,6 +20,7 @@ OF_EVERY_CASE = ("cases:case", "cases:verify_calculation", "transmission:calcula
 
 def browse():
     pdf._write = lambda template, context: (pdf.render_to_string(template, context) and placeholder(), 1)
+    settings.DEMO_MODE = Instance.load().is_demo
     for username, most in VISITS.items():
         User.objects.filter(username=username).update(password="una")  # without one, «Mi cuenta» is refused
         client = Client(SERVER_NAME="localhost")

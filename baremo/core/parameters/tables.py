@@ -182,5 +182,7 @@ def write_set(tables: Tables) -> bytes:
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, rows in tables.items():
             schema = TABLES[name].schema
-            archive.writestr(f"{name}.csv", schema.write(map(schema.dump, rows)))
+            undated = zipfile.ZipInfo(f"{name}.csv")  # so that one set always has one hash
+            undated.external_attr = 0o644 << 16
+            archive.writestr(undated, schema.write(map(schema.dump, rows)), zipfile.ZIP_DEFLATED)
     return buffer.getvalue()

@@ -74,6 +74,8 @@ class Transmission(Procedure):
             yield Crumb("Correcciones", reverse("transmission:corrections", args=[case.pk]))
 
     def tasks(self, user: User) -> Iterator[Task]:
+        if not (user.is_regulator or any(party.is_transmission_owner for party in user.represented)):
+            return
         for case in Case.objects.filter(procedure=self.key, state__in=EDITABLE):
             for party, in_use, newer in overview.inventory_status(case, user):
                 if party in user.represented and in_use is None and case.state == State.INQUIRY:

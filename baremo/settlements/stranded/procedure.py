@@ -64,6 +64,8 @@ class ExtraordinaryPlan(Procedure):
             yield Crumb("Fijar las condiciones", reverse("stranded:terms", args=[case.pk]))
 
     def tasks(self, user: User) -> Iterator[Task]:
+        if not user.is_regulator:
+            return
         for case in plans.plan_cases().filter(officer=user, state__in=EDITABLE):
             for action in self.next_actions(case, user):
                 yield Task(f"{case}: fijar las condiciones del plan", case.title, action.url)

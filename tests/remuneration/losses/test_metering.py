@@ -168,6 +168,7 @@ EDITS = st.lists(st.tuples(st.integers(30, 380), st.integers(0, 8), st.sampled_f
 
 @settings(max_examples=120, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(EDITS, st.sampled_from(["1100", "1.100", "1100.25", "1100,25"]), st.sampled_from([None, *DecimalMark]))
+@pytest.mark.slow
 def test_odd_cells_anywhere_give_the_common_readers_errors(tmp_path, edits, energy, mark):
     rows = [line.split(";") for line in SPANISH.replace("1100,25", energy).splitlines()]
     for row, column, cell in edits:  # column 7 makes a row too long, and 8 cuts it short

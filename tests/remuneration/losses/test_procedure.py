@@ -27,6 +27,7 @@ def text_of(response):
     return " ".join(response.text.split())
 
 
+@pytest.mark.slow
 def test_each_edition_has_only_its_readers_figures(desk, office, no_pdfs):
     case = desk.advance(office.open(), State.HEARING)
     point = desk.allege(

@@ -27,6 +27,7 @@ def run(tmp_path, capsys):
     return calculate
 
 
+@pytest.mark.slow
 def test_it_needs_no_database_and_writes_the_documents(tmp_path):
     done = baremo(
         *("calculate_remuneration", EXTRACT / "inventario.csv", "--year", 2020, "--json", "--output", tmp_path / "out"),

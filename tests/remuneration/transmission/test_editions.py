@@ -3,6 +3,7 @@
 import io
 
 import openpyxl
+import pytest
 from pypdf import PdfReader
 
 from baremo.allegations.services import assessing
@@ -16,6 +17,8 @@ from baremo.remuneration.transmission.selectors.results import result_of
 from baremo.remuneration.transmission.services import decisions
 from tests.desk import finished
 from tests.support import pdf_text
+
+pytestmark = pytest.mark.slow
 
 REE_ONLY = [
     "Robledal",

@@ -35,6 +35,8 @@ from baremo.remuneration.transmission.rules.service import Inactivity
 from tests.remuneration.transmission.builders import asset, owner, parameters
 from tests.support import EXTRACT, program
 
+pytestmark = pytest.mark.slow
+
 YEARS = (2020, 2025, 2028)
 COMPANIES = (
     owner("A", theta="0.0731", pool_value="5123456789.12", pool_life=6, other_income="1234.57", ratio_index="0.83"),

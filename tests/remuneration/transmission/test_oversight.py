@@ -1,6 +1,7 @@
 """Derived θ and β, corrected indices and investment plans, from the upload to the memoria."""
 
 from decimal import Decimal as D
+from unittest.mock import patch
 
 import pytest
 
@@ -35,6 +36,7 @@ def adopt(desk, case, factor):
     desk.client(desk.officer).post(f"/transporte/expedientes/{case.pk}/factores/{factor}/", {"seen": seen})
 
 
+@pytest.mark.slow
 def test_theta_and_beta_are_derived_traced_and_tabled(desk):
     case = desk.open()
     desk.send_inventory(
@@ -74,6 +76,7 @@ def test_a_year_of_costs_needs_both_modes(desk):
     assert not desk.send(desk.open(), "costes", "codigo,anio,modo,coste\nS,2017,general,70000\n").is_accepted
 
 
+@pytest.mark.slow
 def test_the_memoria_shows_the_incentive_before_and_after_corrected_indices(desk):
     case = desk.open()
     desk.send_inventory("UFD", "codigo,tipologia,fecha_aps,unidades\nU,TI-001P,1990,100\n")
@@ -110,7 +113,8 @@ def test_the_bands_of_a_plan_of_1000_euros(commissioned, the_year_before, reduct
     assert any(caution.concern is Concern.PLAN for caution in result.cautions) == (commissioned != 1000)
 
 
-def test_a_plans_reduction_is_a_line_of_its_own(desk, no_pdfs):
+@pytest.mark.slow
+def test_a_plans_reduction_is_a_line_of_its_own(desk):
     case = desk.open()
     desk.correct(case, ("R-3", "vi_reconocido", "400000"))
     assert desk.send(case, "planes", "empresa,anio,volumen\nREE,2018,312500\n").is_accepted
@@ -120,7 +124,9 @@ def test_a_plans_reduction_is_a_line_of_its_own(desk, no_pdfs):
     calculation = desk.calculate(case)
     after = stored_result(calculation, None).companies[0]
     assert (after.plan_adjustment, after.total - before.total) == (D("-4321.09"), D("-4321.09"))
-    page = desk.client(desk.ree).get(f"{desk.advance(case, State.HEARING).proposal.get_absolute_url()}planes/").text
+    with patch("baremo.remuneration.transmission.procedure.resolution_pdf", lambda *_: b"%PDF"):
+        desk.advance(case, State.HEARING)
+    page = desk.client(desk.ree).get(f"{case.proposal.get_absolute_url()}planes/").text
     assert ("<svg" in page, "28,00" in page, "El art. 12.3 minora un 75" in page) == (True, True, True)
     own, others = memoria(desk, calculation, "REE"), memoria(desk, calculation, "UFD")
     assert [text in own for text in ("4.321,09", "Exceso sin justificar", "312.500,00")] == [True] * 3

@@ -1,6 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
+
 from baremo.core.errors import UserError
 from baremo.core.management import base, server
 from baremo.core.middleware import DEMO_OUTSIDE_DEMO_MODE
@@ -20,11 +22,19 @@ class Command(base.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         server.add_address_arguments(parser)
+        help_text = "Procesos que atienden. Con REDIS_URL, uno por procesador y hasta 4; sin él, uno."
+        parser.add_argument("--processes", type=base.whole_number, metavar="N", help=help_text)
 
-    def handle(self, *, host: str, port: int, **options: Any) -> None:
+    def handle(self, *, host: str, port: int, processes: int | None = None, **options: Any) -> None:
+        if processes is not None and (processes < 1 or (processes > 1 and not settings.REDIS_URL)):
+            raise UserError("--processes debe ser al menos 1, y solo puede ser mayor con REDIS_URL.")
         base.prepare_database()
         if Instance.load().is_demo:
             raise UserError(DEMO_OUTSIDE_DEMO_MODE)
         if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
             self.say(_NO_ADMINISTRATOR)
-        server.serve(host, port, lambda address: print(f"Baremo atiende en {address}", flush=True))
+
+        def announce(address: str) -> None:
+            print(f"Baremo atiende en {address}", flush=True)
+
+        server.serve(host, port, announce, processes or server.usual_processes())
