@@ -1,6 +1,7 @@
-"""Installs Baremo in a new environment, from a wheel and then from its git URL, and uses it outside the checkout.
+"""Installs Baremo in a new environment, and uses it outside the checkout.
 
-The git URL gives the last commit. Needs git and redis-server, and uses the standard library alone.
+First from a wheel, at the lowest versions that it claims to work with, where the quick tier of the tests must pass too.
+Then with pip from its git URL, which gives the last commit. Needs git, redis-server and the checkout's own uv.
 """
 
 import json
@@ -148,18 +149,30 @@ def check_real_instance(baremo: Installed) -> None:
     expect("Todo coincide" in baremo("restore", "copia.zip", BAREMO_DATA_DIR="restaurada"), "restore")
 
 
+def check_all(baremo: Installed, *checks: Callable[[Installed], None]) -> None:
+    for check in checks:
+        check(baremo)
+        print(f"{baremo.folder.name}: {check.__name__} passes", flush=True)
+
+
 def main(scratch: Path) -> None:
-    environment = scratch / "environment"
-    run(sys.executable, "-m", "venv", environment)
-    pip = (environment / "bin" / "pip", "--quiet", "--disable-pip-version-check")
-    run(*pip, "wheel", "--no-deps", "--wheel-dir", scratch, ROOT)
-    for name, source in (("wheel", next(scratch.glob("*.whl"))), ("git", f"git+{ROOT.as_uri()}")):
-        run(*pip, "install", "--constraint", ROOT / "requirements.txt", source, cwd=scratch)
-        baremo = Installed(environment, scratch / name)
-        for check in (check_files, check_calculations, check_demo_and_worker, check_real_instance):
-            check(baremo)
-            print(f"{name}: {check.__name__} passes", flush=True)
-        run(*pip, "uninstall", "--yes", "baremo", cwd=scratch)
+    uv = Path(sys.executable).with_name("uv")
+    floors, pinned = scratch / "floors-environment", scratch / "pinned-environment"
+    run(uv, "build", "--wheel", "--out-dir", scratch, ROOT)
+    run(uv, "venv", "--python", sys.executable, floors)
+    install = (uv, "pip", "install", "--compile-bytecode", "--python")
+    run(*install, floors, "--resolution", "lowest-direct", "-r", ROOT / "pyproject.toml")
+    run(*install, floors, next(scratch.glob("*.whl")))
+    # Before the tests' own libraries are there, since one of them could hide a missing dependency.
+    check_all(Installed(floors, scratch / "wheel"), check_calculations, check_demo_and_worker, check_real_instance)
+    run(*install, floors, "-r", ROOT / "requirements-dev.txt")
+    tests = run(floors / "bin" / "python", "-m", "pytest", "--quick", "--quiet", "-n", "logical", "--dist", "worksteal")
+    print(f"At the lowest versions: {tests.splitlines()[-1]}", flush=True)
+
+    run(sys.executable, "-m", "venv", pinned)
+    run(*install, pinned, "-r", ROOT / "requirements.txt")
+    run(pinned / "bin" / "pip", "install", "--quiet", f"git+{ROOT.as_uri()}", cwd=scratch)
+    check_all(Installed(pinned, scratch / "git"), check_files, check_calculations, check_real_instance)
 
 
 if __name__ == "__main__":

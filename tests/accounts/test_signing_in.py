@@ -185,6 +185,7 @@ def test_a_mail_server_that_is_down_stops_nobody_from_registering(desk, monkeypa
     assert (User.objects.get(username="nueva").first_name, "Could not send" in caplog.text) == ("Sintética", True)
 
 
+@pytest.mark.slow
 def test_production_settings_pass_the_deployment_check():
     checked = baremo("check", "--deploy", "--fail-level=WARNING", BAREMO_HTTPS="1")
     assert (checked.returncode, checked.stderr) == (0, "")

@@ -205,6 +205,7 @@ def test_a_correction_excuses_nothing_else(office, capsys, monkeypatch, correcti
     assert "Lo explica" not in report
 
 
+@pytest.mark.slow
 def test_no_parameter_can_be_left_out_of_a_published_set(desk):
     draft = drafts.start_draft(desk.admin, "Sin uno")
     assert content_faults(draft) == []

@@ -13,6 +13,8 @@ from baremo.core.calendars import BusinessCalendar
         (date(2023, 4, 28), 1, date(2023, 5, 3)),  # 1 May and Madrid's 2 May
         (date(2023, 5, 12), 1, date(2023, 5, 16)),  # San Isidro
         (date(2023, 6, 10), 1, date(2023, 6, 12)),  # notified on a Saturday
+        (date(2026, 10, 30), 1, date(2026, 11, 3)),  # Madrid moves All Saints to Monday 2 November
+        (date(2026, 12, 4), 1, date(2026, 12, 9)),  # and the Constitution to Monday 7 December
     ],
 )
 def test_business_days_count_from_the_day_after(notified, days, last):

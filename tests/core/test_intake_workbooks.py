@@ -50,6 +50,7 @@ def test_an_everyday_workbook():
 
 
 @pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_workbooks_saved_by_libreoffice(tmp_path, extension):
     office = program("soffice", "libreoffice")
     (tmp_path / "good.xlsx").write_bytes(everyday_workbook("=19+0.804"))

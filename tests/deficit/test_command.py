@@ -24,6 +24,7 @@ def arguments(folder, holders=HOLDERS, assignments=""):
     return [str(folder / "t.csv"), *options, "--assignments", str(folder / "c.csv")]
 
 
+@pytest.mark.slow
 def test_the_2013_deficit_with_an_assignment_and_no_database(tmp_path):
     given = arguments(tmp_path, assignments="13/12/2014,ENDESA,Fondo,31\n")
     done = baremo("calculate_deficit", *given, "--json", DATABASE_URL="", BAREMO_DATA_DIR=str(tmp_path / "state"))

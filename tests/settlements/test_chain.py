@@ -62,6 +62,7 @@ def test_a_euro_goes_from_an_accepted_allegation_through_the_resolution_into_a_t
     assert not office.settle(14).transfers.exists()
 
 
+@pytest.mark.slow
 def test_a_resolution_on_a_closed_year_enters_the_next_open_settlement_exactly_once(desk, today):
     today(2022, 2, 1)
     case = desk.case_in(State.PUBLISHED)

@@ -39,6 +39,7 @@ def column(result, name):
     return [party[name] for party in result["sujetos"]]
 
 
+@pytest.mark.slow
 def test_1997_in_a_process_with_no_database(arguments, tmp_path):
     done = baremo("calculate_settlement", *arguments("1997", 2), "--json", BAREMO_DATA_DIR=str(tmp_path / "data"))
     result = json.loads(done.stdout)

@@ -1,6 +1,7 @@
 """Parameter sets in the database."""
 
 from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 from django.apps import apps
@@ -37,7 +38,8 @@ def stored_rows(parameter_set_id: int) -> dict[str, list[dict[str, str]]]:
     for name, table in TABLES.items():
         fields = [column.attribute for column in table.schema.columns]
         found = rows_of(table).filter(parameter_set=parameter_set_id).order_by("pk").values_list(*fields)
-        if rows := [{c: text for c, text in zip(table.schema.by_name, row, strict=True) if text} for row in found]:
+        names = list(table.schema.by_name)
+        if rows := [dict(compress(zip(names, row, strict=True), row)) for row in found]:
             stored[name] = rows
     return stored
 

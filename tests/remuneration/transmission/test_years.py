@@ -51,6 +51,7 @@ def replay():
     return 0, out.getvalue()
 
 
+@pytest.mark.slow
 def test_one_inventory_from_2020_to_2025(desk):
     """A VI of 600,000 over six years, and a pool of 4,000,000 with five years left, both given only in 2020."""
     results = {}
@@ -158,6 +159,7 @@ def test_a_transferred_installation_keeps_its_correction_but_not_the_sellers_wor
         assert (carried.value, carried.reason) == (2, reason)
 
 
+@pytest.mark.slow
 def test_a_rectification_lists_the_later_years_that_it_changes(desk):
     first = desk.case_in(State.RESOLVED)
     desk.advance(open_year(desk, 2021, **INVENTORIES), State.RESOLVED)

@@ -57,6 +57,7 @@ def test_a_plan_is_heard_by_every_generator_and_enters_the_ledger_with_its_order
     assert list(seal_faults(case.approved))
 
 
+@pytest.mark.slow
 def test_two_plans_of_a_year_cannot_take_the_same_euros(office):
     # The specific allocation is 338,657 million pesetas, a little over 2,035 M€.
     first, second = (office.plan(State.AWAITING_APPROVAL, value=1_100_000_000) for _ in range(2))
@@ -69,6 +70,7 @@ def test_two_plans_of_a_year_cannot_take_the_same_euros(office):
     assert office.advance(second, State.RESOLVED).approved.total == 900_000_000
 
 
+@pytest.mark.slow
 def test_a_rectification_replaces_the_plan_and_a_refusal_costs_nothing(office):
     office.fill()
     original = office.plan(value=2_000_000_000)
@@ -81,6 +83,7 @@ def test_a_rectification_replaces_the_plan_and_a_refusal_costs_nothing(office):
     assert (plan_lines(), working(1998).blockers) == ([], [])
 
 
+@pytest.mark.slow
 def test_a_report_that_the_ministry_does_not_follow_is_rectified_and_counts_once(office):
     office.fill()
     case = office.plan()

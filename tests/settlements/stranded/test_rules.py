@@ -264,6 +264,7 @@ A_YEAR = st.fixed_dictionaries(
 
 
 @given(st.lists(A_YEAR, min_size=len(YEARS), max_size=len(YEARS)))
+@pytest.mark.slow
 def test_over_ten_years_nothing_is_lost_and_no_balance_goes_below_zero(draws):
     lines, plans, specific, gone, interest = [], [], D(10**9), D(0), D(0)
     for year, draw in zip(YEARS, draws, strict=True):
