@@ -1,12 +1,14 @@
 """Reads, always scoped to who is asking."""
 
+from itertools import chain
+
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import F, Q, QuerySet
 
 from baremo.cases.models import Calculation, Case, Document, Notification, State, Visibility
 from baremo.cases.procedures import Deadline, procedure_of
 from baremo.core import second_person
-from baremo.core.models import AuditEntry, User
+from baremo.core.models import AuditEntry, Upload, User
 from baremo.core.parameters.store import current_set
 
 EVERY_PARTY = "*"
@@ -75,7 +77,12 @@ def staleness(calculation: Calculation) -> str:
 
 
 def preparers_of(case: Case) -> second_person.People:
-    return {case.prepared_by_id, case.officer_id, *second_person.actors(case.subject, data__prepares=True)}
+    """Whoever acted on it, or entered any of the data that its last calculation read."""
+    actors = second_person.actors(case.subject, Q(data__prepares=True) | Q(action__startswith="upload."))
+    calculation = case.latest_calculation()
+    read = chain(*procedure_of(case).sources(calculation.inputs)) if calculation else ()
+    uploaders = (row.uploaded_by_id for row in read if isinstance(row, Upload))
+    return {case.prepared_by_id, case.officer_id, *actors, *uploaders}
 
 
 def pending_deadline(case: Case) -> Deadline | None:

@@ -134,9 +134,9 @@ def _hold(request: Request, label: str) -> Held:
     return held
 
 
-def file_waiting(user: User | None = None) -> None:
+def file_waiting() -> None:
     """Raises `Busy` while they still cannot be stored."""
-    for held in filings(user):
+    for held in filings():
         if held.is_waiting:
             _file(held)
 

@@ -5,7 +5,6 @@ time the work is done. So the view's own checks decide who gets it, on every req
 """
 
 import io
-import shutil
 import threading
 import time
 from collections.abc import Callable
@@ -156,5 +155,6 @@ def forget_old() -> None:
 
 
 def forget_all() -> None:
-    """For a start, which may be another release's."""
-    shutil.rmtree(_folder(), ignore_errors=True)
+    """For a start, which may be another release's. It spares what a running server is still writing."""
+    for path in _folder().glob("[0-9a-f]" * 64):
+        path.unlink(missing_ok=True)

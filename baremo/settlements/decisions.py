@@ -17,6 +17,7 @@ from baremo.settlements.rules.records import Result
 from baremo.settlements.rules.sharing import settle
 from baremo.settlements.selectors.inputs import reducers_in
 from baremo.settlements.selectors.payments import all_transfers
+from baremo.settlements.services import declarations
 
 SEALED, APPROVED = "settlements.calculated", "settlements.approved"
 _PREPARING = "year_opened year_changed members_set member_removed charges_set costs_set declared".split()  # noqa: SIM905
@@ -83,6 +84,11 @@ class Settlements(decisions.Kind[Settlement]):
             year = decision.year
             yield from ([year], year.members.all(), year.charges.all(), year.costs.all())
             yield from (reducers_in(year.number).values(), OnAccount.objects.all())
+
+    def faults(self, decision: Settlement) -> Iterator[str]:
+        yield from super().faults(decision)
+        if not decision.is_frozen():
+            yield from declarations.seal_faults(decision.year)
 
     def corrections(self, decision: Settlement) -> Sequence[RuleCorrection]:
         return rules.CORRECTIONS

@@ -9,6 +9,7 @@ from django.core.management import call_command
 from baremo.cases.models import State
 from baremo.cases.services import calculations
 from baremo.cases.services.parameters import content_faults
+from baremo.cases.workflow import approver_is_another_person
 from baremo.core import audit
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -19,9 +20,10 @@ from baremo.core.rule_corrections import RuleCorrection
 from baremo.settlements import decisions as settlement_decisions
 from baremo.settlements import rules
 from baremo.settlements.rules.records import Regime
-from baremo.settlements.services import approval, documents, years
+from baremo.settlements.services import approval, charges, documents, years
 from baremo.settlements.stranded import decisions as closing_decisions
 from baremo.settlements.synthetic import account_number
+from tests.desk import COMPANIES, INVENTORIES
 from tests.settlements.office import Office
 from tests.settlements.stranded.office import Office as StrandedOffice
 from tests.support import tamper
@@ -138,6 +140,34 @@ def test_whoever_typed_a_settlement_s_costs_cannot_approve_it(desk, office):
         approval.approve(User.objects.get(pk=desk.colleague.pk), settlement)
     approval.approve(desk.approver, settlement)
     assert settlement.is_approved
+
+
+@pytest.mark.parametrize("sent", ["inventory", "replaced file"])
+def test_whoever_entered_an_expediente_s_data_cannot_approve_it(desk, no_pdfs, sent):
+    case, officer = desk.open(), desk.officer
+    desk.officer = desk.colleague
+    if sent == "inventory":
+        desk.send_inventory("REE", INVENTORIES["REE"])
+    else:
+        desk.send(case, "empresas", COMPANIES)
+    desk.officer = officer
+    desk.send(case, "empresas", COMPANIES)
+    desk.calculate(case)
+    desk.colleague.role = Role.APPROVER
+    assert "otra persona distinta" in " ".join(approver_is_another_person(case, desk.colleague))
+    assert list(approver_is_another_person(case, desk.approver)) == []
+
+
+def test_a_settlement_of_a_changed_declaration_is_not_approved(office):
+    tamper("UPDATE settlements_declaration SET received_on = '2019-01-01'")
+    with pytest.raises(UserError, match="Las declaraciones del registro"):
+        approval.approve(office.desk.approver, office.calculate(1))
+
+
+def test_a_changed_beneficiary_is_not_paid(office):
+    tamper("UPDATE settlements_charge SET beneficiary_id = %s", office.desk.parties["VSE"].pk)
+    with pytest.raises(UserError, match=r"settlements\.charge:"):
+        charges.order_to_beneficiaries(office.officer, office.year)
 
 
 def overpaying(monkeypatch, when=lambda: True):

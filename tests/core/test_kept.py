@@ -3,10 +3,13 @@
 import re
 
 import pytest
+from django.urls import reverse
 
 from baremo.cases.models import State
-from baremo.core import jobs, kept
+from baremo.core import files, jobs, kept
+from baremo.core.errors import UserError
 from baremo.core.models import Job
+from baremo.remuneration.transmission.services import derivations
 from tests.desk import INVENTORIES
 from tests.settlements.office import Office
 from tests.support import body, tamper
@@ -105,3 +108,22 @@ def test_a_program_still_gets_the_file_from_the_same_address(desk, case, setting
     response = desk.client(desk.ree).get(f"{case.proposal.get_absolute_url()}anexo-con-formulas/")
     assert "anexo-ii-con-formulas.xlsx" in response["Content-Disposition"]
     assert "Robledal" in content(response)
+
+
+def test_a_theta_that_cannot_be_derived_says_why_beside_beta(desk, case, large, monkeypatch):
+    def refuse(*arguments):
+        raise UserError("Falta un valor unitario")
+
+    monkeypatch.setattr(derivations, "_thetas", refuse)
+    large()
+    page = content(through_its_job(desk.client(desk.officer), reverse("transmission:factors", args=[case.pk])))
+    assert "Falta un valor unitario" in page
+
+
+def test_a_start_forgets_what_was_kept_but_not_what_is_being_written(settings):
+    old, new = (settings.DATA_DIR / "kept" / (digit * 64) for digit in "01")
+    files.write_at(old, b"antes")
+    with files.writing_at(new) as file:
+        kept.forget_all()
+        file.write(b"ahora")
+    assert (old.exists(), new.read_bytes()) == (False, b"ahora")

@@ -19,7 +19,7 @@ from baremo.core import arrival, held, jobs, locking
 from baremo.core.accounts.sessions import SEEN
 from baremo.core.db import writes
 from baremo.core.errors import Busy
-from baremo.core.models import AuditEntry, Job, Upload
+from baremo.core.models import AuditEntry, Job, Upload, User
 from baremo.deficit.models import Assignment
 from baremo.settlements.models import Declaration
 from tests.deficit.register import DETAILS, FUND_NIF, Register
@@ -130,10 +130,14 @@ def test_a_reply_that_cannot_be_stored_keeps_its_time_its_text_and_its_files(des
     assert page not in [task.url for task in tasks_for(desk.ree)]
 
 
-def test_a_held_allegation_cannot_be_edited_after_its_time(desk, hearing, stuck):
+@pytest.mark.parametrize("by_a_colleague", [False, True])
+def test_a_held_allegation_cannot_be_edited_after_its_time(desk, hearing, stuck, by_a_colleague):
     point, client = desk.draft(hearing, desk.ree, text=TEXT), desk.client(desk.ree)
     with stuck():
         client.post(f"{point.allegation.get_absolute_url()}presentar/")
+    if by_a_colleague:
+        (colleague := User.objects.create_user("ree2")).parties.add(desk.parties["REE"])
+        client = desk.client(colleague)
     edit = reverse("allegations:edit_point", args=[point.pk])
     assert "ya se presentó" in client.post(edit, {"title": "Otro", "text": "Escrito después"}).text
     assert Point.objects.get().text == TEXT

@@ -39,7 +39,7 @@ def bind(request: Request, form_class: type[F], **kwargs: Any) -> F:
 def act(request: Request, action: Callable[[], str], done: str = "") -> HttpResponse:
     """Perform a form's action, which returns where to go next. A form sent twice has its effect once."""
     if not isinstance(request, held.HeldRequest):
-        held.file_waiting(request.user)  # what arrived earlier goes first, and cannot be edited after its time
+        held.file_waiting()  # what arrived earlier goes first, and cannot be edited after its time
     return _act_once(request, action, done)
 
 

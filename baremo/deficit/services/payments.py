@@ -6,13 +6,14 @@ from datetime import date
 from django.db.models import Q
 from django.utils import timezone
 
+from baremo.core import row_seals
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, euros, short_date
 from baremo.core.models import User
 from baremo.core.money import total
-from baremo.deficit.models import Order, Payment, Right
+from baremo.deficit.models import Assignment, EarlyRepayment, InitialShare, Order, Payment, Right, Terms
 from baremo.deficit.rules.payments import MONTHS
 from baremo.deficit.selectors.payments import charged_to
 from baremo.deficit.services.acts import log
@@ -38,6 +39,8 @@ def order_month(user: User, year: int, month: int) -> list[Payment]:
     if month not in MONTHS or (year, month) > (today.year, today.month):
         raise UserError("No se pueden ordenar los pagos de un mes que aún no ha empezado.")
     if not Order.objects.filter(year=year, month=month).exists():
+        entitling = (model.objects.all() for model in (Right, Terms, InitialShare, EarlyRepayment, Assignment))
+        row_seals.require_intact(*entitling, Payment.objects.filter(order=None))
         order = Order.objects.create(year=year, month=month, ordered_by=user)
         for right in Right.objects.all():
             Payment.objects.bulk_create(Ledger(right, Kind.INSTALMENT).month(year, month))

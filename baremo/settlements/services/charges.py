@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils import timezone
 
-from baremo.core import audit
+from baremo.core import audit, row_seals
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -51,10 +51,16 @@ def record_receipts(user: User, year: Year, period: int, amounts: Mapping[str, D
     audit.record(user, "settlements.charges_received", year, summary, period=period, cents=in_cents)
 
 
+def _require_intact_funds(year: Year) -> None:
+    receipts, transfers = (model.objects.filter(charge__year=year) for model in (ChargeReceipt, Transfer))
+    row_seals.require_intact(year.charges.all(), receipts, transfers)
+
+
 @writes
 def order_to_beneficiaries(user: User, year: Year) -> list[Transfer]:
     """All that has come in of each charge with a beneficiary, and has not been ordered yet."""
     require(user.is_officer)
+    _require_intact_funds(year)
     transfers = Transfer.objects.bulk_create(
         Transfer(
             year=year,
@@ -86,6 +92,7 @@ def compensate(user: User, year: Year, party: Party, amount: Decimal, source: st
     require(user.is_officer)
     if not amount:
         raise UserError("La compensación no puede ser de cero euros.")
+    _require_intact_funds(year)
     fund = fund_of(year.charges.get(key=COMPENSATIONS))
     if fund.charge.transfers.filter(workings=source, **{"payee" if amount > 0 else "payer": party}).exists():
         raise UserError(f"Ya consta una compensación de {party} por esa resolución.")

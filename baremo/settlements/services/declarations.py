@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 
@@ -10,7 +11,7 @@ from baremo.core.db import next_registry_number, writes
 from baremo.core.digests import digest_of_rows
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, number
-from baremo.core.models import Party, Upload, User
+from baremo.core.models import AuditEntry, Party, Upload, User
 from baremo.settlements.intake.declarations import Line, amounts_of
 from baremo.settlements.intake.fields import LARGEST
 from baremo.settlements.models import Declaration, Member, Year
@@ -76,6 +77,20 @@ def digest_of_declarations(found: list[Declaration]) -> str:
     return digest_of_rows(
         [d.year_id, d.party_id, d.period, d.version, str(d.received_on), d.stored_lines] for d in found
     )
+
+
+def seal_faults(year: Year | None = None) -> Iterator[str]:
+    """The receipts, of that year or of all, whose declarations are not as they were filed."""
+    entries, declarations = AuditEntry.objects.filter(action=DECLARED), Declaration.objects.all()
+    if year:
+        entries, declarations = entries.filter(subject=year.subject), declarations.filter(year=year)
+    logged = {data["receipt"]: data["sha256"] for data in entries.values_list("data", flat=True)}
+    stored: dict[str, list[Declaration]] = defaultdict(list)
+    for declaration in declarations:
+        stored[declaration.receipt].append(declaration)
+    for receipt in sorted({*logged, *stored}):
+        if digest_of_declarations(stored[receipt]) != logged.get(receipt):
+            yield f"Las declaraciones del registro {receipt} no coinciden con su huella."
 
 
 def store(user: User, year: Year, filings: Filings, like: Declaration) -> list[Declaration]:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -82,8 +81,18 @@ def _derived(request: Request, case: Case, factor: str) -> derivations.Derived:
         return derivations.derive(case, factor)
     rows, version = source_of(calculation)
     source = kept.Source(rows, [version, current_set().sha256])
-    derive: Any = partial(derivations.derive, case, factor)
-    return kept.value(request, f"Cálculo de θ de {case}", source, list[DerivedTheta], derive)
+
+    def attempt() -> Any:
+        """The page shows a refusal beside β, so that is kept too."""
+        try:
+            return derivations.derive(case, factor), ""
+        except UserError as error:
+            return [], str(error)
+
+    derived, refusal = kept.value(request, f"Cálculo de θ de {case}", source, tuple[list[DerivedTheta], str], attempt)
+    if refusal:
+        raise UserError(refusal)
+    return list(derived)
 
 
 @for_staff
