@@ -141,7 +141,7 @@ def test_verify_finds_a_changed_payment_or_share(register, desk):
 def test_an_order_does_not_seal_over_a_changed_row_or_pay_by_one(desk, today, table):
     _, _, set_rate = _paid_provisionally(desk, today)
     set_rate()
-    changes = {"payment": "amount_cents = 1 WHERE order_id IS NULL", "terms": "final_rate_units = 1"}
+    changes = {"payment": "amount_cents = 1 WHERE order_id IS NULL", "terms": "amount_cents = 2 * amount_cents"}
     tamper(f"UPDATE deficit_{table} SET {changes[table]}")
     with pytest.raises(UserError, match=f"El registro deficit.{table}"):
         payments.order_month(desk.officer, 2017, 5)
