@@ -11,7 +11,7 @@ from baremo.demo.benchmarks.results import duration
 
 
 class Command(base.Command):
-    help = "Mide Baremo y sus alternativas con datos sintéticos, en instancias aparte. Entera, tarda unos 12 minutos."
+    help = "Mide Baremo y sus alternativas con datos sintéticos, en instancias aparte. Entera, tarda unos 30 minutos."
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
