@@ -21,6 +21,7 @@ from baremo.core.parameters.values import MissingParameter
 from baremo.core.templatetags.baremo import moment
 from baremo.core.text import fold
 
+_REFUSALS_SHOWN_FOR = timedelta(days=7)
 _ENDED = (State.PUBLISHED, State.ARCHIVED)
 
 
@@ -31,6 +32,7 @@ def tasks_for(user: User) -> list[Task]:
         *_replies(user),
         *_parameters(user),
         *_countersignatures(user),
+        *_refused_countersignatures(user),
         *_held_filings(user),
         *_undelivered_mail(user),
         *(task for source in contributors() for task in _contributed(source, user)),
@@ -52,12 +54,20 @@ def _countersignatures(user: User) -> Iterator[Task]:
         yield Task(f"{waiting}: dar el visto bueno", f"Lo pide {waiting.asked_by}", waiting.get_absolute_url())
 
 
+def _refused_countersignatures(user: User) -> Iterator[Task]:
+    for asked in countersignatures.refused_to(user, timezone.now() - _REFUSALS_SHOWN_FOR) if user.is_officer else ():
+        yield Task(f"{asked}: denegado", asked.reason, asked.get_absolute_url())
+
+
 def _held_filings(user: User) -> Iterator[Task]:
+    """A refusal stays although its page was opened, since that page reloads by itself."""
     for filing in held.filings(user):
-        if not filing.is_seen:
-            state = "registrado" if filing.filed_at_url else "recibido, y pendiente de registrar"
-            title = f"{filing.label}: {'no se ha podido registrar' if filing.refusal else state}"
-            yield Task(title, filing.refusal or f"Llegó el {moment(filing.arrived_at)}", filing.get_absolute_url())
+        url, arrived = filing.get_absolute_url(), f"Llegó el {moment(filing.arrived_at)}"
+        if filing.refusal and (not filing.is_seen or timezone.now() - filing.arrived_at < _REFUSALS_SHOWN_FOR):
+            yield Task(f"{filing.label}: no se ha podido registrar", f"{arrived}. {filing.refusal}", url)
+        elif not filing.is_seen:
+            state = "recibido, y pendiente de tramitar" if filing.is_waiting else "compruebe el resultado"
+            yield Task(f"{filing.label}: {state}", arrived, url)
 
 
 def _undelivered_mail(user: User) -> Iterator[Task]:

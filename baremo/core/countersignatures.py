@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from contextlib import suppress
+from datetime import datetime
 from typing import ClassVar
 
 from django.db.models import QuerySet
@@ -33,6 +34,10 @@ class Act(Struct, kw_only=True):
     def perform(self, officer: User) -> str:
         """Call the service. Returns the address of what it made."""
 
+    def obstacle(self) -> str:
+        """What has happened since it was asked that rules it out, if anything."""
+        return ""
+
 
 _ACTS: dict[str, type[Act]] = {}
 
@@ -44,6 +49,19 @@ def register(act: type[Act]) -> None:
 def pending(subject: str | None = None) -> QuerySet[Countersignature]:
     found = Countersignature.objects.filter(state=State.PENDING).select_related("asked_by")
     return found.filter(subject=subject) if subject else found
+
+
+def refused_to(officer: User, since: datetime) -> QuerySet[Countersignature]:
+    return Countersignature.objects.filter(state=State.REFUSED, asked_by=officer, decided_at__gte=since)
+
+
+def _act_of(asked: Countersignature) -> Act:
+    return convert(asked.arguments, _ACTS[asked.act])
+
+
+def blockers(user: User, asked: Countersignature) -> list[str]:
+    objections = second_person.objections(user, [asked.asked_by_id], "aprobarlo") if user.is_approver else []
+    return [*objections, *filter(None, [_act_of(asked).obstacle()])]
 
 
 class _Rehearsed(Exception):
@@ -60,17 +78,17 @@ def _rehearse(officer: User, act: Act) -> None:
 def ask(officer: User, act: Act, subject: str, url: str) -> Countersignature:
     """The act is tried and undone first, so that its mistakes come back to whoever made them."""
     require(officer.is_officer)
-    arguments = to_builtins(act)
-    if any(waiting.arguments == arguments for waiting in pending(subject).filter(act=act.key)):
+    title, facts = act.title()[:300], act.facts()
+    if any(dict(waiting.facts) == facts for waiting in pending(subject).filter(act=act.key, title=title)):
         raise UserError("Eso mismo ya está pedido, y espera el visto bueno de un revisor.")
     with suppress(_Rehearsed):
         _rehearse(officer, act)
     asked = Countersignature.objects.create(
         act=act.key,
-        arguments=arguments,
+        arguments=to_builtins(act),
         subject=subject,
-        title=act.title()[:300],
-        facts=list(act.facts().items()),
+        title=title,
+        facts=list(facts.items()),
         url=url,
         asked_by=officer,
     )
@@ -95,11 +113,12 @@ def give(approver: User, asked: Countersignature) -> None:
     """The act is performed now, in the name of the officer who asked."""
     require(approver.is_approver)
     _expect_pending(asked)
-    second_person.require(approver, [asked.asked_by_id], "aprobarlo")
     row_seals.require_intact([asked])
+    if found := blockers(approver, asked):
+        raise UserError(" ".join(found))
     if not (asked.asked_by.is_officer and asked.asked_by.is_active):
         raise UserError(f"{asked.asked_by} ya no es instructor. Deniéguelo, y que lo pida otro.")
-    asked.url = convert(asked.arguments, _ACTS[asked.act]).perform(asked.asked_by)
+    asked.url = _act_of(asked).perform(asked.asked_by)
     _decide(approver, asked, State.GIVEN)
 
 

@@ -14,6 +14,7 @@ import msgspec
 from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 from django.db import InterfaceError, OperationalError
+from django.forms import BaseForm, BoundField, FileField
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -29,7 +30,7 @@ logger = logging.getLogger(__name__)
 View = TypeVar("View", bound=Callable[..., Any])
 KEPT_FOR = timedelta(days=30)
 """How long a filing's outcome can be read, and a program may take to send again what it could not store."""
-_NOT_TYPED = ("csrfmiddlewaretoken", "once", "intent")
+_TOKENS = ("csrfmiddlewaretoken", "once", "intent")
 
 
 class HeldFile(msgspec.Struct):
@@ -46,6 +47,8 @@ class Held(msgspec.Struct):
     address: str
     fields: dict[str, list[str]]
     files: list[HeldFile]
+    typed: list[tuple[str, str]] = []
+    """The form's answers as its sender saw them, each with its label."""
     filed_at_url: str = ""
     messages: list[str] = []
     refusal: str = ""
@@ -59,8 +62,9 @@ class Held(msgspec.Struct):
         return not (self.filed_at_url or self.refusal)
 
     @property
-    def typed(self) -> list[str]:
-        return [text for name, texts in self.fields.items() if name not in _NOT_TYPED for text in texts if text]
+    def content(self) -> object:
+        """Equal for one form sent from two tabs."""
+        return self.address, self.files, {name: texts for name, texts in self.fields.items() if name not in _TOKENS}
 
     @property
     def path(self) -> Path:
@@ -110,6 +114,21 @@ def is_filing(request: HttpRequest) -> bool:
     return hasattr(request, "is_filing")
 
 
+def note_typed(request: HttpRequest, form: BaseForm) -> None:
+    """For the page of a valid form that is about to be held."""
+    request.typed = [(str(field.label), text) for field in form if (text := _answer(field))]  # type: ignore[attr-defined]
+
+
+def _answer(field: BoundField) -> str:
+    if field.is_hidden or not field.data or isinstance(field.field, FileField):
+        return ""
+    if field.data is True:
+        return "Sí"
+    given = field.data if isinstance(field.data, list) else [field.data]
+    labels = {str(key): str(label) for key, label in getattr(field.field, "choices", ())}
+    return ", ".join(labels.get(text, text) for text in given)
+
+
 def token_of(request: HttpRequest) -> UUID | None:
     """What makes a form that is sent twice count once."""
     try:
@@ -127,8 +146,10 @@ def _hold(request: Request, label: str) -> Held:
         for file in received
     ]
     held = Held(token, request.user.pk, label, arrival.now(), request.get_full_path(), fields, attached)
+    held.typed = getattr(request, "typed", [])
     for earlier in filings(request.user):
-        if earlier.token == token and not earlier.refusal:  # the same form again
+        is_repeated = earlier.is_waiting and earlier.content == held.content
+        if is_repeated or (earlier.token == token and not earlier.refusal):
             return earlier
     held.save()
     return held
@@ -163,7 +184,7 @@ def _file(held: Held) -> None:
         held.refusal = "Se ha producido un error inesperado. Avise a un administrador."
     if spent := SpentToken.objects.filter(token=held.token, user=user).first():  # perhaps by another server
         held.filed_at_url, held.messages, held.refusal = spent.next_url, request.messages, ""
-        held.fields, held.files = {}, []
+        held.fields, held.files, held.typed = {}, [], []
     else:
         held.refusal = held.refusal or "El formulario ya no se puede presentar."
         summary = f"{held.label}: llegó con la base de datos ocupada, y no ha podido registrarse. {held.refusal}"

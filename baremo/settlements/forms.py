@@ -3,6 +3,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.utils import timezone
 
 from baremo.core.formatting import euros
@@ -12,7 +13,7 @@ from baremo.core.models import Party
 from baremo.settlements.intake.declarations import ENERGY_COLUMNS, Line, line_from
 from baremo.settlements.intake.fields import Euros, Iban, KnownParty
 from baremo.settlements.intake.terms import ACTIVITIES
-from baremo.settlements.models import Declaration, Settlement, Year
+from baremo.settlements.models import Declaration, Member, Settlement, Year
 from baremo.settlements.rules.deadlines import period_name
 from baremo.settlements.rules.records import Concept, Profile, Regime
 
@@ -225,6 +226,9 @@ class DefaultForm(Form):
 
 
 class CompensationForm(Form):
-    party = _party_field("Distribuidora")
+    party = forms.ModelChoiceField(
+        Party.objects.filter(Q(is_distributor=True) | Q(pk__in=Member.objects.values("party"))).order_by("name"),
+        label="Distribuidora",
+    )
     amount = Typed(Euros(), "Compensación (€)", "Si es negativa, la distribuidora la ingresa.")
     source = forms.CharField(label="Resolución que la aprueba", max_length=300)

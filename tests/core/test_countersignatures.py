@@ -32,8 +32,8 @@ def office(desk):
     return made
 
 
-def ask(desk, amount="8", source="Resolución sintética"):
-    form = {"party": desk.parties["VSE"].pk, "amount": amount, "source": source}
+def ask(desk, amount="8", source="Resolución sintética", party="VSE"):
+    form = {"party": desk.parties[party].pk, "amount": amount, "source": source}
     return desk.client(desk.officer).post(COMPENSATE, form)
 
 
@@ -55,6 +55,7 @@ def test_a_compensation_is_ordered_only_once_an_approver_agrees(desk, office):
 
 def test_its_mistakes_come_back_to_the_officer_at_once(desk, office):
     assert "solo quedan 10,00 €" in ask(desk, "11").text
+    assert list(ask(desk, party="CCU").context["form"].errors) == ["party"]
     ask(desk)
     assert "ya está pedido" in ask(desk).text
     assert Countersignature.objects.count() == 1
@@ -84,6 +85,7 @@ def test_refusing_or_withdrawing_needs_a_reason(desk, office, role, state):
     assert "Indique el motivo" in client.post(page).text
     client.post(page, {"reason": "No procede."})
     assert Countersignature.objects.get().state == state
+    assert ("No procede." in desk.client(desk.officer).get("/").text) == (state == "denegado")
     assert not Transfer.objects.exists()
 
 
@@ -96,12 +98,15 @@ def test_a_right_and_its_terms_wait_for_the_approver(desk, today):
     assert register.right.terms_in_force().amount == 6000
     assert "9.000.000,00 € (antes: 6.000.000,00 €)" in approver.get(page).text
     approver.post(page, GIVE)
+    assert "Dar el visto bueno" not in approver.get(stale).text
     assert "han cambiado desde que se pidió" in approver.post(stale, GIVE).text
     assert register.right.terms_in_force().amount == 9000
 
     file = SimpleUploadedFile("titulares.csv", b"titular,porcentaje\nREE,100\n")
     right = {"year": 2014, "amount": "500", "closing_date": "2015-11-30", "reason": "Orden", "file": file}
     page = officer.post("/deficit/nuevo/", right).url
+    file.seek(0)
+    assert "ya está pedido" in officer.post("/deficit/nuevo/", right).text
     assert not Right.objects.filter(year=2014).exists()
     approver.post(page, GIVE)
     created = Right.objects.get(year=2014).terms_in_force()

@@ -153,6 +153,7 @@ def test_a_held_filing_that_is_then_refused_says_why_and_shows_its_text(desk, he
     assert "no se ha podido registrar" in client.get("/").text
     assert "no espera respuesta" in client.get(page).text
     assert TEXT in client.get(page).text
+    assert "no se ha podido registrar" in client.get("/").text
     assert AuditEntry.objects.get(action="filing.refused").actor == desk.ree
 
 
@@ -160,7 +161,10 @@ def test_a_held_upload_is_checked_once_it_is_stored(desk, stuck):
     client = desk.client(desk.ree)
     with stuck():
         page = client.post(SEND_INVENTORY, inventory(desk)).url
+        assert client.post(SEND_INVENTORY, inventory(desk)).url == page  # from another tab
+        assert f"<dd>{desk.parties['REE']}</dd>" in client.get(page).text
     held.file_waiting()
+    assert "Envío de un inventario: compruebe el resultado" in client.get("/").text
     assert "Aceptado como versión 1" in client.get(page, follow=True).text
 
 

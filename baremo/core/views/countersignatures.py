@@ -1,7 +1,7 @@
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from baremo.core import countersignatures, second_person
+from baremo.core import countersignatures
 from baremo.core.access import Request, for_staff
 from baremo.core.errors import UserError
 from baremo.core.forms import Form, Prose
@@ -10,7 +10,7 @@ from baremo.core.views.support import bind, form_page
 
 
 class VerdictForm(Form):
-    reason = Prose(label="Motivo, si no sigue adelante", rows=3, required=False)
+    reason = Prose(label="Motivo", help_text="Hace falta para denegarlo o retirarlo.", rows=3, required=False)
 
 
 @for_staff
@@ -34,5 +34,5 @@ def countersignature(request: Request, pk: int) -> HttpResponse:
         template="core/countersignature.html",
         title=asked.title,
         asked=asked,
-        blockers=second_person.objections(user, [asked.asked_by_id], "aprobarlo") if user.is_approver else [],
+        blockers=countersignatures.blockers(user, asked),
     )

@@ -18,7 +18,8 @@ def held_filing(request: Request, token: UUID) -> HttpResponse:
         filing.is_seen = True
         filing.save()
     if filing.filed_at_url:
-        for message in (*filing.messages, f"Ya está registrado, con su hora de llegada: {moment(filing.arrived_at)}."):
+        for message in filing.messages:
             messages.success(request, message)
+        messages.info(request, f"Este es el resultado de lo que envió el {moment(filing.arrived_at)}.")
         return redirect(filing.filed_at_url)
     return render(request, "core/held.html", {"title": filing.label, "filing": filing})

@@ -72,6 +72,7 @@ def form_page(
             return act(request, lambda: action(form), done)
         except Busy as error:
             if held.is_filing(request):
+                held.note_typed(request, form)
                 raise
             form.add_error(None, str(error))
             return as_unavailable(render(request, template, {"form": form, **context}))

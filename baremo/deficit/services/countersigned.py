@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 from msgspec.structs import asdict
 
 from baremo.core.countersignatures import Act
-from baremo.core.errors import UserError
 from baremo.core.formatting import NOT_APPLICABLE, euros, number, short_date
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.navigation import Crumb
@@ -73,6 +72,9 @@ class NewRight(Act):
             source=StoredFile.objects.get(pk=self.source),
         ).get_absolute_url()
 
+    def obstacle(self) -> str:
+        return f"Ya existe el derecho de {self.year}." if Right.objects.filter(year=self.year).exists() else ""
+
     def _holders(self) -> dict[Party, Decimal]:
         return {party: self.shares[party.key] for party in Party.objects.filter(key__in=self.shares)}
 
@@ -103,10 +105,14 @@ class NewTerms(Act):
 
     def perform(self, officer: User) -> str:
         right, values = self._right(), asdict(self)
-        if right.terms_in_force().pk != values.pop("replaces"):
-            raise UserError("Las condiciones del derecho han cambiado desde que se pidió. Hay que pedirlo de nuevo.")
+        del values["replaces"]
         rights.set_terms(officer, right, **values)
         return right.get_absolute_url()
+
+    def obstacle(self) -> str:
+        if self._right().terms_in_force().pk == self.replaces:
+            return ""
+        return "Las condiciones del derecho han cambiado desde que se pidió. Hay que pedirlo de nuevo."
 
     def _right(self) -> Right:
         return Right.objects.get(terms=self.replaces)

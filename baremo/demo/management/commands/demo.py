@@ -36,6 +36,7 @@ class Command(base.Command):
             if users:
                 filling.start(fill)
                 self.say("La demostración se carga en segundo plano (solo la primera vez).")
+                self.say(f"Hasta que termine, solo existen estas cuentas: {', '.join(users)}.")
             accounts = "\n".join(f"  {name:<12}{role}" for name, role in loading.ACCOUNTS.items())
             print(f"Baremo atiende en {address}\n\nCuentas de demostración:\n{accounts}", flush=True)
             print(f"Contraseña: {password}\n\nCtrl-C lo detiene.", flush=True)
