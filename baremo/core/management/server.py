@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 import threading
+import time
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Callable, Iterator
@@ -24,6 +25,7 @@ _THREADS, _MOST_PROCESSES = 8, 4
 _CONNECTIONS = 500
 """A connection that waits to be accepted has no time of arrival yet."""
 _LARGEST_REQUEST_IN_FILES = 5
+_LONGEST_HESITATION = 25
 _SWITCH_SECONDS = 0.001
 """The thread that holds the write lock waits this long for each busy one after every query."""
 
@@ -50,8 +52,8 @@ def serve(host: str, port: int, announce: Callable[[str], None], processes: int 
     with suppress(KeyboardInterrupt):
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, signal.default_int_handler)
-        with _helpers(processes - 1, lambda: _server(listeners).run()):
-            server = _server(listeners)
+        with _helpers(processes - 1, lambda: _server(listeners, are_shared=True).run()):
+            server = _server(listeners, are_shared=processes > 1)
             if settings.JOB_RUNNER == "embedded":
                 embedded.start()
             announce(f"http://{host}:{listeners[0].getsockname()[1]}/")
@@ -68,7 +70,7 @@ def _listen(host: str, port: int) -> list[socket.socket]:
     return [socket.create_server(address, family=family) for family, address in addresses]
 
 
-def _server(listeners: list[socket.socket]) -> Any:
+def _server(listeners: list[socket.socket], *, are_shared: bool) -> Any:
     import waitress
 
     from baremo.core.management.stamping import StampingChannel
@@ -91,7 +93,20 @@ def _server(listeners: list[socket.socket]) -> Any:
     )
     for dispatcher in dispatchers.values():
         dispatcher.channel_class = StampingChannel
+        if are_shared and dispatcher.accepting:
+            _let_the_idlest_accept(dispatcher)
     return server
+
+
+def _let_the_idlest_accept(listener: Any) -> None:
+    """Every process wakes for a new connection. Each hesitates by its backlog, or one would take twice its share."""
+    accept, backlog = listener.handle_accept, listener.task_dispatcher.queue
+
+    def hesitate() -> None:
+        time.sleep(min(len(backlog), _LONGEST_HESITATION) * _SWITCH_SECONDS)
+        accept()
+
+    listener.handle_accept = hesitate
 
 
 @contextmanager
