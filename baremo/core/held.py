@@ -126,7 +126,7 @@ def _answer(field: BoundField) -> str:
         return "Sí"
     given = field.data if isinstance(field.data, list) else [field.data]
     labels = {str(key): str(label) for key, label in getattr(field.field, "choices", ())}
-    return ", ".join(labels.get(text, text) for text in given)
+    return ", ".join(labels.get(text, text) for text in map(str, given))
 
 
 def token_of(request: HttpRequest) -> UUID | None:
