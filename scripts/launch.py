@@ -111,9 +111,7 @@ def main(arguments: list[str]) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if name == "test":
         os.chdir(ROOT)
-        spare = 0 if "--quick" in arguments else 1  # the slow tests spend much of their time waiting
-        workers = (os.cpu_count() or 1) + spare
-        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", f"-n{workers}", "--dist=worksteal", *arguments[1:]])
+        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", "--numprocesses=logical", "--dist=worksteal", *arguments[1:]])
     os.execv(PYTHON, [str(PYTHON), str(ROOT / "manage.py"), name, *arguments[1:]])
 
 

@@ -228,7 +228,7 @@ def test_a_worker_freezes_with_the_lock_and_filings_keep_their_time_until_it_is_
         with pytest.raises(HTTPError, match="503") as refused:
             instance.request("/accounts/login/", {"login": "ufd", "password": PASSWORD}, signed_in=False)
         assert "Baremo está ocupado" in refused.value.read().decode()
-        assert "se registrará solo" in instance.send(INVENTORY)
+        assert "se tramitará solo" in instance.send(INVENTORY)
         answered = timezone.now()
         assert instance.request("/healthz") == "ok"
         instance.wait_for(lambda: Upload.objects.count() == 2)

@@ -33,8 +33,15 @@ def expectations(desk):
     c, k, u, a, p = case.pk, case.proposal_id, upload.pk, point.allegation_id, point.pk
     amendment, notification = case.amendments.get(), case.notifications.get(party__key="REE").pk
     mail = Mail.objects.create(address="a@example.org", subject="Aviso", body="Texto", error="No responde.")
-    asked = Countersignature.objects.create(arguments={}, facts=[["Dato", "secreto"]], url="/", asked_by=desk.officer)
+    asked = Countersignature.objects.create(
+        act="settlements.compensation",
+        arguments={"year": 2020, "party": "VSE", "amount": "1", "source": "Resolución"},
+        facts=[["Dato", "secreto"]],
+        url="/",
+        asked_by=desk.officer,
+    )
     waiting = Held(uuid4(), desk.ree.pk, "Escrito", timezone.now(), "/", {"text": ["secreto"]}, [], refusal="Tarde.")
+    waiting.typed = [("Texto", "secreto")]
     waiting.save()
     filer = {"officer", "ree"}
 
