@@ -1,6 +1,7 @@
 """What each edition of the resolution says, and what it must not."""
 
 import io
+import re
 
 import openpyxl
 import pytest
@@ -47,6 +48,7 @@ def content(case, prefix, edition, extension="pdf"):
 
 
 def present(text, secrets):
+    text = re.sub(r"[A-Z0-9]{4}(-[A-Z0-9]{4}){2,}", "", text)  # a random verification code may contain «R-4»
     return [secret for secret in secrets if secret in text]
 
 
