@@ -1,9 +1,13 @@
+import gc
 import shutil
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pytest
+from django.apps import apps
+from django.contrib.contenttypes.management import create_contenttypes
 from django.core.cache import cache
+from django.db import connection
 from django.db.models.signals import post_migrate
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
@@ -24,6 +28,23 @@ def pytest_configure(config):
         config.option.markexpr = " and ".join(f"({each})" for each in (config.option.markexpr, "not slow") if each)
     # Emptying the database after a test would create them again, and Baremo has roles instead.
     post_migrate.disconnect(dispatch_uid="django.contrib.auth.management.create_permissions")
+    post_migrate.disconnect(create_contenttypes)  # each is made when it is first needed
+    post_migrate.connect(_forget_content_types)
+    if connection.vendor == "postgresql":
+        type(connection.ops).sql_flush = _delete_rows
+
+
+def _forget_content_types(**signal):
+    apps.get_model("contenttypes", "ContentType").objects.clear_cache()
+
+
+def _delete_rows(operations, style, tables, **options):
+    """Many times faster than TRUNCATE, which rewrites every table and index even if it is empty."""
+    return ["; ".join(f"DELETE FROM {operations.quote_name(table)}" for table in tables)]
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk all that has been imported
 
 
 @pytest.hookimpl(tryfirst=True)

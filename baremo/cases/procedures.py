@@ -15,7 +15,7 @@ from baremo.core.jobs.pieces import Rows
 from baremo.core.models import Audited, ParameterSet, Party, StoredFile, User
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.store import tables_of
-from baremo.core.parameters.values import Tables
+from baremo.core.parameters.values import Tables, Unconfirmed, projection_refusal, unconfirmed_keys
 from baremo.core.rule_corrections import RuleCorrection
 
 Progress = Callable[[float], None]
@@ -111,6 +111,8 @@ class Procedure(Contributor, ABC):
     optional_tables: Mapping[str, str] = {}
     wording: Wording = RESOLUTION
     corrections: Sequence[RuleCorrection] = ()
+    parameter_prefix = ""
+    """How the keys of its single values and formulas start."""
     one_per_year = True
     """Whether only a rectification may follow a year's approved expediente."""
 
@@ -156,6 +158,18 @@ class Procedure(Contributor, ABC):
     def sources(self, versions: Versions) -> Iterable[Iterable[Audited]]:
         """The rows that those versions name, whose seals are checked before they are relied on."""
         return ()
+
+    def unconfirmed(self, calculation: Calculation) -> Sequence[Unconfirmed]:
+        """The unconfirmed rows that it read, which make it a projection."""
+        return self.may_read_unconfirmed(calculation.case.year, tables_of(calculation.parameter_set))
+
+    def may_read_unconfirmed(self, year: int, tables: Tables) -> Sequence[Unconfirmed]:
+        """Those that a calculation of that year may come to read."""
+        return unconfirmed_keys(tables, year, self.parameter_prefix) if self.parameter_prefix else ()
+
+    def proposal_blockers(self, calculation: Calculation) -> Iterable[str]:
+        """Why a current calculation can be neither put to a hearing nor approved."""
+        return projection_refusal(self.unconfirmed(calculation))
 
     def deadline(self, year: int) -> Deadline | None:
         return None

@@ -1,6 +1,8 @@
 """Reads, always scoped to who is asking."""
 
+from collections.abc import Sequence
 from itertools import chain
+from typing import NamedTuple
 
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import F, Q, QuerySet
@@ -9,7 +11,8 @@ from baremo.cases.models import Calculation, Case, Document, Notification, State
 from baremo.cases.procedures import Deadline, procedure_of
 from baremo.core import second_person
 from baremo.core.models import AuditEntry, Upload, User
-from baremo.core.parameters.store import current_set
+from baremo.core.parameters.store import current_set, tables_of
+from baremo.core.parameters.values import Unconfirmed
 
 EVERY_PARTY = "*"
 """In an audit entry's `shown_to`: all the interested parties see it in the timeline."""
@@ -74,6 +77,19 @@ def staleness(calculation: Calculation) -> str:
     if calculation.parameter_set_id != current_set().pk:
         return "han cambiado los parámetros"
     return "" if calculation.rules_version == procedure.rules_version else "han cambiado las reglas de cálculo"
+
+
+class UnconfirmedRows(NamedTuple):
+    rows: Sequence[Unconfirmed]
+    were_read: bool
+    """By a current calculation. Otherwise they are those that the next one may read."""
+
+
+def unconfirmed_in(case: Case) -> UnconfirmedRows:
+    procedure, latest = procedure_of(case), case.latest_calculation()
+    if latest and not staleness(latest):
+        return UnconfirmedRows(procedure.unconfirmed(latest), were_read=True)
+    return UnconfirmedRows(procedure.may_read_unconfirmed(case.year, tables_of(current_set())), were_read=False)
 
 
 def preparers_of(case: Case) -> second_person.People:

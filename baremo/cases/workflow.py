@@ -27,6 +27,11 @@ def calculation_is_current(case: Case, user: User) -> Iterable[str]:
         yield f"El último cálculo está desactualizado: {why}. Hay que calcular de nuevo."
 
 
+def calculation_can_be_proposed(case: Case, user: User) -> Iterable[str]:
+    if (latest := case.latest_calculation()) and not staleness(latest):
+        yield from procedure_of(case).proposal_blockers(latest)
+
+
 def everyone_was_heard(case: Case, user: User) -> Iterable[str]:
     """Ley 39/2015 art. 82.3: the hearing ends with its term, or when nobody is left to hear."""
     if case.hearing_ends_on is None or timezone.localdate() > case.hearing_ends_on:
@@ -82,13 +87,13 @@ class Transition:
 
 
 _OFFICER, _APPROVER = (Role.OFFICER,), (Role.APPROVER,)
-_READY = (nothing_is_pending, calculation_is_current, year_is_unresolved)
+_READY = (nothing_is_pending, calculation_is_current, calculation_can_be_proposed, year_is_unresolved)
 # fmt: off
 TRANSITIONS = {transition.key: transition for transition in (
     Transition("proponer", "Formular la propuesta", (State.INQUIRY,), State.PROPOSAL, _OFFICER,
                (calculation_is_current,)),
     Transition("abrir-audiencia", "Abrir la audiencia", (State.PROPOSAL,), State.HEARING, _OFFICER,
-               (calculation_is_current,)),
+               (calculation_is_current, calculation_can_be_proposed)),
     Transition("cerrar-audiencia", "Cerrar la audiencia", (State.HEARING,), State.ASSESSMENT, _OFFICER,
                (everyone_was_heard,)),
     Transition("elevar", "Elevar para aprobación", (State.ASSESSMENT,), State.AWAITING_APPROVAL, _OFFICER, _READY),

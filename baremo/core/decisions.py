@@ -16,7 +16,7 @@ from baremo.core.errors import UserError
 from baremo.core.formatting import euros
 from baremo.core.models import Audited, AuditEntry, User
 from baremo.core.parameters.store import is_intact
-from baremo.core.parameters.values import Tables
+from baremo.core.parameters.values import Tables, Unconfirmed, projection_refusal
 from baremo.core.rule_corrections import RuleCorrection, undone
 
 
@@ -84,6 +84,10 @@ class Kind(ABC, Generic[D]):
         """Every correction that its rules have had."""
         return ()
 
+    def unconfirmed(self, decision: D) -> Sequence[Unconfirmed]:
+        """The unconfirmed parameter rows that it rests on."""
+        return ()
+
     def parameter_faults(self, tables: Tables) -> Iterable[str]:
         """What a parameter set lacks for decisions of this kind."""
         return ()
@@ -114,6 +118,7 @@ class Kind(ABC, Generic[D]):
     def approval_blockers(self, user: User, decision: D) -> Iterator[str]:
         if user.is_approver:
             yield from second_person.objections(user, self.preparers(decision), self.approving)
+        yield from projection_refusal(self.unconfirmed(decision))
         yield from self.faults(decision)
 
     def replay(self, decision: D) -> Replay:

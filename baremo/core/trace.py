@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from baremo.core.parameters.formulas import Applied, Formula
 from baremo.core.parameters.values import Parameter
 
 
@@ -15,6 +16,12 @@ class Step:
     note: str = ""
     parameters: tuple[Parameter, ...] = ()
     columns: tuple[str, ...] = ()
+    typed: Formula | None = None
+    """The parameter row that holds its formula, if one does."""
+
+    @classmethod
+    def of_formula(cls, applied: Applied, title: str, result: str, article: str, note: str = "") -> "Step":
+        return cls(title, result, article, applied.formula.shown, applied.shown, note, typed=applied.formula)
 
 
 @dataclass(frozen=True, slots=True)

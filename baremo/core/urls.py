@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.core.views import countersignatures, held, jobs, mail, parameters, uploads
+from baremo.core.views import countersignatures, formulas, held, jobs, mail, parameters, uploads
 
 app_name = "core"
 urlpatterns = [
@@ -9,6 +9,8 @@ urlpatterns = [
     path("tareas/<uuid:pk>/repetir/", jobs.retry, name="retry"),
     path("parametros/", parameters.parameters, name="parameters"),
     path("parametros/<int:number>/", parameters.parameters, name="parameter_set"),
+    path("parametros/formulas/<str:key>/", formulas.trial, name="formula"),
+    path("parametros/<slug:name>/<path:key>/<int:year>/", parameters.parameter_row, name="parameter_row"),
     path("vistos-buenos/<int:pk>/", countersignatures.countersignature, name="countersignature"),
     path("pendientes/<uuid:token>/", held.held_filing, name="held"),
     path("correo/", mail.outbox, name="outbox"),

@@ -31,6 +31,7 @@ class RatesReport(Procedure):
     label = "Tipos de interés e importes de un déficit"
     reference_prefix = "INF/DE"
     years = YEARS
+    parameter_prefix = "deficit."
     rules_version = RULES_VERSION
     panel_template = "deficit/panel.html"
     passages = report.PASSAGES

@@ -7,7 +7,8 @@ from django.db.models import QuerySet
 
 from baremo.core import decisions, second_person
 from baremo.core.models import Audited, AuditEntry
-from baremo.core.parameters.values import SCALARS, Scalars, Tables
+from baremo.core.parameters.store import tables_of
+from baremo.core.parameters.values import SCALARS, Scalars, Tables, Unconfirmed, unconfirmed_keys
 from baremo.core.rule_corrections import RuleCorrection
 from baremo.deficit.rules import YEARS
 from baremo.settlements import rules
@@ -92,6 +93,11 @@ class Settlements(decisions.Kind[Settlement]):
 
     def corrections(self, decision: Settlement) -> Sequence[RuleCorrection]:
         return rules.CORRECTIONS
+
+    def unconfirmed(self, decision: Settlement) -> Sequence[Unconfirmed]:
+        """Late interest is not part of it, and is refused when it falls due."""
+        rows = unconfirmed_keys(tables_of(decision.parameter_set), decision.year.number, "liquidaciones.")
+        return [row for row in rows if row.key != "liquidaciones.interes_legal"]
 
     def parameter_faults(self, tables: Tables) -> Iterator[str]:
         scalars = Scalars(tables[SCALARS])

@@ -11,6 +11,7 @@ from ninja import Field, Query, Router, Schema
 
 from baremo.api.v1.support import FAILURES, FILE, Amount, Call, Id, Page, Paging, answers
 from baremo.cases.models import Calculation, Case
+from baremo.cases.procedures import procedure_of
 from baremo.cases.selectors import calculations_for, cases_for, documents_for
 from baremo.core import files
 from baremo.core.models import User
@@ -82,6 +83,9 @@ class Empresa(Schema):
     ajuste: Amount
     penalizacion: Amount
     ajuste_plan: Amount
+    obra_en_curso: Amount
+    ajuste_trienal: Amount | None = Field(description="El que fija este ejercicio, si fija alguno.")
+    ri_ajustes: Amount = Field(description="La parte de `ri` que corresponde a los ajustes trienales.")
     total: Amount
 
 
@@ -124,6 +128,8 @@ class Distribuidora(Schema):
 class Resultado(Schema):
     calculo: Calculo
     total: Amount | None = Field(description="Solo para el regulador.")
+    proyeccion: bool = Field(description="Si no puede someterse a audiencia ni aprobarse.")
+    sin_confirmar: list[str] = Field(description="Los parámetros sin confirmar que ha leído.")
     empresas: list[Empresa] | None = Field(None, description="En la retribución del transporte.")
     distribuidoras: list[Distribuidora] | None = Field(None, description="En el incentivo de pérdidas.")
     tipos: Tipos | None = Field(None, description="En el informe de tipos de un déficit.")
@@ -132,7 +138,8 @@ class Resultado(Schema):
 def _figures(user: User, calculation: Calculation) -> dict[str, Any]:
     match calculation.case.procedure:
         case TRANSMISSION.key:
-            return {"empresas": plain.as_json(results.summary_of(calculation, results.scope_of(user)))["empresas"]}
+            shown = plain.as_json(results.summary_of(calculation, results.scope_of(user)))
+            return {name: shown[name] for name in ("empresas", "proyeccion")}
         case LOSSES.key:
             found = [line.result for line in lines_for(user, calculation)]
             return {"distribuidoras": losses_json(found, ())["distribuidoras"] if found else []}
@@ -181,7 +188,9 @@ def calculation(request: Call, id: Id) -> dict[str, Any]:
     """Una empresa solo recibe sus propias cifras."""
     found = get_object_or_404(calculations_for(request.auth), pk=id)
     total = str(found.total) if request.auth.is_regulator else None
-    return {"calculo": found, "total": total, **_figures(request.auth, found)}
+    unconfirmed = sorted({row.name for row in procedure_of(found.case).unconfirmed(found)})
+    status = {"proyeccion": bool(unconfirmed), "sin_confirmar": unconfirmed}
+    return {"calculo": found, "total": total, **status, **_figures(request.auth, found)}
 
 
 @router.get("calculos/{id}/instalaciones", response=answers(PaginaDeInstalaciones), summary="Listar sus instalaciones")

@@ -13,7 +13,15 @@ from baremo.cases import forms, workflow
 from baremo.cases.archive import archive_source, write_archive
 from baremo.cases.models import Document, State
 from baremo.cases.procedures import PROCEDURES, contributors, procedure_of
-from baremo.cases.selectors import calculations_for, cases_for, documents_for, pending_deadline, staleness, timeline_for
+from baremo.cases.selectors import (
+    calculations_for,
+    cases_for,
+    documents_for,
+    pending_deadline,
+    staleness,
+    timeline_for,
+    unconfirmed_in,
+)
 from baremo.cases.services import calculations, opening
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
 from baremo.cases.views.verification import verify_calculation  # noqa: F401  (moved)
@@ -90,6 +98,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
         drafts = documents_for(user).filter(case=case, kind=Document.Kind.DRAFT)
         newest_draft = drafts.last()
         context |= {
+            "unconfirmed": None if case.approved_id or case.is_frozen() else unconfirmed_in(case),
             "step": step,
             "may_step": step and step.is_open_to(user),
             "blockers": step.blockers(case, user) if step else [],

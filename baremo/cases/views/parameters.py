@@ -49,6 +49,7 @@ def draft_page(request: Request) -> HttpResponse:
         context |= {
             "draft": draft,
             "page": page,
+            "unconfirmed": drafts.unconfirmed_rows(draft),
             "changes": Table(changes.title, changes.headings, list(page)),
             "preview": preview,
             "effects": preview and _effects_table(preview),

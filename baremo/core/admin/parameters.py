@@ -13,11 +13,12 @@ from baremo.core.db import writes
 from baremo.core.forms import CellField, as_typed
 from baremo.core.intake import Column, DecimalMark, Number, Reading
 from baremo.core.parameters.drafts import open_draft
+from baremo.core.parameters.formulas import KEYS
 from baremo.core.parameters.store import current_set
 from baremo.core.parameters.tables import TABLES, ParameterTable
-from baremo.core.parameters.values import SCALARS
+from baremo.core.parameters.values import FORMULAS, SCALARS
 
-_FILTERED = ("periodo", "catalogo", "clase", "territorio", "concepto")
+_FILTERED = ("periodo", "catalogo", "clase", "territorio", "concepto", "confirmado")
 
 
 class _RowForm(forms.ModelForm):
@@ -27,8 +28,14 @@ class _RowForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         for column in self.table.schema.columns:
             if column.attribute in self.fields:
-                self.fields[column.attribute] = CellField(column)
+                widget = {"widget": forms.Textarea({"rows": 4})} if column.name == "formula" else {}
+                self.fields[column.attribute] = CellField(column, **widget)
                 self.initial[column.attribute] = as_typed(column.field, getattr(self.instance, column.attribute))
+
+    def _confirms_with_the_same_source(self) -> bool:
+        """A guess's source says that it is one, and the resolution would print it."""
+        was_guess = self.initial.get("confirmed") == "no"
+        return was_guess and self.cleaned_data["confirmed"] != "no" and "source" not in self.changed_data
 
     def clean(self) -> None:
         schema = self.table.schema
@@ -37,6 +44,8 @@ class _RowForm(forms.ModelForm):
         stored = {column.name: self.cleaned_data[column.attribute] for column in schema.columns}
         for name, message in self.table.check_row(schema.load({name: text for name, text in stored.items() if text})):
             self.add_error(schema.by_name[name].attribute, message)
+        if self._confirms_with_the_same_source():
+            self.add_error("source", "Para confirmarlo, escriba aquí la norma en la que lo ha comprobado.")
         key = schema.attributes({name: stored[name] for name in schema.unique})
         others = type(self.instance)._default_manager.filter(parameter_set=open_draft(), **key)
         if others.exclude(pk=self.instance.pk).exists():
@@ -91,7 +100,16 @@ class ParameterAdmin(TableAdmin):
         return super().changelist_view(request, self.scope() | {"title": self.table.label})
 
 
-def register_table(table: ParameterTable) -> None:
+class FormulaAdmin(ParameterAdmin):
+    change_form_template = "admin/formula_form.html"
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        row = context["original"]
+        context["formula_keys"] = [KEYS[row.key]] if row and row.key in KEYS else list(KEYS.values())
+        return super().render_change_form(request, context, *args, **kwargs)
+
+
+def register_table(table: ParameterTable, base: type[ParameterAdmin] = ParameterAdmin) -> None:
     columns = table.schema.columns
     options = {
         "table": table,
@@ -102,7 +120,8 @@ def register_table(table: ParameterTable) -> None:
         "list_filter": [column.attribute for column in columns if column.name in _FILTERED],
         "search_fields": [column.attribute for column in columns],
     }
-    admin.site.register(apps.get_model(table.model), type("TableAdmin", (ParameterAdmin,), options))
+    admin.site.register(apps.get_model(table.model), type("TableAdmin", (base,), options))
 
 
 register_table(TABLES[SCALARS])
+register_table(TABLES[FORMULAS], FormulaAdmin)

@@ -17,6 +17,7 @@ from baremo.core.intake.schema import Column, Schema
 from baremo.core.text import fold
 
 HEADER_SEARCH_ROWS = 60
+IGNORED_COLUMN = "Se ha ignorado la columna desconocida"
 _SCALED_EUROS = re.compile(r"(?i:(miles|millones) de (euros|€))|\b[kKM]€")
 
 
@@ -128,4 +129,4 @@ def _review_header(layout: Layout, schema: Schema) -> None:
     for heading in layout.unknown:
         nearest = difflib.get_close_matches(fold(heading[:200]), absent, n=1, cutoff=0.8)
         hint = f" ¿Es {absent[nearest[0]]}? Entonces corrija su nombre." if nearest else ""
-        layout.notices.append(f"Se ha ignorado la columna desconocida «{heading[:80]}».{hint}")
+        layout.notices.append(f"{IGNORED_COLUMN} «{heading[:80]}».{hint}")

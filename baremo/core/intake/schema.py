@@ -16,7 +16,7 @@ _UNIT_NAMES = {
     Unit.EUROS: "€|eur|euros?|€/año",
     Unit.PERCENT: "%|porcentaje|tanto por ciento",
     Unit.FRACTION: r"p\.?u\.?|tanto por uno|fracción|θ|β",
-    Unit.PLAIN: r"((km|kv|mvar?|años?|n\.?º|uds?\.?|unidades|posiciones)[ ,/o]*)+",
+    Unit.PLAIN: r"((km|kv|mvar?|años?|días|min(utos)?|mwh|n\.?º|uds?\.?|unidades|posiciones)[ ,/o]*)+",
 }
 _LINKING_WORDS = re.compile(r"\b(de|del|la|el|en|por)\b")
 

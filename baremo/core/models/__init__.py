@@ -4,7 +4,7 @@ from baremo.core.models.instance import Holiday, Instance, IssuingBody
 from baremo.core.models.jobs import Job
 from baremo.core.models.mail import Mail
 from baremo.core.models.notices import Notice
-from baremo.core.models.parameters import ParameterRow, ParameterSet, ScalarParameter
+from baremo.core.models.parameters import FormulaParameter, ParameterRow, ParameterSet, ScalarParameter
 from baremo.core.models.people import Party, Role, User
 from baremo.core.models.records import AuditEntry, CacheEntry, Counter, SpentToken, StoredFile
 from baremo.core.models.uploads import Attachment, Upload, UploadRow
@@ -16,6 +16,7 @@ __all__ = [
     "CacheEntry",
     "Counter",
     "Countersignature",
+    "FormulaParameter",
     "Frozen",
     "FrozenError",
     "Holiday",

@@ -64,6 +64,7 @@ class ParameterRow(Frozen):
 class DatedParameterRow(ParameterRow):
     period = models.CharField("periodo", max_length=9)
     source = models.CharField("referencia legal", max_length=300)
+    confirmed = models.CharField("confirmado", max_length=2, blank=True)
 
     class Meta:
         abstract = True
@@ -79,3 +80,13 @@ class ScalarParameter(DatedParameterRow):
         verbose_name = "parámetro"
         verbose_name_plural = "tasas y límites"
         constraints = [models.UniqueConstraint(fields=["parameter_set", "key", "period"], name="scalar_unique")]
+
+
+class FormulaParameter(DatedParameterRow):
+    key = models.CharField("clave", max_length=64)
+    formula = models.TextField("fórmula", blank=True)
+    description = models.CharField("descripción", max_length=300)
+
+    class Meta:
+        verbose_name = "fórmula"
+        constraints = [models.UniqueConstraint(fields=["parameter_set", "key", "period"], name="formula_unique")]

@@ -12,7 +12,7 @@ from baremo.core.models import ParameterSet, User
 from baremo.core.output.tables import Heading, Table
 from baremo.core.parameters.store import create_set, current_set, stored_rows, tables_of
 from baremo.core.parameters.tables import TABLES
-from baremo.core.parameters.values import Tables
+from baremo.core.parameters.values import Tables, Unconfirmed, is_confirmed
 
 
 def open_draft() -> ParameterSet | None:
@@ -55,6 +55,15 @@ def period_faults(tables: Tables) -> Iterator[str]:
         rows = [Row(number, dict(values)) for number, values in enumerate(tables[name])]
         for problem in (*table.overlaps(rows), *table.gaps(rows)):
             yield f"{table.label}: {problem.message}"
+
+
+def unconfirmed_rows(draft: ParameterSet) -> list[Unconfirmed]:
+    return [
+        Unconfirmed(name, TABLES[name].series_of(row), row.get("descripcion", TABLES[name].label), row["periodo"])
+        for name, rows in tables_of(draft).items()
+        for row in rows
+        if not is_confirmed(row)
+    ]
 
 
 def differences(draft: ParameterSet) -> Table:

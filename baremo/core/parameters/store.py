@@ -13,6 +13,7 @@ from baremo.core.db import insert_rows, next_number, writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.models import AuditEntry, ParameterSet, User
+from baremo.core.parameters import shipped
 from baremo.core.parameters.tables import TABLES, ParameterTable, official_tables
 from baremo.core.parameters.values import SCALARS, Scalars, Tables
 
@@ -47,18 +48,15 @@ def stored_rows(parameter_set_id: int) -> dict[str, list[dict[str, str]]]:
 def tables_of(parameter_set: ParameterSet) -> Tables:
     if parameter_set.is_published:
         return _published_tables(parameter_set.pk, parameter_set.sha256)
-    return _load(parameter_set.pk)
+    return _marked(parameter_set.pk)
 
 
 def completed_tables(parameter_set: ParameterSet) -> Tables:
-    """A set's tables, with the official ones and the official keys that it lacks altogether.
+    """A set's tables, with the official tables, keys and periods that it lacks.
 
     A later release may add a parameter, and what was sealed before must still be read and replayed.
     """
-    held, official = tables_of(parameter_set), official_tables()
-    known = {row["clave"] for row in held[SCALARS]}
-    tables = {key: held[key] or official.get(key, []) for key in held}
-    return tables | {SCALARS: [*held[SCALARS], *(row for row in official[SCALARS] if row["clave"] not in known)]}
+    return shipped.completed(tables_of(parameter_set), official_tables())
 
 
 def scalars_of(parameter_set: ParameterSet) -> Scalars:
@@ -67,7 +65,11 @@ def scalars_of(parameter_set: ParameterSet) -> Scalars:
 
 @lru_cache(maxsize=8)
 def _published_tables(parameter_set_id: int, sha256: str) -> Tables:
-    return _load(parameter_set_id)
+    return _marked(parameter_set_id)
+
+
+def _marked(parameter_set_id: int) -> Tables:
+    return shipped.marked(_load(parameter_set_id), official_tables())
 
 
 def _load(parameter_set_id: int) -> Tables:
@@ -103,13 +105,13 @@ def seal_set(draft: ParameterSet, publisher: User | None) -> None:
 
 @writes
 def install_official() -> ParameterSet:
-    """Publish the official tables. After an upgrade, add only the tables and keys that are new."""
+    """Publish the official tables. After an upgrade, add only what is new, and mark the guesses."""
     if not published_sets().exists():
         name, tables = "Parámetros oficiales", official_tables()
     else:
         current = current_set()
         name, tables = f"{current.name}, con los parámetros nuevos de la aplicación", completed_tables(current)
-        if tables == tables_of(current):
+        if tables == _load(current.pk):
             return current
     installed = create_set(name[:200], tables, None)
     seal_set(installed, None)

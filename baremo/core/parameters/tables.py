@@ -13,11 +13,14 @@ from typing import IO, Any
 from django.conf import settings
 
 from baremo.core.errors import UserError
+from baremo.core.formatting import listing
+from baremo.core.formulas.parsing import LONGEST
 from baremo.core.intake import (
     BadValue,
     Column,
     DecimalMark,
     Field,
+    Flag,
     Key,
     Number,
     Problem,
@@ -25,6 +28,7 @@ from baremo.core.intake import (
     Row,
     Schema,
     Text,
+    read_path,
     read_table,
 )
 from baremo.core.intake.cells import Cell, shown
@@ -32,7 +36,8 @@ from baremo.core.intake.containers import damage_reported, open_archive
 from baremo.core.intake.fields import Conventions
 from baremo.core.intake.problems import UnreadableFile
 from baremo.core.intake.reader import raise_problems
-from baremo.core.parameters.values import SCALARS, Period, Tables
+from baremo.core.parameters import formulas, shipped
+from baremo.core.parameters.values import FORMULAS, SCALARS, Period, Tables, is_confirmed
 from baremo.core.text import DASHES
 
 OFFICIAL_FOLDER = Path(__file__).resolve().parents[2] / "data" / "parametros"
@@ -52,6 +57,15 @@ class Years(Field):
 
 PERIOD = Column("periodo", Years(), "Periodo", required=True, attribute="period")
 SOURCE = Column("fuente", Text(300), "Referencia legal", required=True, attribute="source")
+CONFIRMED = Column(
+    "confirmado",
+    Flag(),
+    "Confirmado",
+    "«sí» cuando lo haya comprobado en el BOE. Un cálculo que lee una fila sin confirmar es solo una proyección.",
+    attribute="confirmed",
+)
+_KEY = Column("clave", Key(), "Clave", required=True, attribute="key")
+_DESCRIPTION = Column("descripcion", Text(300), "Descripción", required=True, attribute="description")
 
 
 @dataclass(frozen=True)
@@ -74,7 +88,13 @@ class ParameterTable:
     def display(self, stored: Mapping[str, str]) -> dict[str, str]:
         """A value that is a year takes no thousands mark."""
         is_year = stored.get("unidad") == "año"
-        return self.schema.display(stored) | ({"valor": stored["valor"]} if is_year else {})
+        shown = self.schema.display(stored) | ({"valor": stored["valor"]} if is_year else {})
+        if CONFIRMED in self.schema.columns:
+            shown[CONFIRMED.name] = CONFIRMED.field.display(self.confirms(self.schema.load(stored)))
+        return shown
+
+    def confirms(self, values: Mapping[str, Any]) -> bool:
+        return all(map(is_confirmed, shipped.marked_rows([values], _guesses(self.schema.name))))
 
     def series_of(self, values: Mapping[str, Any]) -> str:
         stored = self.schema.dump(values)
@@ -115,12 +135,13 @@ register(
         Schema(
             SCALARS,
             (
-                Column("clave", Key(), "Clave", required=True, attribute="key"),
+                _KEY,
                 PERIOD,
                 Column("valor", Number(minimum=-(10**12)), "Valor", required=True, attribute="value"),
                 Column("unidad", Text(20), "Unidad", attribute="unit"),
-                Column("descripcion", Text(300), "Descripción", required=True, attribute="description"),
+                _DESCRIPTION,
                 SOURCE,
+                CONFIRMED,
             ),
             unique=("clave", "periodo"),
         ),
@@ -129,13 +150,42 @@ register(
 )
 
 
+register(
+    ParameterTable(
+        "Fórmulas",
+        Schema(
+            FORMULAS,
+            (
+                _KEY,
+                PERIOD,
+                Column("formula", Text(LONGEST), "Fórmula", header_required=True, attribute="formula"),
+                _DESCRIPTION,
+                SOURCE,
+                CONFIRMED,
+            ),
+            unique=("clave", "periodo"),
+        ),
+        "core.FormulaParameter",
+        formulas.check_row,
+    )
+)
+
+
 @cache
 def official_tables() -> Tables:
-    return _read_files({path.name: path.read_bytes() for path in OFFICIAL_FOLDER.glob("*.csv")}, None, [])
+    """Their rows are not checked together: a command that loads one app knows only that app's formulas."""
+    paths = sorted(path for path in OFFICIAL_FOLDER.glob("*.csv") if path.stem in TABLES)
+    readings = {path.stem: read_path(path, TABLES[path.stem].schema).checked() for path in paths}
+    return {name: [row.values for row in reading.rows] for name, reading in readings.items()}
+
+
+@cache
+def _guesses(name: str) -> list[Mapping[str, Any]]:
+    return [row for row in official_tables().get(name, ()) if not is_confirmed(row)]
 
 
 def read_set(path: Path, notices: list[str], mark: DecimalMark | None = None) -> Tables:
-    """A folder or ZIP with one file per table. The official table stands in for an absent one."""
+    """A folder or ZIP with one file per table. The official set supplies absent tables and keys."""
     try:
         if path.is_dir():
             files = {entry.name: _start_of(entry.open("rb")) for entry in path.iterdir() if _is_table(entry)}
@@ -150,7 +200,13 @@ def read_set(path: Path, notices: list[str], mark: DecimalMark | None = None) ->
     if not tables:
         raise UserError(f"{path}: no contiene ninguna tabla de parámetros ({', '.join(TABLES)}).")
     notices += [f"{path}: falta la tabla {name}; se usa la oficial." for name in TABLES if name not in tables]
-    return {**official_tables(), **tables}
+    whole = {**official_tables(), **shipped.marked(tables, official_tables())}
+    for name in shipped.KEYED:
+        if absent := shipped.absent_keys(whole[name], official_tables()[name]):
+            keys = listing(dict.fromkeys(row["clave"] for row in absent))
+            notices.append(f"{path}: a la tabla {name} le faltan claves, y se usan las oficiales: {keys}.")
+            whole[name] = [*whole[name], *absent]
+    return whole
 
 
 def _is_table(path: PurePath) -> bool:

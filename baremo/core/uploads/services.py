@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from itertools import repeat
 
@@ -37,17 +37,19 @@ def receive(
     party: Party | None = None,
     mark: DecimalMark | None = None,
     attachments: Attached = (),
+    checked_by: Job | None = None,
 ) -> Upload:
-    """Keep the file and queue its check."""
-    upload = Upload(kind=kind.key, year=year, subject=subject, party=party, uploaded_by=user)
-    upload.uploaded_at = arrival.now()
+    """Keep the file and queue its check, unless a job that is running will `check_within` itself."""
+    upload = Upload(kind=kind.key, year=year, subject=subject, party=party, uploaded_by=user, job=checked_by)
+    upload.uploaded_at = checked_by.created_at if checked_by else arrival.now()
     require(may_change(user, upload))
     upload.file, upload.decimal_mark = files.saved(file), mark or ""
     upload.save()
     summary = f"Recibido el fichero «{file.name}» ({kind.label.lower()}, {year})"
     attached = _store_attachments(user, upload, attachments)
     audit.record(user, "upload.received", subject, summary, upload=upload.pk, sha256=file.sha256, attached=attached)
-    _queue_check(user, upload)
+    if checked_by is None:
+        _queue_check(user, upload)
     return upload
 
 
@@ -133,9 +135,25 @@ def _queue_check(user: User, upload: Upload) -> None:
 
 
 @jobs.handler("upload")
-@collector_paused()
 def check(run: jobs.Run) -> None:
-    upload = Upload.objects.get(pk=run.job.arguments["upload"])
+    run.finish(_checked(run, Upload.objects.get(pk=run.job.arguments["upload"])))
+
+
+def check_within(run: jobs.Run, upload: Upload) -> None:
+    """One of several that a job checks in turn, each with the earlier ones in force."""
+    conclude = _checked(run, upload)
+
+    @writes
+    def store() -> None:
+        run.confirm()
+        conclude()
+
+    store()
+
+
+@collector_paused()
+def _checked(run: jobs.Run, upload: Upload) -> Callable[[], str]:
+    """Returns what stores the outcome."""
     kind = KINDS[upload.kind]
     run.report(10, "Leyendo el fichero")
     mark = DecimalMark(upload.decimal_mark) if upload.decimal_mark else None
@@ -155,7 +173,7 @@ def check(run: jobs.Run) -> None:
             insert_rows(*rows)
         return _conclude(upload, reading, review, report)
 
-    run.finish(store)
+    return store
 
 
 def discard_abandoned_rows() -> None:

@@ -51,6 +51,7 @@ class Losses(Procedure):
     label = "Incentivo de pérdidas de la distribución"
     reference_prefix = "PER/DE"
     years = YEARS
+    parameter_prefix = "perdidas."
     rules_version = RULES_VERSION
     panel_template = "losses/panel.html"
     passages = wording.PASSAGES

@@ -13,7 +13,7 @@ class TransmissionConfig(AppConfig):
         from baremo.remuneration.transmission.claims import InstallationClaims
         from baremo.remuneration.transmission.intake.parameter_tables import register_tables
         from baremo.remuneration.transmission.procedure import TRANSMISSION
-        from baremo.remuneration.transmission.services import studies  # noqa: F401  (registers its job)
+        from baremo.remuneration.transmission.services import bundles, studies  # noqa: F401  (register their jobs)
         from baremo.remuneration.transmission.services.uploads import CASE_FILES, INVENTORY_KIND
 
         register_tables()

@@ -12,6 +12,7 @@ from baremo.cases.models import Calculation, Case
 from baremo.core.errors import UserError
 from baremo.core.intake import Problem, Schema
 from baremo.core.models import Party
+from baremo.core.parameters.formulas import FormulaError
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake import corrections as files
 from baremo.remuneration.transmission.models import CompanyFigures
@@ -59,6 +60,8 @@ class InstallationClaims(ClaimKind):
         rows = {request.target: request.row for request in vetted}
         try:
             estimator.effect(_corrections(vetted))
+        except FormulaError:
+            pass  # it may be claimed, although it cannot be valued until the company's data allow
         except Uncalculable as error:
             for fault in error.faults:
                 unknown = fault.source is Source.CORRECTIONS and identity(fault.code) not in estimator.lines

@@ -16,7 +16,7 @@ from baremo.core.models import ParameterSet, Party, User
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake import corrections as files
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, inventory_schema
-from baremo.remuneration.transmission.rules.parameters import BAYS, PROJECTED_YEARS, YEARS, Term
+from baremo.remuneration.transmission.rules.parameters import BAYS, YEARS, Term
 from baremo.remuneration.transmission.rules.records import LAG, Correction, Installation
 from baremo.remuneration.transmission.selectors import assessment, inputs
 from baremo.remuneration.transmission.selectors.assessment import Citation
@@ -25,10 +25,7 @@ from baremo.remuneration.transmission.selectors.results import figures_in
 from baremo.remuneration.transmission.services.decisions import Action, Bays
 from baremo.remuneration.transmission.services.uploads import owner_field
 
-YEAR_CHOICES = [
-    (year, f"{year}: instalaciones en servicio en {year - LAG}" + (" (proyección)" if year in PROJECTED_YEARS else ""))
-    for year in YEARS
-]
+YEAR_CHOICES = [(year, f"{year}: instalaciones en servicio en {year - LAG}") for year in YEARS]
 _VALUE_HELP = "Por ejemplo TI-097P, 3, 12,5, 31/12/2018 o «sí». Vacío, borra el dato."
 
 

@@ -15,27 +15,25 @@ from baremo.core.decisions import compare
 from baremo.core.jobs.pieces import needs_pieces
 from baremo.core.models import Audited, Party, StoredFile, Upload, User
 from baremo.core.navigation import Crumb
-from baremo.core.parameters.values import Tables
+from baremo.core.parameters.store import completed_tables
+from baremo.core.parameters.values import Tables, Unconfirmed, projection_refusal
 from baremo.remuneration.transmission.documents import wording
 from baremo.remuneration.transmission.documents.annexes import annex_workbook
 from baremo.remuneration.transmission.documents.installation_tables import OPTIONAL_TABLES
 from baremo.remuneration.transmission.documents.resolution import resolution_pdf
 from baremo.remuneration.transmission.models import Amendment, CorrectionEntry, Derivation
 from baremo.remuneration.transmission.models.sealing import Sealed, stored_digest
-from baremo.remuneration.transmission.rules import RULES_VERSION
+from baremo.remuneration.transmission.rules import CORRECTIONS, RULES_VERSION
 from baremo.remuneration.transmission.rules.calculation import Result, calculate
+from baremo.remuneration.transmission.rules.carry import gap_between
 from baremo.remuneration.transmission.rules.faults import Source
-from baremo.remuneration.transmission.rules.parameters import (
-    LEFT_OUT_OF_PROJECTIONS,
-    PROJECTED_YEARS,
-    YEARS,
-    Parameters,
-    missing_values,
-)
-from baremo.remuneration.transmission.selectors import assessment, inputs, overview, results
+from baremo.remuneration.transmission.rules.methods import method_of
+from baremo.remuneration.transmission.rules.parameters import YEARS, Parameters, missing_values, possible_guesses
+from baremo.remuneration.transmission.rules.terms import PREFIX
+from baremo.remuneration.transmission.selectors import assessment, calls, inputs, overview, results
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.services.corrections import copy_amendments
-from baremo.remuneration.transmission.services.uploads import CASE_FILES
+from baremo.remuneration.transmission.services.uploads import case_files
 
 _TITLES = {
     Stage.DRAFT: "Borrador de resolución",
@@ -54,17 +52,27 @@ class Transmission(Procedure):
     passages = wording.PASSAGES
     placeholders = wording.PLACEHOLDERS
     optional_tables = OPTIONAL_TABLES
+    corrections = CORRECTIONS
+    parameter_prefix = PREFIX
 
     def title(self, year: int) -> str:
-        return f"Retribución del transporte para {year}" + (" (proyección)" if year in PROJECTED_YEARS else "")
+        return f"Retribución del transporte para {year}"
 
     def interested_parties(self) -> Iterable[Party]:
         return inputs.transmission_owners()
 
     def panel_context(self, case: Case, user: User) -> dict[str, Any]:
-        files = [kind for kind in CASE_FILES.values() if kind.key != "correcciones"] if user.is_regulator else []
+        files = [kind for kind in case_files(case.year) if kind.key != "correcciones"] if user.is_regulator else []
+        previous = last_approved_before(self.key, case.year) if case.is_editable else None
         return {
-            "previous": last_approved_before(self.key, case.year) if case.is_editable else None,
+            "previous": previous,
+            "gap": gap_between(previous.case.year, case.year) if previous else "",
+            "keeps_factors": previous and previous.case.year in method_of(case.year).years,
+            "starts_afresh": case.is_editable and not previous and case.year > YEARS[0],
+            "heard_a_projection": case.is_editable and case.proposal and parameters_of(case.proposal).method.left_out,
+            "left": overview.inventories_left(user, case.year) if case.state == State.INQUIRY else [],
+            "may_call": user.is_officer and case.is_editable and not (case.proposal_id or case.rectifies_id),
+            "call": calls.call_of(case),
             "inventories": overview.inventory_status(case, user),
             "files": [(kind, overview.upload_in_force(case, kind.key)) for kind in files],
         }
@@ -80,16 +88,25 @@ class Transmission(Procedure):
             for party, in_use, newer in overview.inventory_status(case, user):
                 if party in user.represented and in_use is None and case.state == State.INQUIRY:
                     url = f"{reverse('transmission:upload_inventory')}?ejercicio={case.year}&empresa={party.pk}"
-                    yield Task(f"{case}: enviar el inventario de {case.year}", party.name, url)
+                    call = calls.call_of(case)
+                    due = call.last_day if call else None
+                    yield Task(f"{case}: enviar el inventario de {case.year}", party.name, url, due)
                 elif newer and case.officer_id == user.pk:
                     yield Task(f"{case}: inventario nuevo sin admitir", party.name, case.get_absolute_url())
 
     def search(self, user: User, query: str) -> Iterator[Finding]:
         return overview.find_installations(user, query)
 
-    def approval_blockers(self, case: Case) -> Iterator[str]:
-        if case.year in PROJECTED_YEARS:
-            yield f"Una proyección no puede aprobarse: al cálculo le faltan {LEFT_OUT_OF_PROJECTIONS}."
+    def unconfirmed(self, calculation: Calculation) -> Sequence[Unconfirmed]:
+        return results.summary_of(calculation, []).unconfirmed
+
+    def may_read_unconfirmed(self, year: int, tables: Tables) -> Sequence[Unconfirmed]:
+        return possible_guesses(tables, year)
+
+    def proposal_blockers(self, calculation: Calculation) -> Iterator[str]:
+        summary = results.summary_of(calculation, None)
+        yield from projection_refusal(summary.unconfirmed)
+        yield from summary.method.rules.open_questions(summary)
 
     def versions(self, case: Case) -> Versions:
         return inputs.current_versions(case)
@@ -112,10 +129,11 @@ class Transmission(Procedure):
         return stored_digest(calculation)
 
     def replay_differences(self, calculation: Calculation) -> Iterator[str]:
-        return compare(
-            _amounts(results.result_of(calculation, None)),
-            lambda: _amounts(calculate(inputs.load_inputs(calculation.inputs), parameters_of(calculation))),
-        )
+        def again() -> Result:
+            parameters = Parameters(completed_tables(calculation.parameter_set), calculation.case.year)
+            return calculate(inputs.load_inputs(calculation.inputs), parameters)
+
+        return compare(_amounts(results.result_of(calculation, None)), lambda: _amounts(again()))
 
     def sources(self, versions: Versions) -> Iterator[Iterable[Audited]]:
         yield Upload.objects.filter(pk__in=[*inputs.uploads_read(versions), *versions["earlier_reports"]])
@@ -131,6 +149,7 @@ class Transmission(Procedure):
             results.comparison_of(original.approved, calculation, None) if original and original.approved else None
         )
         companies = {company.company.key for company in result.companies}
+        regrouped = inputs.regrouped_codes(calculation, result.changes)
         rendered: list[list[Rendered]] = []
         for index, edition in enumerate(editions):
             rendered.append([])
@@ -142,7 +161,7 @@ class Transmission(Procedure):
                 progress((index + done) / len(editions))
 
             name = f"{calculation.case.reference.replace('/', '-')}-{audience.slug}"
-            pdf = resolution_pdf(result, edition, rectified, advance)
+            pdf = resolution_pdf(result, edition, rectified, advance, regrouped)
             rendered[-1].append(Rendered(_TITLES[edition.stage], f"{edition.stage}-{name}.pdf", pdf, True))
             if audience != PUBLIC:
                 workbook = annex_workbook(result, edition)
@@ -162,6 +181,8 @@ class Transmission(Procedure):
 
 def _amounts(result: Result) -> dict[str, Decimal | None]:
     amounts: dict[str, Decimal | None] = {f"Total de {c.company.key}": c.total for c in result.companies}
+    for held in result.companies:
+        amounts |= {f"Ajuste trienal de {a.year} de {held.company.key}": a.amount for a in held.adjustments}
     for line in result.lines:
         amounts |= {
             f"{name.upper()} de {line.installation.code}": getattr(line, name) for name in ("vi", "ri", "rom", "revu")

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.remuneration.transmission.views import claims, corrections, inputs, results, traces, years
+from baremo.remuneration.transmission.views import claims, corrections, gathering, inputs, results, traces, years
 
 app_name = "transmission"
 urlpatterns = [
@@ -8,6 +8,10 @@ urlpatterns = [
     path("inventarios/enviar/", inputs.upload_inventory, name="upload_inventory"),
     path("plantillas/<slug:key>/<int:year>.<slug:extension>", inputs.template, name="template"),
     path("expedientes/<int:pk>/inventarios/<int:upload_pk>/admitir/", inputs.admit, name="admit"),
+    path("expedientes/<int:pk>/inventarios/pedir/", gathering.call, name="call"),
+    path("expedientes/<int:pk>/inventarios/recordar/", gathering.remind, name="remind"),
+    path("expedientes/<int:pk>/ficheros/", gathering.load_files, name="load_files"),
+    path("calculos/<int:pk>/empresas/<str:key>/inventario/", gathering.inventory_as_left, name="inventory_as_left"),
     path("expedientes/<int:pk>/datos/<slug:key>/", inputs.data, name="data"),
     path("expedientes/<int:pk>/datos/<slug:key>/nueva/", inputs.edit_row, name="add_row"),
     path("expedientes/<int:pk>/datos/<slug:key>/<int:number>/", inputs.edit_row, name="edit_row"),

@@ -73,7 +73,7 @@ def delay(due_on: date, paid_on: date, scalars: Scalars) -> Iterator[Stretch]:
     for year in range(first.year, paid_on.year + 1):
         days = (min(paid_on, date(year, 12, 31)) - max(first, date(year, 1, 1))).days + 1
         if days > 0:
-            rates = (scalars.get(f"liquidaciones.{key}", year) for key in ("interes_legal", "recargo_demora"))
+            rates = (scalars.confirmed(f"liquidaciones.{key}", year) for key in ("interes_legal", "recargo_demora"))
             yield Stretch(year, days, *rates)
 
 

@@ -8,12 +8,13 @@ from django.db.models import Q, QuerySet
 from baremo.core import decisions, second_person
 from baremo.core.errors import UserError
 from baremo.core.models import Audited, AuditEntry, Upload
-from baremo.core.parameters.values import Tables
+from baremo.core.parameters.store import tables_of
+from baremo.core.parameters.values import Tables, Unconfirmed, is_confirmed, unconfirmed_keys
 from baremo.core.rule_corrections import RuleCorrection
 from baremo.settlements.stranded import rules, sealing
 from baremo.settlements.stranded.models import Closing, Figures
 from baremo.settlements.stranded.rules.records import AMOUNTS, Ledger
-from baremo.settlements.stranded.rules.terms import YEARS, Terms
+from baremo.settlements.stranded.rules.terms import COAL_TABLE, YEARS, Terms
 from baremo.settlements.stranded.selectors.calendar import closed, subject_of_year
 from baremo.settlements.stranded.selectors.inputs import ledger_from
 
@@ -63,6 +64,14 @@ class Closings(decisions.Kind[Closing]):
 
     def corrections(self, decision: Closing) -> Sequence[RuleCorrection]:
         return rules.CORRECTIONS
+
+    def unconfirmed(self, decision: Closing) -> Sequence[Unconfirmed]:
+        tables, year = tables_of(decision.parameter_set), decision.year
+        premiums = (row for row in tables[COAL_TABLE] if year in row["periodo"] and not is_confirmed(row))
+        return [
+            *unconfirmed_keys(tables, year, "ctc."),
+            *(Unconfirmed(COAL_TABLE, row["central"], "Prima al carbón", row["periodo"]) for row in premiums),
+        ]
 
     def parameter_faults(self, tables: Tables) -> Iterator[str]:
         try:

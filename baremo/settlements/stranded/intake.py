@@ -7,7 +7,7 @@ from typing import Any
 from baremo.core.formatting import number
 from baremo.core.intake import Choice, Column, Integer, Number, Problem, Row, Schema, Unit
 from baremo.core.money import HUNDRED, total
-from baremo.core.parameters.tables import PERIOD, SOURCE, ParameterTable
+from baremo.core.parameters.tables import CONFIRMED, PERIOD, SOURCE, ParameterTable
 from baremo.settlements.stranded.rules.coal import Production, production_faults
 from baremo.settlements.stranded.rules.currency import Currency
 from baremo.settlements.stranded.rules.market import Sales
@@ -112,6 +112,7 @@ COAL_PREMIUMS = ParameterTable(
             Column("ajuste", _PRICE, "Ajuste de Puentes y Meirama (pta/kWh)", required=True, attribute="adjustment"),
             Column("gicc", _PRICE, "Incentivo GICC (pta/kWh)", required=True, attribute="technology"),
             SOURCE,
+            CONFIRMED,
         ),
         unique=("central", "periodo"),
     ),

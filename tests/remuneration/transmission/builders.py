@@ -9,7 +9,8 @@ from baremo.remuneration.transmission.rules.calculation import calculate
 from baremo.remuneration.transmission.rules.parameters import Parameters
 from baremo.remuneration.transmission.rules.records import Company, Inputs, Installation
 
-_WHOLE = {"commissioned", "retired", "circuits", "useful_life", "pool_life"}
+_DATES = {"commissioned", "retired", "connected_on", "transferred", "planned", "renovated"}
+_WHOLE = {*_DATES, "circuits", "useful_life", "days_disconnected", "pool_life", "pool_life_2011", "pool_life_added"}
 
 
 @cache
@@ -17,9 +18,21 @@ def parameters(year=2020):
     return Parameters(official_tables(), year)
 
 
+def confirmed(tables=None, **formulas):
+    """The shipped set with every guess confirmed, and those formulas typed in."""
+    tables = {name: list(rows) for name, rows in (tables or official_tables()).items()}
+    tables["parametros"] = [row | {"confirmado": True} for row in tables["parametros"]]
+    formulas = {f"transporte.{key}": text for key, text in ({"calidad": "0"} | formulas).items()}
+    tables["formulas"] = [
+        row | {"confirmado": True, "formula": formulas.get(row["clave"]) or row["formula"]}
+        for row in tables["formulas"]
+    ]
+    return tables
+
+
 def _exact(values):
     def convert(name, value):
-        if name in ("commissioned", "retired") and isinstance(value, str):
+        if name in _DATES and isinstance(value, str):
             return date.fromisoformat(value)
         is_number = type(value) is int or (type(value) is str and value.replace(".", "").lstrip("-").isdigit())
         return Decimal(value) if is_number and name not in _WHOLE else value
@@ -37,9 +50,10 @@ def owner(key="T", **values):
     return Company(key, **_exact(values))
 
 
-def result_of(*installations, year=2020, company=None, **inputs):
+def result_of(*installations, year=2020, company=None, tables=None, **inputs):
     companies = (company,) if company else ()
-    return calculate(Inputs(installations, companies, **{k: tuple(v) for k, v in inputs.items()}), parameters(year))
+    read = Parameters(tables, year) if tables else parameters(year)
+    return calculate(Inputs(installations, companies, **{k: tuple(v) for k, v in inputs.items()}), read)
 
 
 def line_of(commissioned=1990, *, year=2020, company=None, **values):

@@ -22,7 +22,9 @@ _IDENTITY = (
     code("Puesta en servicio", 0.85),
 )
 _AMOUNTS = tuple(amount(f"{name} (€)", 1.25) for name in ("VI", "RI", "ROM", "REVU", "Total"))
-_BEFORE_THETA = "La ROM figura antes de θ, y la RI no incluye la del conjunto anterior a 1998: ambas son de la empresa."
+_BEFORE_THETA = (
+    "La ROM figura antes de θ. Lo que se retribuye a la empresa en conjunto, como la RI anterior a 1998, no está aquí."
+)
 
 
 def _identity(line: Line) -> tuple[Value, ...]:

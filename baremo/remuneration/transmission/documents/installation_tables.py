@@ -1,13 +1,15 @@
 """The memoria's tables that name installations. Each row belongs to a company, and shows only to its readers."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from baremo.allegations.documents import ShownPoint
 from baremo.allegations.selectors import descriptions
 from baremo.cases.editions import Edition
+from baremo.core.formatting import counted
 from baremo.core.output.placing import Placed, Placer
 from baremo.core.output.tables import Heading, Table, Value, amount, code, figure
+from baremo.core.text import fold
 from baremo.remuneration.transmission.documents.differences import changed_lines_table
 from baremo.remuneration.transmission.documents.oversight import betas_table
 from baremo.remuneration.transmission.intake.corrections import CORRECTABLE, shown_value
@@ -17,12 +19,13 @@ from baremo.remuneration.transmission.rules.corrections import Change, printed
 from baremo.remuneration.transmission.rules.groups import Line
 from baremo.remuneration.transmission.rules.investment import BASIS_TEXTS, Basis, deviates
 from baremo.remuneration.transmission.rules.parameters import Term
-from baremo.remuneration.transmission.rules.records import AssetClass, Origin
+from baremo.remuneration.transmission.rules.records import AssetClass, Origin, as_day
 from baremo.remuneration.transmission.rules.service import Inactivity
 
 OPTIONAL_TABLES = {
     "pretensiones": "Pretensiones de las alegaciones y su resultado",
     "limites": "Instalaciones con límites de valoración",
+    "especiales": "Transmisiones y otros casos especiales",
     "bajas": "Bajas",
     "exclusiones": "Instalaciones excluidas o no conectadas",
     "correcciones": "Correcciones al inventario",
@@ -30,6 +33,7 @@ OPTIONAL_TABLES = {
     "diferencias": "Instalaciones que cambian en una rectificación",
 }
 _WHO = (code("Empresa", 0.6), code("Código", 1.1), Heading("Denominación", 2.5))
+_INTERESTS = ("intereses", "intereses_compuestos")
 _REASON = Heading("Motivo", 4)
 _TYPOLOGY = code("Tipología", 0.7)
 _APS = code("Puesta en servicio", 0.8)
@@ -46,23 +50,43 @@ def _without_repeats(table: Table) -> Table:
     return Table(table.title, table.headings, rows)
 
 
+def _special(line: Line, service_year: int) -> list[str]:
+    installation, found = line.installation, []
+    if installation.is_ahead_of_plan:
+        found.append(f"planificada para {printed(installation.planned)}")
+    if installation.is_renovated_by(service_year):
+        found.append(f"renovada en {printed(installation.renovated)}")
+    if installation.connected_on and as_day(installation.connected_on).year >= service_year:
+        found.append(f"conectada en {printed(installation.connected_on)}")
+    if installation.days_disconnected:
+        found.append(counted(installation.days_disconnected, "día desconectada", "días desconectada"))
+    return found
+
+
 @dataclass
 class InstallationTables:
     result: Result
     edition: Edition
     place: Placer
+    regrouped: Collection[str] = ()
+    """The codes whose bays a regrouping changed."""
 
-    def _restricted(self, key: str, table: Table, earlier: Iterable[Change] = ()) -> Placed | None:
+    def _shown(
+        self, key: str, rows: Iterable[Sequence[Value]], earlier: Iterable[Change] = ()
+    ) -> list[Sequence[Value]]:
         """Each row starts with its company and its code. What a confidential point changed is never public."""
-        if not table.rows:
-            return None
         reserved = {change.code for change in (*self.result.changes, *earlier) if change.is_confidential}
-        shown = [
+        return [
             row
-            for row in table.rows
+            for row in rows
             if self.edition.audience.sees(str(row[0]))
             or (self.edition.shows(key, str(row[0])) and row[1] not in reserved)
         ]
+
+    def _restricted(self, key: str, table: Table, earlier: Iterable[Change] = ()) -> Placed | None:
+        if not table.rows:
+            return None
+        shown = self._shown(key, table.rows, earlier)
         return self.place(
             _without_repeats(Table(table.title, table.headings, shown)), withheld=len(shown) < len(table.rows)
         )
@@ -108,6 +132,63 @@ class InstallationTables:
     def cheap(self) -> Placed | None:
         lines = [line for line in self.result.lines if line.basis in (Basis.REAL_LIMIT, Basis.DECREE_REAL_LIMIT)]
         return self._valued("Instalaciones a las que se aplica el límite sobre el valor real", lines)
+
+    def transfers(self) -> Placed | None:
+        """The published resolution's Tabla 25."""
+        return self._of_lines(
+            "especiales",
+            "Instalaciones existentes que se incorporan a la red de transporte",
+            (line for line in self.result.lines if line.installation.transferred),
+            (_TYPOLOGY, lambda line: line.installation.typology),
+            (Heading("Titular anterior", 1.6), lambda line: line.installation.former_owner or None),
+            (_APS, lambda line: printed(line.installation.commissioned)),
+            (code("Transmisión", 0.8), lambda line: printed(line.installation.transferred)),
+            (amount("VI (€)"), lambda line: line.vi),
+        )
+
+    def special_cases(self) -> Placed | None:
+        year = self.result.service_year
+        cases = {line.installation.code: found for line in self.result.lines if (found := _special(line, year))}
+        return self._of_lines(
+            "especiales",
+            "Instalaciones adelantadas, renovadas o con días sin conectar",
+            (line for line in self.result.lines if line.installation.code in cases),
+            (Heading("Caso", 3), lambda line: "; ".join(cases[line.installation.code])),
+            (figure("Días", width=0.4), lambda line: line.days),
+            (amount("Retribución (€)"), lambda line: line.total),
+        )
+
+    def regroupings(self) -> list[Placed]:
+        """One for each substation whose bays were shared out again, as the published Tablas 3 to 8."""
+        changes = {(change.code, change.column): change for change in self.result.changes}
+        lines = {line.installation.code: line for line in self.result.lines if line.installation.code in self.regrouped}
+        sites: dict[tuple[str, str], list[Sequence[Value]]] = {}
+        for line in lines.values():
+            bay = line.installation
+            now = {"tipologia": printed(bay.typology), "unidades": printed(bay.units)}
+            before = [changes[bay.code, name].before if (bay.code, name) in changes else now[name] for name in now]
+            sites.setdefault((bay.company, fold(bay.name)), []).append(
+                (bay.company, bay.code, bay.name, *before, *now.values())
+            )
+        headings = [*_WHO, code("Tipología declarada"), figure("Posiciones declaradas")]
+        headings += [code("Tipología final"), figure("Posiciones finales")]
+        placed = []
+        for rows in sites.values():
+            # A withheld table still shows its title, which then must not name the substation.
+            name = rows[0][2] if self._shown("correcciones", rows) else "una subestación"
+            placed.append(
+                self._restricted("correcciones", Table(f"Reagrupación de posiciones en {name}", headings, rows))
+            )
+        return [table for table in placed if table]
+
+    def constructions(self) -> Placed | None:
+        rows = [
+            (held.company.key, paid.code, paid.name, *(paid.applied.values[name] for name in _INTERESTS), paid.amount)
+            for held in self.result.companies
+            for paid in held.sums.constructions
+        ]
+        headings = [*_WHO, amount("Intereses (€)"), amount("Compuestos (€)"), amount("Obra en curso (€)")]
+        return self._restricted("singulares", Table("Retribución de la obra en curso", headings, rows))
 
     def retirements(self) -> Placed | None:
         year = self.result.service_year

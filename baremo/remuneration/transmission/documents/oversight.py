@@ -11,7 +11,7 @@ from baremo.remuneration.transmission.rules.records import DerivedBeta, DerivedT
 
 
 def plans_table(plans: Sequence[PlanYear]) -> Table:
-    headings = [code("Empresa"), code("Año"), amount("Plan aprobado (€)"), amount("VI puesto en servicio (€)")]
+    headings = [code("Empresa"), code("Año"), amount("Plan aprobado (€)"), amount("Puesto en servicio (€)")]
     headings += [figure("Exceso (%)", 2), figure("Minoración del art. 12.3")]
     rows: list[tuple[Value, ...]] = [
         (
@@ -32,7 +32,9 @@ def plan_kinds_table(plans: Sequence[PlanYear]) -> Table:
         (plan.company, str(plan.year), *(plan.by_kind[kind] for kind in KINDS)) for plan in plans
     ]
     return Table(
-        "VI puesto en servicio, por clase de activo (€)", [code("Empresa"), code("Año"), *map(amount, KINDS)], rows
+        "Inversión puesta en servicio, por clase de activo (€)",
+        [code("Empresa"), code("Año"), *map(amount, KINDS)],
+        rows,
     )
 
 

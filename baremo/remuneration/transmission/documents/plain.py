@@ -21,8 +21,9 @@ def as_json(result: Result) -> dict[str, Any]:
     return {
         "ejercicio": result.year,
         "proyeccion": result.is_projection,
+        "sin_confirmar": result.unconfirmed_names,
         "total": _amount(result.total),
-        "empresas": [_company(company) for company in result.companies],
+        "empresas": [_company(company, result.year) for company in result.companies],
         "instalaciones": [_line(line, result.service_year) for line in result.lines],
         "avisos": [
             {"codigo": caution.code, "empresa": caution.company, "tipo": caution.concern, "texto": caution.text}
@@ -31,7 +32,7 @@ def as_json(result: Result) -> dict[str, Any]:
     }
 
 
-def _company(result: CompanyResult) -> dict[str, Any]:
+def _company(result: CompanyResult, year: int) -> dict[str, Any]:
     return {
         "empresa": result.company.key,
         "ri": _amount(result.ri),
@@ -43,6 +44,9 @@ def _company(result: CompanyResult) -> dict[str, Any]:
         "incentivo": _amount(result.incentive.amount),
         "ajuste": _amount(result.adjustment),
         "penalizacion": _amount(result.penalty),
+        "obra_en_curso": _amount(result.work_in_progress),
+        "ajuste_trienal": _amount(result.adjustment_set_in(year)),
+        "ri_ajustes": _amount(result.adjustments_ri),
         "ajuste_plan": _amount(result.plan_adjustment),
         "total": _amount(result.total),
     }

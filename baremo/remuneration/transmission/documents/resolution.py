@@ -1,7 +1,8 @@
 """The resolution and its annexes, in any edition, from one result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from baremo.allegations.documents import shown_allegations
@@ -16,31 +17,13 @@ from baremo.remuneration.transmission.documents.annexes import annex_three, anne
 from baremo.remuneration.transmission.documents.differences import causes_chart, causes_table
 from baremo.remuneration.transmission.documents.installation_tables import InstallationTables
 from baremo.remuneration.transmission.rules.calculation import Result
+from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.comparison import Comparison
 from baremo.remuneration.transmission.rules.groups import Group
-from baremo.remuneration.transmission.rules.maintenance import applied_beta
-from baremo.remuneration.transmission.rules.parameters import LEFT_OUT_OF_PROJECTIONS, Term
+from baremo.remuneration.transmission.rules.maintenance import beta_in
+from baremo.remuneration.transmission.rules.parameters import Term
 from baremo.remuneration.transmission.rules.records import AssetClass, Origin
-
-_SECTIONS = {
-    "objeto": "Objeto",
-    "alegaciones": "Valoración de alegaciones",
-    "metodo": "Método de cálculo",
-    "pre1998": "Instalaciones anteriores a 1998",
-    "hasta2017": "Instalaciones no singulares de 1998 a 2017",
-    "desde2018": "Instalaciones no singulares desde 2018",
-    "limites": "Límites de valoración aplicados",
-    "singulares": "Instalaciones singulares y despachos",
-    "planes": "Ejecución de los planes de inversión",
-    "bajas": "Bajas",
-    "exclusiones": "Exclusiones",
-    "correcciones": "Correcciones de oficio",
-    "grupos": "Retribución por grupos de instalaciones",
-    "ajuste": "Ajuste por otras actividades",
-    "disponibilidad": "Incentivo de disponibilidad",
-    "total": "Retribución total",
-}
-"""The memoria's sections, each a template in `transmission/resolution/memoria/`."""
+from baremo.remuneration.transmission.rules.terms import PREFIX
 
 
 def resolution_pdf(
@@ -48,8 +31,9 @@ def resolution_pdf(
     edition: Edition,
     rectified: Comparison | None = None,
     progress: Callable[[float], None] = lambda done: None,
+    regrouped: Collection[str] = (),
 ) -> bytes:
-    """`rectified` compares the resolution being rectified with this one."""
+    """`rectified` compares the resolution being rectified with this one. `regrouped` has the regrouped codes."""
     place, figures, case = Placer(), wording.figures(result), edition.case
     context = {
         "result": result,
@@ -57,11 +41,11 @@ def resolution_pdf(
         "case": case,
         "terms": result.terms,
         "figures": figures,
-        "left_out": LEFT_OUT_OF_PROJECTIONS,
+        "formulas": {formula.key.removeprefix(PREFIX): formula for formula in result.formulas},
         "text": {key: edition.paragraphs(key, passage.default, figures) for key, passage in wording.PASSAGES.items()},
         "rectification_reason": paragraphs(edition.audience.text(case.rectification_reason)) if case else [],
         **_operative(result, edition, rectified),
-        **_memoria(result, edition, rectified, place),
+        **_memoria(InstallationTables(result, edition, place, regrouped), rectified),
     }
     annexes = [annex_two(result, edition), annex_three(result, edition)]
     if place.appendix:
@@ -75,13 +59,13 @@ def resolution_pdf(
 def _operative(result: Result, edition: Edition, rectified: Comparison | None) -> dict[str, Any]:
     """The tables of the resuelve, which the BOE publishes and every edition shows whole."""
     names = {company.company.key: company.company.label for company in result.companies}
-    limit = result.terms[Term.SINGULAR_MAINTENANCE_LIMIT].fraction
+    values = result.values
     betas = [
-        (line.installation.code, line.installation.name, applied_beta(line.installation, limit))
+        (line.installation.code, line.installation.name, beta)
         for line in result.lines
         if line.is_active
         and line.installation.asset_class is AssetClass.SINGULAR
-        and line.installation.beta not in (None, 1)
+        and (beta := beta_in(result.year, line.installation, values)) != 1
     ]
     rulings = [
         (
@@ -92,6 +76,7 @@ def _operative(result: Result, edition: Edition, rectified: Comparison | None) -
             found.maximum,
         )
         for found in result.rulings
+        if found.binds
     ]
     ruling_headings = [
         Heading("Empresa"),
@@ -112,6 +97,12 @@ def _operative(result: Result, edition: Edition, rectified: Comparison | None) -
     return {
         "operative": {name: table and Placed(table) for name, table in tables.items()},
         "has_penalty": any(company.penalty for company in result.companies),
+        "has_fibre": any(held.company.fibre_adjustment for held in result.companies),
+        "new_adjustments": [
+            (held.company.label, set_now)
+            for held in result.companies
+            if (set_now := held.adjustment_set_in(result.year))
+        ],
     }
 
 
@@ -120,9 +111,10 @@ def _causes(rectified: Comparison, edition: Edition) -> Table:
     return causes_table(rectified, f"Total fijado en {original}", "Total rectificado")
 
 
-def _memoria(result: Result, edition: Edition, rectified: Comparison | None, place: Placer) -> dict[str, Any]:
+def _memoria(named: InstallationTables, rectified: Comparison | None) -> dict[str, Any]:
     """In the order of the document, which numbers the tables."""
-    named, audience, case = InstallationTables(result, edition, place), edition.audience, edition.case
+    result, edition, place = named.result, named.edition, named.place
+    audience, case, method = edition.audience, edition.case, result.method
 
     def summary(table: Table) -> Placed:
         return place(table, may_move=False)
@@ -137,8 +129,11 @@ def _memoria(result: Result, edition: Edition, rectified: Comparison | None, pla
         for shown in (shown_allegations(case, audience) if case and was_heard else [])
     ]
     singular_groups = [Group.SINGULAR, Group.EARLIER_CONTROL_CENTRES, Group.NEW_CONTROL_CENTRES]
+    has_adjustments = any(held.adjustments for held in result.companies)
+    first, corrected = summary_tables.first_incentive_table(result), summary_tables.corrected_indices_table(result)
     tables = {
         "by_allegations": named.corrections(Origin.ALLEGATION),
+        "regroupings": named.regroupings(),
         "parameters": summary(_parameters_table(result)),
         "theta_derivation": summary(oversight.thetas_table(result.thetas)) if result.thetas else None,
         "theta": summary(summary_tables.theta_table(result)),
@@ -153,27 +148,33 @@ def _memoria(result: Result, edition: Edition, rectified: Comparison | None, pla
         ),
         "costly": named.costly(),
         "cheap": named.cheap(),
+        "half_periods": summary(summary_tables.half_period_table(result)) if has_adjustments else None,
         "singular": named.singular(),
         "betas": named.betas(),
         "control_centres": named.control_centres(),
         "singular_groups": summary(
             summary_tables.group_table(result, "Retribución de las singulares desde 1998", singular_groups)
         ),
+        "constructions": named.constructions(),
         "plans": summary(oversight.plans_table(result.plans)) if result.plans else None,
+        "transfers": named.transfers(),
+        "special_cases": named.special_cases(),
         "retirements": named.retirements(),
         "exclusions": named.exclusions(),
         "ex_officio": named.corrections(Origin.EX_OFFICIO),
         "groups": summary(summary_tables.groups_table(result)),
         "other_income": _other_income(result, edition, place),
         "indices": indices(),
-        "first_incentive": summary(summary_tables.first_incentive_table(result)) if result.first_reported else None,
-        "corrected_indices": summary(summary_tables.corrected_indices_table(result)) if result.first_reported else None,
-        "incentive": summary(summary_tables.incentive_table(result)),
+        "first_incentive": summary(first) if len(first.headings) > 1 else None,
+        "corrected_indices": summary(corrected) if corrected.rows else None,
+        "incentive": summary(summary_tables.incentive_table(result)) if "disponibilidad" in method.sections else None,
+        "quality": summary(summary_tables.quality_table(result)) if "calidad" in method.sections else None,
         "totals": summary(summary_tables.totals_table(result)),
         "changed": named.differences(rectified) if rectified else None,
     }
     return {
-        "sections": _SECTIONS | ({"diferencias": "Diferencias con la resolución rectificada"} if rectified else {}),
+        "sections": dict(method.sections)
+        | ({"diferencias": "Diferencias con la resolución rectificada"} if rectified else {}),
         "was_heard": was_heard,
         "alleging": list(dict.fromkeys(shown.sender for shown, points in allegations if points)),
         "silent": list(dict.fromkeys(shown.sender for shown, points in allegations if not points)),
@@ -185,27 +186,40 @@ def _memoria(result: Result, edition: Edition, rectified: Comparison | None, pla
             for c in result.companies
             if c.plan_adjustment
         ],
+        "has_derived_pool": any(held.company.pool_return_2015 is not None for held in result.companies),
+        "stated_quality": [
+            (c.company.label, c.incentive.amount, audience.text(c.company.quality_reason, c.company.key))
+            for c in result.companies
+            if c.company.quality_incentive is not None
+        ],
         "chart": summary_tables.composition_chart(result),
         "differences_chart": causes_chart(rectified) if rectified else None,
     }
 
 
 def _parameters_table(result: Result) -> Table:
-    shown = [
-        result.terms[term] for term in Term if term in result.terms and not term.startswith(("plan_", "primer_anio"))
-    ]
+    """An unconfirmed value shows only if the calculation read it."""
+    rows = []
+    for term in Term:
+        if (found := result.terms.get(term)) and not term.startswith(("plan_", "primer_anio")):
+            if found.is_confirmed:
+                rows.append((found.label, found.shown, found.source))
+            elif PREFIX + term in result.unconfirmed_names:
+                rows.append((found.label, found.shown, f"Sin confirmar. {found.source}"))
     headings = [Heading("Parámetro", 3), figure("Valor"), Heading("Referencia", 3)]
-    return Table(f"Parámetros de {result.year}", headings, [(term.label, term.shown, term.source) for term in shown])
+    return Table(f"Parámetros de {result.year}", headings, rows)
 
 
 def _other_income(result: Result, edition: Edition, place: Placer) -> Placed | None:
-    earning = [company for company in result.companies if company.company.other_income]
+    earning = [held for held in result.companies if held.adjustment]
     if not earning:
         return None
+    columns: dict[str, Callable[[CompanyResult], Decimal | None]] = {"Ingresos (€)": lambda c: c.company.other_income}
+    if any(held.company.fibre_adjustment for held in earning):
+        columns["Fibra óptica (€)"] = lambda c: c.company.fibre_adjustment
+    columns["Ajuste (€)"] = lambda c: c.adjustment
     rows = [
-        (c.company.label, c.company.other_income, c.adjustment) for c in earning if edition.audience.sees(c.company.key)
+        (c.company.label, *(of(c) for of in columns.values())) for c in earning if edition.audience.sees(c.company.key)
     ]
-    table = Table(
-        "Ingresos de otras actividades", [Heading("Empresa"), amount("Ingresos (€)"), amount("Ajuste (€)")], rows
-    )
+    table = Table("Ingresos de otras actividades", [Heading("Empresa"), *map(amount, columns)], rows)
     return place(table, withheld=len(rows) < len(earning))

@@ -3,17 +3,20 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 from baremo.core.formatting import approximate
-from baremo.core.money import total
+from baremo.core.money import ZERO, total
 from baremo.core.output.charts import Chart, stacked_bars
 from baremo.core.output.tables import Caption, Heading, Subtotal, Table, Total, Value, amount, figure
+from baremo.remuneration.transmission.rules import GROUPS_WITH_THETA
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.families import FAMILIES
 from baremo.remuneration.transmission.rules.groups import STANDARD_GROUPS, Group
 from baremo.remuneration.transmission.rules.impact import reported_indices
 from baremo.remuneration.transmission.rules.parameters import Term
+from baremo.remuneration.transmission.rules.terms import QUALITY
 
 Figure = Callable[[CompanyResult], Decimal]
 Naming = Callable[[CompanyResult], str]
@@ -36,7 +39,9 @@ def _components(result: Result) -> dict[str, Figure]:
     figures: dict[str, Figure] = {"Inversión": lambda c: c.ri, "Operación y mantenimiento": lambda c: c.rom}
     if any(company.revu for company in result.companies):
         figures["Extensión de vida útil"] = lambda c: c.revu
-    return figures | {"Incentivo de disponibilidad": lambda c: c.incentive.amount}
+    if any(company.work_in_progress for company in result.companies):
+        figures["Obra en curso"] = lambda c: c.work_in_progress
+    return figures | {result.method.incentive: lambda c: c.incentive.amount}
 
 
 def _deductions(result: Result) -> dict[str, Figure]:
@@ -88,29 +93,46 @@ def _sum(figure_name: str, groups: Iterable[Group]) -> Figure:
     return lambda company: company.sums.of(figure_name, groups)
 
 
-def _lines_total(groups: Sequence[Group]) -> Figure:
-    return lambda company: total(company.sums.of(name, groups) for name in ("ri", "rom", "revu"))
+def rom_of(result: Result, groups: Sequence[Group]) -> Figure:
+    """With θ, as the published resolution gives it. Version 1 of the rules kept θ apart."""
+    return (lambda company: company.rom_of(groups)) if result.has(GROUPS_WITH_THETA) else _sum("rom", groups)
+
+
+def _theta_note(result: Result) -> str:
+    return ", con θ" if result.has(GROUPS_WITH_THETA) else ", antes de θ"
+
+
+def _lines_total(result: Result, groups: Sequence[Group]) -> Figure:
+    return lambda c: c.sums.of("ri", groups) + rom_of(result, groups)(c) + c.sums.of("revu", groups)
+
+
+def _add_pool(columns: _Columns, result: Result, kind: type) -> None:
+    columns.add(f"ROM de las no singulares{_theta_note(result)}", rom_of(result, [Group.POOL_STANDARD]))
+    columns.add("ROM de las singulares", _sum("rom", [Group.POOL_SINGULAR]))
+    columns.add("Extensión de vida útil", _sum("revu", _POOLED), even_if_nil=False)
+    columns.add("Retribución", lambda c: c.pool_ri + _lines_total(result, _POOLED)(c), kind)
 
 
 def groups_table(result: Result) -> Table:
-    """The published resolution's Tabla 30. θ has a row of its own, so that the rest are sums of Annex II."""
+    """The published resolution's Tabla 30."""
     columns = _Columns(result.companies)
     columns.rows.append(Caption(["Instalaciones anteriores a 1998"]))
     columns.add("RI del conjunto", lambda c: c.pool_ri)
-    columns.add("ROM de las no singulares, antes de θ", _sum("rom", [Group.POOL_STANDARD]))
-    columns.add("ROM de las singulares", _sum("rom", [Group.POOL_SINGULAR]))
-    columns.add("Extensión de vida útil", _sum("revu", _POOLED), even_if_nil=False)
-    columns.add("Retribución", lambda c: c.pool_ri + _lines_total(_POOLED)(c), Subtotal)
+    _add_pool(columns, result, Subtotal)
     columns.rows.append(Caption(["Instalaciones puestas en servicio desde 1998"]))
     for group in _SINCE_1998:
         label = group.label(result.service_year)
         columns.add(f"RI: {label[0].lower()}{label[1:]}", _sum("ri", [group]))
-    columns.add("ROM de las no singulares, antes de θ", _sum("rom", STANDARD_GROUPS[1:]))
+    columns.add("RI: ajustes trienales", lambda c: c.adjustments_ri, even_if_nil=False)
+    columns.add(f"ROM de las no singulares{_theta_note(result)}", rom_of(result, STANDARD_GROUPS[1:]))
     columns.add("ROM de las singulares", _sum("rom", [Group.SINGULAR]))
     columns.add("Extensión de vida útil", _sum("revu", _SINCE_1998), even_if_nil=False)
-    columns.add("Retribución", _lines_total(_SINCE_1998), Subtotal)
-    columns.add("Efecto de θ sobre la ROM de las no singulares", lambda c: c.theta_effect)
-    columns.add("Retribución sin incentivo", lambda c: c.ri + c.rom + c.revu, Total)
+    columns.add("Obra en curso", lambda c: c.work_in_progress, even_if_nil=False)
+    since_1998 = _lines_total(result, _SINCE_1998)
+    columns.add("Retribución", lambda c: since_1998(c) + c.adjustments_ri + c.work_in_progress, Subtotal)
+    if not result.has(GROUPS_WITH_THETA):
+        columns.add("Efecto de θ sobre la ROM de las no singulares", lambda c: c.theta_effect)
+    columns.add("Retribución sin incentivo", lambda c: c.remuneration - c.incentive.amount, Total)
     return columns.table(f"Retribución de {result.year} por grupos de instalaciones, sin incentivo")
 
 
@@ -120,21 +142,20 @@ def group_table(result: Result, title: str, groups: Sequence[Group]) -> Table:
         columns.rows.append(Caption([group.label(result.service_year)]))
         columns.add("Retribución a la inversión", _sum("ri", [group]))
         if group not in _CONTROL_CENTRES:
-            columns.add("ROM" + (", antes de θ" if group in STANDARD_GROUPS else ""), _sum("rom", [group]))
+            columns.add("ROM" + _theta_note(result) * (group in STANDARD_GROUPS), rom_of(result, [group]))
         columns.add("Extensión de vida útil", _sum("revu", [group]), even_if_nil=False)
-    columns.add("Retribución", _lines_total(groups), Total)
+    columns.add("Retribución", _lines_total(result, groups), Total)
     return columns.table(title)
 
 
 def pool_table(result: Result) -> Table:
     columns = _Columns(result.companies)
+    if any(held.company.pool_return_2015 is not None for held in result.companies):
+        columns.note("RI de 2015, de la que se calcula el valor", lambda c: c.company.pool_return_2015)
     columns.note("Valor de inversión del conjunto", lambda c: c.company.pool_value)
     columns.note("Vida residual (años)", lambda c: None if c.pool_remaining is None else str(c.pool_remaining))
     columns.add("Retribución a la inversión", lambda c: c.pool_ri)
-    columns.add("ROM de las no singulares, antes de θ", _sum("rom", [Group.POOL_STANDARD]))
-    columns.add("ROM de las singulares", _sum("rom", [Group.POOL_SINGULAR]))
-    columns.add("Extensión de vida útil", _sum("revu", _POOLED), even_if_nil=False)
-    columns.add("Retribución", lambda c: c.pool_ri + _lines_total(_POOLED)(c), Total)
+    _add_pool(columns, result, Total)
     return columns.table("Retribución de las instalaciones anteriores a 1998")
 
 
@@ -159,27 +180,59 @@ def incentive_table(result: Result) -> Table:
     return columns.table(f"Incentivo de disponibilidad de {result.year}", "Concepto")
 
 
+def quality_table(result: Result) -> Table:
+    def interruption(company: CompanyResult) -> Value:
+        return None if company.interruption_time is None else approximate(company.interruption_time)
+
+    columns = _Columns(result.companies, with_sum=False)
+    columns.note(f"D: disponibilidad de {result.service_year} (%)", lambda c: c.availability.achieved)
+    columns.note("D_anterior: media de los años anteriores (%)", lambda c: c.availability.minimum)
+    columns.note("TIM: tiempo de interrupción medio (minutos)", interruption)
+    columns.add("ri: retribución a la inversión (€)", lambda c: c.ri)
+    columns.add("rom: operación y mantenimiento (€)", lambda c: c.rom)
+    columns.add("revu: extensión de vida útil (€)", lambda c: c.revu)
+    columns.add("Incentivo (€)", lambda c: c.incentive.amount, Total)
+    return columns.table(f"Incentivo de calidad de {result.year}", "Concepto")
+
+
+def half_period_table(result: Result) -> Table:
+    columns = _Columns(result.companies)
+    if result.year in result.method.adjustment_years:
+        columns.add("V: valor de inversión del semiperiodo", lambda c: c.sums.half_period.value)
+        columns.add("U: su valor a costes unitarios", lambda c: c.sums.half_period.at_unit_costs)
+    for year in sorted({paid.year for held in result.companies for paid in held.adjustments}):
+        columns.add(f"Ajuste fijado en {year}", partial(_adjustment_of, year))
+    columns.add(f"Retribución a la inversión de los ajustes en {result.year}", lambda c: c.adjustments_ri, Total)
+    return columns.table("Ajustes trienales")
+
+
+def _adjustment_of(year: int, company: CompanyResult) -> Decimal:
+    return company.adjustment_set_in(year) or ZERO
+
+
 def indices_table(company: CompanyResult, *, with_weights: bool) -> Table | None:
-    years, weights = company.availability.years, company.sums.weights if with_weights else {}
-    families = [f for f in FAMILIES if f in weights or any(f in year.indices for year in years)]
+    years, sums = company.availability.years, company.sums
+    weights = [sums.weights, *sums.earlier_weights] if with_weights else []
+    families = [f for f in FAMILIES if any(f in found for found in (*weights[:1], *(year.indices for year in years)))]
     if not families:
         return None
     headings = [Heading("Familia"), *(figure(str(year.year), 2) for year in years)]
-    rows: list[list[Value]] = [[FAMILIES[f], *(year.indices.get(f) for year in years)] for f in families]
-    if with_weights:
-        headings.append(amount("Peso (€)"))
-        for row, family in zip(rows, families, strict=True):
-            row.append(weights.get(family, 0))
+    headings += [figure(f"Peso en {year.year} (€)", 0) for year, _ in zip(years, weights, strict=False)]
+    rows: list[list[Value]] = [
+        [FAMILIES[f], *(year.indices.get(f) for year in years), *(found.get(f, 0) for found in weights)]
+        for f in families
+    ]
     return Table(f"Índices de indisponibilidad de {company.company.label} (%)", headings, rows)
 
 
 def components_of(company: CompanyResult) -> dict[str, Decimal]:
     return {
         "RI anterior a 1998": company.pool_ri,
-        "RI no singulares": company.sums.of("ri", STANDARD_GROUPS),
+        "RI no singulares": company.sums.of("ri", STANDARD_GROUPS) + company.adjustments_ri,
         "RI singulares y despachos": company.sums.of("ri", [Group.SINGULAR, *_CONTROL_CENTRES]),
         "O&M": company.rom,
         "Extensión de vida útil": company.revu,
+        "Obra en curso": company.work_in_progress,
     }
 
 
@@ -189,7 +242,11 @@ def composition_chart(result: Result) -> Chart:
 
 
 def first_incentive_table(result: Result) -> Table:
-    table = incentive_table(replace(result, companies=result.first_reported))
+    """The published resolution's Tabla 34. Where only the final D is given, the first is unknown."""
+    known = [
+        c for c in result.first_reported if c.company.availability is None or c.company.first_availability is not None
+    ]
+    table = (quality_table if QUALITY in result.method.formulas else incentive_table)(replace(result, companies=known))
     return replace(table, title="Incentivo que resultaba de los índices comunicados al principio")
 
 

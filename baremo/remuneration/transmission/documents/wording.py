@@ -10,6 +10,8 @@ PLACEHOLDERS = {
     "ejercicio": "el año que se retribuye",
     "anio_servicio": "el año cuyas instalaciones se retribuyen",
     "empresas": "las empresas titulares",
+    "norma": "la norma que fija el método del ejercicio",
+    "terminos": "los términos que suma la retribución, con sus artículos",
     "trf": "la tasa de retribución financiera",
     "retribucion": "la retribución antes del ajuste",
     "total": "la retribución total",
@@ -20,7 +22,7 @@ PASSAGES = {
         "Desde el Real Decreto-ley 1/2019, de 11 de enero, el artículo 7.1.g) de la Ley 3/2013, de 4 de junio, "
         "encomienda al regulador la metodología con la que se retribuye el transporte de energía eléctrica, y su "
         "artículo 7.1 bis, la fijación de las cuantías.\n\n"
-        "Esa metodología es la de la Circular 5/2019, de 5 de diciembre. Se completa con las instalaciones tipo y los "
+        "Esa metodología es la de {norma}. Se completa con las instalaciones tipo y los "
         "valores unitarios de inversión y de operación y mantenimiento vigentes, y con la tasa de retribución "
         "financiera, que en {ejercicio} es del {trf}.\n\n"
         "El ejercicio {ejercicio} retribuye las instalaciones que estuvieron en "
@@ -31,9 +33,7 @@ PASSAGES = {
         "Fundamentos de derecho",
         "Conforme al artículo 5 de la Circular 5/2019, la retribución de cada empresa titular de instalaciones de "
         "transporte se fija cada año por resolución, después de oír a los interesados.\n\n"
-        "La retribución suma los términos de inversión (artículos 6 y 7), operación y mantenimiento (artículo 8) y "
-        "extensión de vida útil (artículo 10) y el incentivo de disponibilidad "
-        "(artículo 15), con las reglas propias de "
+        "La retribución suma los términos de {terminos}, con las reglas propias de "
         "las instalaciones singulares (artículo 9). Sobre ella operan el ajuste por otras actividades (artículo 18) y, "
         "cuando procede, la penalización por prudencia financiera (artículo 19). El anexo I justifica cada término.\n\n"
         "Los valores reconocidos en ejercicios anteriores condicionan los de "
@@ -56,6 +56,8 @@ def figures(result: Result) -> dict[str, str]:
         "ejercicio": str(result.year),
         "anio_servicio": str(result.service_year),
         "empresas": listing(company.company.label for company in result.companies),
+        "norma": result.method.source,
+        "terminos": result.method.concepts,
         "trf": result.terms[Term.RATE].shown.replace(" ", "\u00a0"),
         "retribucion": euros(total(company.remuneration for company in result.companies)).replace(" €", " euros"),
         "total": euros(result.total).replace(" €", " euros"),

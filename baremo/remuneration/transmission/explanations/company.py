@@ -1,6 +1,7 @@
 """A company's page: the pool, θ, availability and the total, from its sealed figures."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from baremo.core.formatting import approximate, euros, number
@@ -11,26 +12,52 @@ from baremo.remuneration.transmission.explanations.factors import theta_step
 from baremo.remuneration.transmission.rules.availability import AvailabilityYear
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.companies import CompanyResult
+from baremo.remuneration.transmission.rules.deductions import exemption
 from baremo.remuneration.transmission.rules.families import FAMILIES
 from baremo.remuneration.transmission.rules.groups import SINGULAR_GROUPS, STANDARD_GROUPS
 from baremo.remuneration.transmission.rules.parameters import Term
-from baremo.remuneration.transmission.rules.records import POOL_REFERENCE_YEAR
+from baremo.remuneration.transmission.rules.records import LAG, POOL_REFERENCE_YEAR, Company
+from baremo.remuneration.transmission.rules.returns import POOL_MEASURED_IN, POOL_VALUED_IN, first_residual_life
 
 Terms = Mapping[str, Parameter]
 _ARTICLE_15 = "Circular 5/2019, art. 15"
 
 
 def explain_company(company: CompanyResult, result: Result) -> list[Explanation]:
+    method = result.method.explanations
+    thetas = (theta_step(derived) for derived in result.thetas if derived.company == company.company.key)
+    incentive = (*_availability(company, result.terms, method.EARLIER), *method.incentive(company, result))
     return [
         Explanation("ri", "Retribución a la inversión", tuple(_investment(company, result))),
-        Explanation(
-            "rom",
-            "Operación y mantenimiento",
-            (*(theta_step(t) for t in result.thetas if t.company == company.company.key), *_maintenance(company)),
-        ),
-        Explanation("incentivo", "Incentivo de disponibilidad", tuple(_availability(company, result.terms))),
-        Explanation("total", "Total", tuple(_total(company, result.terms))),
+        Explanation("rom", "Operación y mantenimiento", (*thetas, *_maintenance(company))),
+        *method.other_terms(company, result),
+        Explanation("incentivo", result.method.incentive, incentive),
+        Explanation("total", "Total", tuple(_total(company, result))),
     ]
+
+
+def _pool_value(company: Company, terms: Terms, article: str) -> Iterator[Step]:
+    remaining, life = first_residual_life(company), terms[Term.POOL_LIFE]
+    yield Step(
+        f"Vida residual del conjunto en {POOL_VALUED_IN}",
+        str(remaining),
+        article,
+        f"vida residual en {POOL_MEASURED_IN} − ({POOL_VALUED_IN - LAG} − {POOL_MEASURED_IN}) + incremento",
+        f"{company.pool_life_2011} − {POOL_VALUED_IN - LAG - POOL_MEASURED_IN} + {company.pool_life_added or 0}",
+        f"En {POOL_REFERENCE_YEAR} le quedan {company.pool_life}.",
+        columns=("vida_residual_2011", "incremento_vida_residual"),
+    )
+    yield Step(
+        "Valor de inversión del conjunto anterior a 1998",
+        euros(company.pool_value),
+        article,
+        "VI = RI de 2015 · VU / (1 + (vida residual + 1) · TRF de 2015)",
+        f"{euros(company.pool_return_2015)} · {number(life.value)} / (1 + {remaining + 1} · {company.pool_rate.shown})"
+        if company.pool_rate
+        else "",
+        parameters=(life, *filter(None, [company.pool_rate])),
+        columns=("ri_pre1998_2015",),
+    )
 
 
 def _investment(result: CompanyResult, year: Result) -> Iterator[Step]:
@@ -39,6 +66,8 @@ def _investment(result: CompanyResult, year: Result) -> Iterator[Step]:
         "Circular 5/2019, art. 6.1.a); Real Decreto 1047/2013, disposición transitoria segunda",
     )
     title = "RI del conjunto anterior a 1998"
+    if company.pool_rate:
+        yield from _pool_value(company, year.terms, article)
     if result.pool_remaining is None:
         yield Step(
             title, euros(result.pool_ri), article, note="La empresa no tiene ese conjunto.", columns=("vi_pre1998",)
@@ -61,13 +90,14 @@ def _investment(result: CompanyResult, year: Result) -> Iterator[Step]:
             )
             formula = "VI / VU · (1 + VR · TRF)"
             yield Step(title, euros(result.pool_ri), article, formula, values, "", (life, rate), ("vi_pre1998",))
-    yield Step(
-        "RI",
-        euros(result.ri),
-        "Circular 5/2019, art. 6.3",
-        "RI = suma de las instalaciones + conjunto anterior a 1998",
-        f"{euros(result.sums.of('ri'))} + {euros(result.pool_ri)}",
-    )
+    parts = {"suma de las instalaciones": result.sums.of("ri"), "conjunto anterior a 1998": result.pool_ri}
+    if result.adjustments:
+        parts["ajustes trienales"] = result.adjustments_ri
+    yield _sum_step("RI", result.ri, "Circular 5/2019, art. 6.3", parts)
+
+
+def _sum_step(title: str, amount: Decimal, article: str, parts: Mapping[str, Decimal], note: str = "") -> Step:
+    return Step(title, euros(amount), article, " + ".join(parts), " + ".join(map(euros, parts.values())), note)
 
 
 def _maintenance(result: CompanyResult) -> Iterator[Step]:
@@ -87,7 +117,7 @@ def _maintenance(result: CompanyResult) -> Iterator[Step]:
 
 
 def _yearly(year: AvailabilityYear, weights: Mapping[str, Decimal]) -> Step:
-    title, article = f"Disponibilidad de {year.year}", f"{_ARTICLE_15}.6"
+    title, article = f"Disponibilidad de {year.year}", _ARTICLE_15
     if year.availability is None:
         note = "Ninguna de las familias con índice pesa." if year.indices else "No hay índices de ese año."
         return Step(title, "Sin datos", article, note=note)
@@ -105,8 +135,8 @@ def _yearly(year: AvailabilityYear, weights: Mapping[str, Decimal]) -> Step:
     return Step(title, result, article, "Σ peso · (100 − índice) / Σ peso", values)
 
 
-def _availability(result: CompanyResult, terms: Terms) -> Iterator[Step]:
-    company, available, incentive = result.company, result.availability, result.incentive
+def _availability(result: CompanyResult, terms: Terms, earlier_name: str) -> Iterator[Step]:
+    company, available = result.company, result.availability
     latest, *earlier = available.years
     given = "Consta en los datos de la empresa, y prevalece sobre los índices."
 
@@ -116,80 +146,50 @@ def _availability(result: CompanyResult, terms: Terms) -> Iterator[Step]:
     if company.availability is None:
         yield _yearly(latest, result.sums.weights)
     note = f"La de {latest.year}, con dos decimales." if company.availability is None else given
-    yield Step("D", shown(available.achieved), f"{_ARTICLE_15}.6", note=note, columns=("disponibilidad",))
+    yield Step("D", shown(available.achieved), _ARTICLE_15, note=note, columns=("disponibilidad",))
     if company.minimum_availability is None:
-        yield from (_yearly(year, result.sums.weights) for year in earlier)
+        yield from (_yearly(year, result.sums.weights_of(back)) for back, year in enumerate(earlier, 1))
         each = " + ".join("?" if year.availability is None else approximate(year.availability) for year in earlier)
         formula, values = "media de los años anteriores, con dos decimales", f"({each}) / {len(earlier)}"
         cited = (terms[Term.REFERENCE_YEARS],)
-        yield Step("Dmín", shown(available.minimum), f"{_ARTICLE_15}.7", formula, values, parameters=cited)
+        yield Step(earlier_name, shown(available.minimum), _ARTICLE_15, formula, values, parameters=cited)
     else:
-        yield Step("Dmín", shown(available.minimum), f"{_ARTICLE_15}.7", note=given, columns=("disponibilidad_minima",))
-    if incentive.ratio is None:
-        yield Step("Incentivo", euros(incentive.amount), _ARTICLE_15, note="Sin D y Dmín no hay incentivo.")
-        return
-    target, least = terms[Term.AVAILABILITY_TARGET], terms[Term.LEAST_DENOMINATOR]
-    achieved, minimum, ratio = (
-        number(available.achieved, 2),
-        number(available.minimum, 2),
-        approximate(incentive.ratio, 12),
-    )
-    yield Step(
-        "Grado de cumplimiento",
-        ratio,
-        f"{_ARTICLE_15}.7",
-        "(D − Dmín) / máx(objetivo − Dmín; mínimo)",
-        f"({achieved} − {minimum}) / máx({number(target.value)} − {minimum}; {number(least.value)})",
-        parameters=(target, least),
-    )
-    bound, end, term = ("mín", "1", Term.BONUS_LIMIT) if incentive.ratio >= 0 else ("máx", "−1", Term.PENALTY_LIMIT)
-    yield Step(
-        "Incentivo",
-        euros(incentive.amount),
-        f"{_ARTICLE_15}.7",
-        f"{bound}(cumplimiento; {end}) · límite · ROM",
-        f"{bound}({ratio}; {end}) · {terms[term].shown} · {euros(result.rom)}",
-        parameters=(terms[term],),
-    )
+        yield Step(earlier_name, shown(available.minimum), _ARTICLE_15, note=given, columns=("disponibilidad_minima",))
 
 
-def _total(result: CompanyResult, terms: Terms) -> Iterator[Step]:
-    company = result.company
-    yield Step(
-        "Retribución R",
-        euros(result.remuneration),
-        "Circular 5/2019, art. 5.2",
-        "R = RI + ROM + REVU + incentivo",
-        " + ".join(map(euros, (result.ri, result.rom, result.revu, result.incentive.amount))),
-        "REVU es la suma de la extensión de vida útil de las instalaciones.",
-    )
-    share = terms[Term.OTHER_INCOME_SHARE]
+def _total(result: CompanyResult, year: Result) -> Iterator[Step]:
+    company, terms = result.company, year.terms
+    parts = {"RI": result.ri, "ROM": result.rom, "REVU": result.revu, "incentivo": result.incentive.amount}
+    if result.sums.constructions:
+        parts["obra en curso"] = result.work_in_progress
+    note = "REVU es la suma de la extensión de vida útil de las instalaciones."
+    yield _sum_step("Retribución R", result.remuneration, "Circular 5/2019, art. 5.2", parts, note)
+    share, fibre = terms[Term.OTHER_INCOME_SHARE], company.fibre_adjustment
     yield Step(
         "Ajuste por otras actividades",
         euros(result.adjustment),
         "Circular 5/2019, art. 18",
-        "− parte que se descuenta · ingresos",
-        f"− {share.shown} · {euros(company.other_income or ZERO)}",
-        "Es provisional.",
+        "− parte que se descuenta · ingresos" + (" − fibra óptica" if fibre else ""),
+        f"− {share.shown} · {euros(company.other_income or ZERO)}" + (f" − {euros(fibre)}" if fibre else ""),
+        "Es provisional, salvo el de la fibra óptica." if fibre else "Es provisional.",
         (share,),
-        ("ingresos_otras_actividades",),
+        ("ingresos_otras_actividades", "ajuste_fibra"),
     )
-    rate, threshold = terms[Term.PRUDENCE_RATE], terms[Term.PRUDENCE_THRESHOLD]
-    applies = company.ratio_index is not None and company.ratio_index < threshold.value
-    yield Step(
-        "Penalización por prudencia financiera",
-        euros(result.penalty),
-        "Circular 5/2019, art. 19",
-        f"− tasa · R · (1 − IGR), si IGR < {threshold.shown}",
-        f"− {rate.shown} · {euros(result.remuneration)} · (1 − {number(company.ratio_index)})" if applies else "",
-        "" if applies else "No consta el IGR." if company.ratio_index is None else "El IGR alcanza el umbral.",
-        (rate, threshold),
-        ("igr",),
-    )
+    title, article = "Penalización por prudencia financiera", "Circular 5/2019, art. 19"
+    if spared := _why_no_penalty(company, terms):
+        yield Step(title, euros(result.penalty), article, note=spared, columns=("igr", "exenta_prudencia", "igr_grupo"))
+    else:
+        step = year.method.explanations.penalty(result, year, Step(title, euros(result.penalty), article))
+        yield replace(step, columns=("igr",))
     parts = {"R": result.remuneration, "ajuste": result.adjustment, "penalización": result.penalty}
     if result.plan_adjustment:
         parts["minoración"] = result.plan_adjustment
         title = "Minoración por exceso de inversión"
         yield Step(title, euros(result.plan_adjustment), "Circular 5/2019, art. 12.3", note=company.plan_reason)
-    values = " + ".join(map(euros, parts.values()))
-    yield Step("Total", euros(result.total), "Circular 5/2019, art. 5.3", " + ".join(parts), values)
+    yield _sum_step("Total", result.total, "Circular 5/2019, art. 5.3", parts)
+
+
+def _why_no_penalty(company: Company, terms: Terms) -> str:
+    if company.ratio_index is None:
+        return "No consta el IGR."
+    return exemption(company, terms[Term.PRUDENCE_THRESHOLD].value)

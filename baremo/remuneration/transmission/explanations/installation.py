@@ -9,7 +9,9 @@ from baremo.remuneration.transmission.rules.assessment import Assessment, Paid
 from baremo.remuneration.transmission.rules.corrections import printed
 from baremo.remuneration.transmission.rules.extension import years_by_stage
 from baremo.remuneration.transmission.rules.families import FAMILIES
-from baremo.remuneration.transmission.rules.parameters import LIFE_TERMS, Parameters, Term
+from baremo.remuneration.transmission.rules.maintenance import BETA_TERMS
+from baremo.remuneration.transmission.rules.parameters import Parameters, Term
+from baremo.remuneration.transmission.rules.records import as_day
 from baremo.remuneration.transmission.rules.rulings import RulingLimit
 
 
@@ -24,6 +26,7 @@ def explain_installation(
             Explanation("ri", "Retribución a la inversión", tuple(_investment_return(assessment, paid, parameters))),
             Explanation("rom", "Operación y mantenimiento", tuple(_maintenance(assessment, paid, parameters))),
             Explanation("revu", "Extensión de vida útil", tuple(_extension(assessment, paid, parameters))),
+            *parameters.method.explanations.installation_terms(assessment, parameters),
         ]
     return explanations
 
@@ -32,16 +35,28 @@ def _service(assessment: Assessment, parameters: Parameters) -> Step:
     installation, service, year = assessment.line.installation, assessment.service, parameters.service_year
     until = f"hasta la víspera de {printed(installation.retired)}" if installation.retired else "sin baja"
     note = f"No se retribuye: {service.inactivity.reason(year).lower()}." if service.inactivity else "Está activa."
-    if isinstance(installation.commissioned, int) or isinstance(installation.retired, int):
+    start = installation.counts_from
+    if installation.is_ahead_of_plan:
+        note += " Cuenta desde su fecha planificada (art. 20)."
+    elif installation.transferred:
+        note += " Cuenta desde su transmisión (art. 14)."
+    if installation.connected_on and as_day(installation.connected_on) > as_day(start):
+        start, note = installation.connected_on, f"{note} Sus días cuentan desde que se conectó."
+    if installation.days_disconnected:
+        until += f", menos {installation.days_disconnected} días desconectada"
+    if isinstance(start, int) or isinstance(installation.retired, int):
         note += " Un año sin día cuenta como su 1 de julio."
     return Step(
         f"Días en servicio en {year}",
         f"{service.days} de {service.days_in_year}",
         "Circular 5/2019, arts. 5, 8.3 y 8.4",
         f"El ejercicio {parameters.year} retribuye lo que estuvo en servicio en {year}",
-        f"Desde {printed(installation.commissioned)}, {until}",
+        f"Desde {printed(start)}, {until}",
         note,
-        columns=("fecha_aps", "fecha_baja", "conectada"),
+        columns=(
+            *("fecha_aps", "fecha_transmision", "fecha_planificada", "fecha_baja"),
+            *("conectada", "fecha_conexion", "dias_desconectada"),
+        ),
     )
 
 
@@ -51,14 +66,17 @@ def _investment_return(assessment: Assessment, paid: Paid, parameters: Parameter
         yield Step("RI", euros(line.ri), article, note="La percibe la empresa por todo el conjunto anterior a 1998.")
         return
     own_life = line.installation.useful_life is not None
+    note = "La vida útil VU es la declarada en el inventario." if own_life else ""
+    if ahead := line.installation.years_ahead:
+        note = f"{note} A su vida útil se le restan {ahead} años de adelanto (art. 20.2).".strip()
     yield Step(
         "Años ya retribuidos",
         f"{paid.age} de {paid.life}",
         article,
         "edad = ejercicio − año de puesta en servicio − 2",
         f"{parameters.year} − {line.installation.year} − 2",
-        "La vida útil VU es la declarada en el inventario." if own_life else "",
-        () if own_life else parameters.cite(LIFE_TERMS[line.installation.asset_class]),
+        note,
+        () if own_life else parameters.cite(parameters.method.rules.life_term(line.installation, parameters)),
         ("fecha_aps", "vida_util"),
     )
     if paid.age >= paid.life:
@@ -99,8 +117,8 @@ def _maintenance(assessment: Assessment, paid: Paid, parameters: Parameters) -> 
             article,
             "ROM = O&M base · β · retardo · días / días del año",
             f"{euros(installation.base_maintenance)} · {number(upkeep.beta)} · {share}",
-            "β vale 1 si no consta, y no puede pasar de 1 más el límite.",
-            parameters.cite(Term.SINGULAR_MAINTENANCE_LIMIT),
+            "β vale 1 si no consta, y se ajusta a estos parámetros.",
+            tuple(parameters.terms[term] for term in BETA_TERMS if term in parameters.terms),
             ("rom_base", "beta"),
         )
         return
@@ -133,6 +151,10 @@ def _maintenance(assessment: Assessment, paid: Paid, parameters: Parameters) -> 
 
 def _extension(assessment: Assessment, paid: Paid, parameters: Parameters) -> Iterator[Step]:
     extension, article = paid.extension, "Circular 5/2019, art. 10.4"
+    if assessment.line.installation.is_renovated_by(parameters.service_year):
+        note = "Se ha renovado, así que no percibe este término."
+        yield Step("REVU", euros(extension.amount), article, note=note, columns=("fecha_renovacion",))
+        return
     formula, values = "X = edad − VU + 1", f"{paid.age} − {paid.life} + 1"
     if paid.pool_remaining is not None:
         formula, values = "X = 1 − vida residual del conjunto anterior a 1998", f"1 − ({paid.pool_remaining})"

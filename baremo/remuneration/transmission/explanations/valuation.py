@@ -6,9 +6,18 @@ from decimal import Decimal
 from baremo.core.formatting import approximate, euros, number, short_date
 from baremo.core.money import ZERO
 from baremo.core.trace import Step
-from baremo.remuneration.transmission.rules.investment import BASIS_TEXTS, Base, Basis, Delay, Valuation, Workings
+from baremo.remuneration.transmission.rules.investment import (
+    BASIS_TEXTS,
+    Base,
+    Basis,
+    Delay,
+    Valuation,
+    Workings,
+    has_aid_ceiling,
+)
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term
 from baremo.remuneration.transmission.rules.records import LAG, Installation, Work, as_day
+from baremo.remuneration.transmission.rules.returns import full_life
 from baremo.remuneration.transmission.rules.rulings import RulingLimit
 from baremo.remuneration.transmission.rules.unit_value import UnitValue
 
@@ -31,9 +40,21 @@ def valuation_steps(
     elif workings is None:
         note = "Un VI reconocido se toma tal cual. Una corrección de la tipología no lo cambia."
         yield Step("Valor de inversión VI", euros(valuation.value), article, note=note, columns=("vi_reconocido",))
+    elif valuation.basis is Basis.AHEAD_OF_PLAN and workings.base.unit:
+        life, years = full_life(installation, parameters), installation.years_ahead
+        yield unit_step(installation, workings.base.unit)
+        yield Step(
+            "Valor de inversión VI",
+            euros(valuation.value),
+            article,
+            "VI = unitario · (1 − años de adelanto / VU)",
+            f"{exact_euros(workings.base.value)} · (1 − {years} / {life})",
+            "No se le aplican δ, las ayudas ni el retardo.",
+            columns=("fecha_aps", "fecha_planificada"),
+        )
     else:
         yield from _base_steps(installation, workings.base, parameters)
-        yield from _adjustment_steps(installation, workings, parameters)
+        yield from net_value_steps(installation, workings, parameters)
         if workings.limit is not None:
             yield Step(
                 "Límite de la singular",
@@ -45,7 +66,7 @@ def valuation_steps(
                 parameters.cite(Term.SINGULAR_VALUE_LIMIT),
                 ("vi_singularidad",),
             )
-    if ruling:
+    if ruling and parameters.method.rules.shares_joint_limit(installation, parameters):
         yield _ruling_step(installation, valuation, ruling, parameters)
 
 
@@ -60,7 +81,12 @@ def _base_steps(installation: Installation, base: Base, parameters: Parameters) 
             columns=("vi_real", "intereses_intercalarios"),
         )
     if base.unit:
-        yield _unit_step(installation, base.unit)
+        yield unit_step(installation, base.unit)
+    if base.singularity is not None and installation.singularity_value is None:
+        note = "Es el importe de la resolución de singularidad, que la ampara solo a ella."
+        yield Step("Valor de singularidad", euros(base.singularity), "Circular 5/2019, art. 9.9", note=note)
+    if base.basis is Basis.SINGULAR_FORMULA:
+        return
     label, article = BASIS_TEXTS[base.basis]
     formula, values, terms = "base = real", "", []
     if base.candidates:
@@ -73,13 +99,17 @@ def _base_steps(installation: Installation, base: Base, parameters: Parameters) 
         formula = "base = unitario"
     elif base.basis is Basis.SINGULAR_MIDPOINT:
         formula = "base = (real + valor de singularidad) / 2"
-        values = f"({euros(base.real)} + {euros(installation.singularity_value)}) / 2"
+        values = f"({euros(base.real)} + {euros(base.singularity)}) / 2"
+    elif base.basis is Basis.EARLY_SINGULAR and base.singularity is not None:
+        terms, most = [Term.SINGULAR_VALUE_LIMIT], number(1 + parameters.share(Term.SINGULAR_VALUE_LIMIT))
+        formula = f"base = mín(real; {most} · valor de singularidad)"
+        values = f"mín({euros(base.real)}; {most} · {euros(base.singularity)})"
     note = f"Decide: {label[0].lower()}{label[1:]}."
     columns = ("fecha_aps", "clase", "vi_singularidad")
     yield Step("Base", exact_euros(base.value), article, formula, values, note, parameters.cite(*terms), columns)
 
 
-def _unit_step(installation: Installation, unit: UnitValue) -> Step:
+def unit_step(installation: Installation, unit: UnitValue) -> Step:
     title, result, units = "Valor a costes unitarios", exact_euros(unit.value), number(installation.units)
     if unit.price is None:
         return Step(title, result, _ARTICLE_7, note="Es el declarado en el inventario.", columns=("vi_unitario",))
@@ -101,7 +131,7 @@ def _unit_step(installation: Installation, unit: UnitValue) -> Step:
     return Step(title, result, _ARTICLE_7, f"unitario = {formula}", values, note, tuple(cited), columns)
 
 
-def _adjustment_steps(installation: Installation, workings: Workings, parameters: Parameters) -> Iterator[Step]:
+def net_value_steps(installation: Installation, workings: Workings, parameters: Parameters) -> Iterator[Step]:
     if installation.third_party_share:
         yield Step(
             "Parte financiada por la empresa δ",
@@ -115,17 +145,24 @@ def _adjustment_steps(installation: Installation, workings: Workings, parameters
         margin, limit = parameters.cite(Term.EU_AID_MARGIN, Term.EU_AID_MARGIN_LIMIT)
         european = euros(installation.eu_aid or ZERO)
         received = f"{euros(installation.aid or ZERO)} + {european}"
-        name, kept = ("todas", f"({received})") if workings.base.basis is Basis.REAL_COST else ("europeas", european)
+        name, kept = ("todas", f"({received})") if workings.margin_on_all_aid else ("europeas", european)
+        formula, values, cited = f"margen · {name}", f"{margin.shown} · {kept}", [margin]
+        if has_aid_ceiling(installation, parameters):
+            formula, values, cited = f"mín({formula}; máximo)", f"mín({values}; {limit.shown})", [margin, limit]
         yield Step(
             "Ayudas que se descuentan AY",
             exact_euros(workings.aid),
             _ARTICLE_7,
-            f"AY = ayudas + europeas − mín(margen · {name}; máximo)",
-            f"{received} − mín({margin.shown} · {kept}; {limit.shown})",
-            parameters=(margin, limit),
+            f"AY = ayudas + europeas − {formula}",
+            f"{received} − {values}",
+            parameters=tuple(cited),
             columns=("ayudas", "ayudas_ue"),
         )
     yield _delay_step(installation, workings.delay, parameters)
+    if workings.applied:
+        article = BASIS_TEXTS[workings.base.basis][1]
+        yield Step.of_formula(workings.applied, "Valor de inversión VI", euros(workings.before_limit), article)
+        return
     yield Step(
         "Valor de inversión VI",
         euros(workings.before_limit),
@@ -138,7 +175,7 @@ def _adjustment_steps(installation: Installation, workings: Workings, parameters
 
 def _delay_step(installation: Installation, delay: Delay, parameters: Parameters) -> Step:
     note = (
-        f"tr son los {delay.days} días del {short_date(as_day(installation.commissioned))} al 1 de enero de "
+        f"tr son los {delay.days} días del {short_date(as_day(installation.counts_from))} al 1 de enero de "
         f"{installation.year + LAG}, entre 365 y con dos decimales."
     )
     return Step(

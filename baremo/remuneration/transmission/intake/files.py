@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from baremo.core.errors import UserError
 from baremo.core.formatting import listing
 from baremo.core.intake import DecimalMark, Problem, Reading, Schema, read_path
 from baremo.core.intake.reader import raise_problems
@@ -32,6 +33,8 @@ class Paths:
     availability: Path | None = None
     corrections: Path | None = None
     rulings: Path | None = None
+    work_in_progress: Path | None = None
+    adjustments: Path | None = None
 
 
 class Files:
@@ -45,7 +48,11 @@ class Files:
         self.availability = read(paths.availability, company_files.UNAVAILABILITY)
         self.corrections = read(paths.corrections, corrections_schema(parameters))
         self.rulings = read(paths.rulings, company_files.RULINGS)
+        self.spending = read(paths.work_in_progress, company_files.SPENDING)
+        self.adjustments = read(paths.adjustments, company_files.ADJUSTMENTS)
         self.readings = [self.inventory, self.companies, self.availability, self.corrections, self.rulings]
+        self.readings += [self.spending, self.adjustments]
+        self.adjustments.check_each(lambda rows: company_files.adjustment_problems(rows, parameters.year))
         self.companies.check_each(company_files.company_problems)
         corrected = {
             identity(row.values.get("codigo", "")) for row in (*self.corrections.rows, *self.corrections.refused)
@@ -62,18 +69,21 @@ class Files:
         if unusable := company_files.ruling_problems(self.rulings.rows):
             self.rulings.problems += unusable
             self.rulings.rows = []
+        companies = (company_files.company_from(row.values) for row in self.companies.rows)
         inputs = Inputs(
-            tuple(installation_from(row.values) for row in self.inventory.rows),
-            tuple(company_files.company_from(row.values) for row in self.companies.rows),
-            tuple(company_files.unavailability_from(row.values) for row in self.availability.rows),
-            tuple(correction_from(row.values, row.number) for row in self.corrections.rows),
-            tuple(company_files.ruling_from(row.values) for row in self.rulings.rows),
+            installations=tuple(installation_from(row.values) for row in self.inventory.rows),
+            companies=company_files.with_adjustments(companies, (row.values for row in self.adjustments.rows)),
+            unavailability=tuple(company_files.unavailability_from(row.values) for row in self.availability.rows),
+            corrections=tuple(correction_from(row.values, row.number) for row in self.corrections.rows),
+            rulings=tuple(company_files.ruling_from(row.values) for row in self.rulings.rows),
+            spending=tuple(company_files.spending_from(row.values) for row in self.spending.rows),
         )
         try:
             result = calculate(inputs, self.parameters)
-        except Uncalculable as error:
-            self._locate(error.faults, inputs)
-            raise_problems(self.readings)
+        except UserError as error:
+            if isinstance(error, Uncalculable):
+                self._locate(error.faults, inputs)
+            raise_problems(self.readings)  # a refused row may be why a formula lacks its data
             raise
         raise_problems(self.readings)
         return result
@@ -95,6 +105,9 @@ class Files:
                 continue
             if fault.source is Source.RULINGS:
                 self.rulings.problems.append(Problem(fault.message, ruled[fault.code], fault.column, fault.code))
+            elif fault.source is Source.SPENDING:
+                first = next(row.number for row in self.spending.rows if row.values["codigo"] == fault.code)
+                self.spending.problems.append(Problem(fault.message, first, fault.column, fault.code))
             elif fault.source is Source.CORRECTIONS:
                 self.corrections.problems.append(Problem(fault.message, fault.row, fault.column, fault.code))
             elif (key, fault.column) in corrected or key not in declared:
@@ -106,7 +119,7 @@ class Files:
                 self.inventory.problems.append(fault_problem(fault, *declared[key]))
 
     def _company_cells(self) -> Iterator[tuple[Reading, dict[str, Any], str]]:
-        for reading in (self.companies, self.inventory, self.availability):
+        for reading in (self.companies, self.inventory, self.availability, self.adjustments):
             for row in reading.rows:
                 yield reading, row.values, "empresa"
         for row in self.corrections.rows:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from baremo.core.intake import Choice, Column, Integer, Key, Number, Schema, Text, Unit
-from baremo.core.parameters.tables import PERIOD, SOURCE, ParameterTable, register
+from baremo.core.parameters.tables import CONFIRMED, PERIOD, SOURCE, ParameterTable, register
 from baremo.remuneration.transmission.rules.parameters import TERRITORIES, Equipment
 from baremo.remuneration.transmission.rules.unit_value import COEFFICIENTS
 
@@ -54,6 +54,7 @@ INVESTMENT_VALUES = Schema(
         Column("variable_corta", _EUROS, "Variable de línea corta", attribute="short_variable"),
         Column("fijo_corta", _EUROS, "Fijo de línea corta", attribute="short_fixed"),
         SOURCE,
+        CONFIRMED,
     ),
     unique=("periodo", "codigo"),
 )
@@ -65,6 +66,7 @@ MAINTENANCE_VALUES = Schema(
         _unit("km_circuito", "posicion", "MVA", "MVAr"),
         Column("valor", _EUROS, "Valor", required=True, attribute="value"),
         SOURCE,
+        CONFIRMED,
     ),
     unique=("periodo", "codigo"),
 )
@@ -79,6 +81,7 @@ INVESTMENT_COEFFICIENTS = Schema(
         Column("valor", Number(maximum=10**5), "Valor", required=True, attribute="value"),
         _unit("fraccion", "eur_mva_km"),
         SOURCE,
+        CONFIRMED,
     ),
     unique=("periodo", "territorio", "concepto", "clase", "tension_kv"),
 )

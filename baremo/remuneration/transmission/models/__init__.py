@@ -1,4 +1,5 @@
 from baremo.remuneration.transmission.models.amendments import AdmittedInventory, Amendment, CorrectionEntry
+from baremo.remuneration.transmission.models.calls import InventoryCall
 from baremo.remuneration.transmission.models.parameters import (
     InvestmentCoefficient,
     InvestmentValue,
@@ -8,6 +9,7 @@ from baremo.remuneration.transmission.models.parameters import (
 from baremo.remuneration.transmission.models.results import (
     CompanyFigures,
     InstallationFigures,
+    MethodFigures,
     StoredCaution,
     YearFigures,
 )
@@ -20,9 +22,11 @@ __all__ = [
     "CorrectionEntry",
     "Derivation",
     "InstallationFigures",
+    "InventoryCall",
     "InvestmentCoefficient",
     "InvestmentValue",
     "MaintenanceValue",
+    "MethodFigures",
     "StoredCaution",
     "Study",
     "TypologyRow",

@@ -18,6 +18,15 @@ class YearFigures(Frozen):
     first_reported = models.JSONField()
 
 
+class MethodFigures(Frozen):
+    """What a year's method adds to its figures. Version 1 of the rules sealed none."""
+
+    calculation = models.OneToOneField(Calculation, models.PROTECT, related_name="+")
+    unconfirmed = models.JSONField()
+    formulas = models.JSONField()
+    spending = models.JSONField()
+
+
 class CompanyFigures(Frozen):
     calculation = models.ForeignKey(Calculation, models.PROTECT, related_name="+")
     company = models.CharField(max_length=64)

@@ -23,6 +23,7 @@ from baremo.remuneration.transmission.intake.inventory import stored_cells, stor
 from baremo.remuneration.transmission.models.results import (
     CompanyFigures,
     InstallationFigures,
+    MethodFigures,
     StoredCaution,
     YearFigures,
 )
@@ -44,8 +45,9 @@ _SEALED: dict[type[Model], tuple[str, ...]] = {
         *_LINE_FIELDS,
     ),
     StoredCaution: ("position", "concern", "company", "code", "text"),
+    MethodFigures: ("unconfirmed", "formulas", "spending"),
 }
-"""What the seal covers, in order. Stored seals depend on it: a later column stays out of it."""
+"""What the seal covers, in order. Stored seals depend on it: a later figure goes in a later table, at the end."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,10 @@ class Sealed:
         ]
         return cls(
             {
-                YearFigures: [[canonical_text(to_builtins(getattr(result, name)))] for name in _SEALED[YearFigures]],
+                **{
+                    model: [[canonical_text(to_builtins(getattr(result, name)))] for name in _SEALED[model]]
+                    for model in (YearFigures, MethodFigures)
+                },
                 CompanyFigures: list(zip(*companies, strict=True)),
                 InstallationFigures: _line_columns(result.lines, {change.code for change in result.changes}),
                 StoredCaution: list(zip(*cautions, strict=True)),
@@ -151,19 +156,25 @@ def same_line_in(figures: QuerySet[InstallationFigures]) -> QuerySet[Installatio
 
 def line_from(row: Sequence[Any]) -> Line:
     cells, group, days, inactivity, basis, family, weight, *cents = row
-    real, unit_value, vi, ri, rom, revu = [from_cents(c) if c else None if c is None else ZERO for c in cents]
+    real, unit_value, vi, ri, rom, revu = map(_amount, cents)
     return Line(
-        stored_installation(json.decode(cells)),
-        _GROUPS[group],
-        days,
-        Inactivity(inactivity) if inactivity else None,
-        _BASES[basis] if basis else None,
-        real,
-        unit_value,
-        vi,
-        ri or ZERO,
-        rom or ZERO,
-        revu or ZERO,
-        family or None,
-        Decimal(weight),
+        installation=stored_installation(json.decode(cells)),
+        group=_GROUPS[group],
+        days=days,
+        inactivity=Inactivity(inactivity) if inactivity else None,
+        basis=_BASES[basis] if basis else None,
+        real=real,
+        unit_value=unit_value,
+        vi=vi,
+        ri=ri or ZERO,
+        rom=rom or ZERO,
+        revu=revu or ZERO,
+        family=family or None,
+        weight=Decimal(weight),
     )
+
+
+def _amount(stored: int | None) -> Decimal | None:
+    if stored is None:
+        return None
+    return from_cents(stored) if stored else ZERO

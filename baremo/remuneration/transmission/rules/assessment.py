@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from baremo.core.formatting import euros, number
 from baremo.core.money import ZERO, cents
@@ -11,10 +11,10 @@ from baremo.remuneration.transmission.rules.extension import Extension, life_ext
 from baremo.remuneration.transmission.rules.families import family_at
 from baremo.remuneration.transmission.rules.faults import BadData, Concern
 from baremo.remuneration.transmission.rules.groups import Line, group_of
-from baremo.remuneration.transmission.rules.investment import Basis, Valuation, deviates, investment_value
-from baremo.remuneration.transmission.rules.maintenance import Maintenance, Unpaid, maintenance
+from baremo.remuneration.transmission.rules.investment import Basis, Valuation, deviates
+from baremo.remuneration.transmission.rules.maintenance import Maintenance, Unpaid, beta_is_one, maintenance
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term, Typology
-from baremo.remuneration.transmission.rules.records import Company, Installation
+from baremo.remuneration.transmission.rules.records import AssetClass, Company, Installation
 from baremo.remuneration.transmission.rules.returns import (
     age_of,
     investment_return,
@@ -22,6 +22,7 @@ from baremo.remuneration.transmission.rules.returns import (
     useful_life,
 )
 from baremo.remuneration.transmission.rules.service import Service, service
+from baremo.remuneration.transmission.rules.weights import lacks_weight
 
 
 class Paid(Struct, frozen=True, gc=False):
@@ -43,9 +44,13 @@ class Assessment(Struct, frozen=True, gc=False):
 
 
 def assess(
-    installation: Installation, company: Company, parameters: Parameters, cut_to: Decimal | None = None
+    installation: Installation,
+    company: Company,
+    parameters: Parameters,
+    cut_to: Decimal | None = None,
+    ruled_value: Decimal | None = None,
 ) -> Assessment:
-    """`cut_to` is the VI that a singularity ruling leaves to this installation, if it cuts it."""
+    """`cut_to` is the VI that a singularity ruling leaves it, and `ruled_value` the amount of one that is its alone."""
     typology = _typology(installation, parameters)
     if installation.real_value is not None and (installation.capitalised_interest or 0) > installation.real_value:
         raise BadData("intereses_intercalarios", "Los intereses intercalarios superan a vi_real, que los incluye.")
@@ -57,12 +62,16 @@ def assess(
             Line(installation, group, in_service.days, in_service.inactivity, vi=vi), typology, in_service
         )
 
-    valuation = investment_value(installation, typology, parameters)
+    valued = installation if ruled_value is None else with_ruled_value(installation, ruled_value)
+    valuation = parameters.method.rules.value(valued, typology, parameters)
     vi = valuation.value if cut_to is None else cut_to
     age, life = age_of(installation, parameters.year), useful_life(installation, parameters)
     upkeep = maintenance(installation, typology, in_service, parameters)
     pool_remaining = residual_life(company, parameters.year) if valuation.value is None else None
-    extension = life_extension(upkeep.amount, years_past_life(age, life, pool_remaining), parameters)
+    years_past = years_past_life(age, life, pool_remaining)
+    if installation.renovated and installation.is_renovated_by(parameters.service_year):
+        years_past = min(years_past, 0)  # art. 10.4
+    extension = life_extension(upkeep.amount, years_past, parameters)
     family, weight = _family_weight(installation, typology, upkeep, parameters)
     base = valuation.workings.base if valuation.workings else None
     real = cents(base.real) if base and base.real is not None else None
@@ -73,6 +82,13 @@ def assess(
         installation, group, in_service.days, None, valuation.basis, real, unit, vi, ri, rom, revu, family, weight
     )
     return Assessment(line, typology, in_service, Paid(valuation, age, life, upkeep, pool_remaining, extension))
+
+
+def with_ruled_value(installation: Installation, amount: Decimal | None) -> Installation:
+    """Art. 9.9: a ruling that covers one singular installation gives its singularity value."""
+    if installation.asset_class is AssetClass.SINGULAR and installation.singularity_value is None:
+        return structs.replace(installation, singularity_value=amount)
+    return installation
 
 
 def _typology(installation: Installation, parameters: Parameters) -> Typology | None:
@@ -98,8 +114,19 @@ def _family_weight(
 def concerns(assessment: Assessment, parameters: Parameters) -> Iterator[tuple[Concern, str]]:
     line, paid = assessment.line, assessment.paid
     if paid is None:
+        if column := lacks_weight(line, parameters):
+            yield (
+                Concern.AVAILABILITY,
+                f"Sin {column} no pesa en la disponibilidad de los años en que estuvo en servicio.",
+            )
         return
-    if paid.valuation.workings:
+    if workings := paid.valuation.workings:
+        if line.installation.asset_class is AssetClass.SINGULAR and workings.base.singularity is None and line.real:
+            yield (
+                Concern.SINGULARITY,
+                "Es singular, y no consta vi_singularidad ni una resolución de singularidad que la ampare solo a ella: "
+                "se valora por su coste real.",
+            )
         if deviates(line.real, line.unit_value, parameters.share(Term.AUDIT_THRESHOLD)):
             yield (
                 Concern.AUDIT,
@@ -117,5 +144,12 @@ def concerns(assessment: Assessment, parameters: Parameters) -> Iterator[tuple[C
     upkeep, declared_beta = paid.maintenance, line.installation.beta
     if upkeep.unpaid and upkeep.unpaid in (Unpaid.NO_UNIT_VALUE, Unpaid.NO_BASE):
         yield Concern.NO_MAINTENANCE, str(upkeep.unpaid)
-    elif not (upkeep.unpaid or upkeep.unit_value) and declared_beta is not None and upkeep.beta < declared_beta:
-        yield Concern.LIMIT, f"β se ha limitado de {number(declared_beta)} a {number(upkeep.beta)} (art. 9.10)."
+    elif not (upkeep.unpaid or upkeep.unit_value) and declared_beta is not None and upkeep.beta != declared_beta:
+        if beta_is_one(parameters.year, line.installation, parameters.values_of(Term.UNIT_BETA_YEARS)):
+            yield (
+                Concern.BETA,
+                f"No se usa su β de {number(declared_beta)}: al empezar a retribuirse vale 1 (art. 9.10).",
+            )
+        else:
+            yield Concern.LIMIT, f"β se ha limitado de {number(declared_beta)} a {number(upkeep.beta)} (art. 9.10)."
+    yield from parameters.method.rules.installation_concerns(assessment, parameters)

@@ -1,6 +1,6 @@
 """The availability incentive (art. 15)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -44,15 +44,21 @@ def weighted_availability(indices: Mapping[str, Decimal], weights: Mapping[str, 
 
 
 def availability(
-    company: Company, reported: Iterable[Unavailability], weights: Mapping[str, Decimal], parameters: Parameters
+    company: Company,
+    reported: Iterable[Unavailability],
+    weights: Mapping[str, Decimal],
+    parameters: Parameters,
+    earlier_weights: Sequence[Mapping[str, Decimal]] = (),
 ) -> Availability:
+    """`weights` are the service year's, and serve the earlier years too where those have none of their own."""
     reported = sorted(reported, key=lambda entry: entry.family)
     years = []
     for back in range(int(parameters[Term.REFERENCE_YEARS]) + 1):
         year = parameters.service_year - back
         indices = {entry.family: entry.index for entry in reported if entry.year == year}
         given = dict(company.past_availability).get(year)
-        value = weighted_availability(indices, weights) if given is None else given
+        own_weights = earlier_weights[back - 1] if back and earlier_weights else weights
+        value = weighted_availability(indices, own_weights) if given is None else given
         years.append(AvailabilityYear(year, indices, value, given is not None))
     earlier = [year.availability for year in years[1:] if year.availability is not None]
     mean = total(earlier) / len(earlier) if earlier and len(earlier) == len(years) - 1 else None

@@ -1,7 +1,8 @@
 """The difference between two results, split by cause so that the parts add up to it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
 
@@ -13,12 +14,13 @@ from baremo.core.text import identity
 from baremo.remuneration.transmission.rules.assessment import assess
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.carry import INHERITED
-from baremo.remuneration.transmission.rules.companies import CompanyResult, company_result
+from baremo.remuneration.transmission.rules.companies import company_result, summed
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.groups import Line, Sums
 from baremo.remuneration.transmission.rules.impact import reported_indices
 from baremo.remuneration.transmission.rules.parameters import Parameters
 from baremo.remuneration.transmission.rules.records import Company, Origin
+from baremo.remuneration.transmission.rules.rulings import lone_amounts
 
 
 class Cause(StrEnum):
@@ -29,6 +31,7 @@ class Cause(StrEnum):
     EX_OFFICIO = "Correcciones de oficio"
     ALLEGATIONS = "Alegaciones"
     RULINGS = "Resoluciones de singularidad"
+    CONSTRUCTION = "Obra en curso"
     COMPANY_DATA = "Datos de la empresa"
     AVAILABILITY = "Índices de indisponibilidad"
     PARAMETERS = "Parámetros, ejercicio o reglas"
@@ -88,9 +91,9 @@ def compare(before: Result, after: Result, parameters: Parameters, *, same_param
             changes += [LineChange(cause, was, None, was), LineChange(cause, None, now, now)]
         else:
             changes.append(LineChange(cause, was, now, now or old[key]))
-    earlier, later = ({company.company.key: company for company in result.companies} for result in (before, after))
+    keys = {held.company.key for held in (*before.companies, *after.companies)}
     by_company = {
-        key: _steps(key, earlier, later, changes, parameters, same_parameters) for key in sorted({*earlier, *later})
+        key: _steps(key, before, after, changes, parameters, same_parameters=same_parameters) for key in sorted(keys)
     }
     return Comparison(before, after, by_company, changes)
 
@@ -123,37 +126,45 @@ def _corrected(before: Result, after: Result) -> dict[str, Cause]:
 
 def _steps(
     key: str,
-    earlier: Mapping[str, CompanyResult],
-    later: Mapping[str, CompanyResult],
+    before: Result,
+    after: Result,
     changes: Sequence[LineChange],
     parameters: Parameters,
+    *,
     same_parameters: bool,
 ) -> dict[Cause, Decimal]:
-    absent = company_result(Company(key), Sums(), (), parameters)
-    first, last = earlier.get(key, absent), later.get(key, absent)
-    company, sums, indices, level = first.company, first.sums, reported_indices(first), first.total
+    first, last = (next((c for c in result.companies if c.company.key == key), None) for result in (before, after))
+    company, sums, level = (first.company, first.sums, first.total) if first else (Company(key), Sums(), ZERO)
+    indices = reported_indices(first) if first else []
+    lone = lone_amounts((limit.ruling for limit in after.rulings), parameters)
     steps = {}
     for cause in list(Cause)[:-1]:
         own = [change for change in changes if change.cause is cause]
         removed = [c.before for c in own if c.before and c.before.installation.company == key]
         added = [c.after for c in own if c.after and c.after.installation.company == key]
         if not same_parameters:
-            added = [_revalued(line, company, parameters) for line in added]
-        sums = sums.plus(removed, -1).plus(added)
+            added = [_revalued(line, company, parameters, lone) for line in added]
         if cause is Cause.COMPANY_DATA:
-            company = last.company
+            company = last.company if last else Company(key)
         elif cause is Cause.AVAILABILITY:
             # Another year's report covers other years; those that it lacks stay as they were.
-            covered = {year.year for year in last.availability.years}
-            indices = [entry for entry in indices if entry.year not in covered] + reported_indices(last)
-        reached = company_result(company, sums, indices, parameters).total
+            covered = {year.year for year in last.availability.years} if last else set()
+            indices = [e for e in indices if e.year not in covered] + reported_indices(last) if last else []
+        reached = level
+        # A step that the earlier rules cannot value is left to the next one that they can.
+        with suppress(UserError, BadData):
+            sums = summed(sums, removed, parameters, before.spending, -1)
+            sums = summed(sums, added, parameters, before.spending)
+            if cause is Cause.CONSTRUCTION and last and before.year == after.year and before.spending != after.spending:
+                sums = replace(sums, constructions=last.sums.constructions)
+            reached = company_result(company, sums, indices, parameters).total
         steps[cause], level = reached - level, reached
-    return steps | {Cause.PARAMETERS: last.total - level}
+    return steps | {Cause.PARAMETERS: (last.total if last else ZERO) - level}
 
 
-def _revalued(line: Line, company: Company, parameters: Parameters) -> Line:
+def _revalued(line: Line, company: Company, parameters: Parameters, lone: Mapping[str, Decimal]) -> Line:
     """The line under the earlier parameters, so that its cause is not charged with their change."""
     try:
-        return assess(line.installation, company, parameters).line
+        return assess(line.installation, company, parameters, None, lone.get(identity(line.installation.code))).line
     except (BadData, UserError):
         return line

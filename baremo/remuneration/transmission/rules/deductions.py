@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from baremo.core.money import ZERO, cents
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term
+from baremo.remuneration.transmission.rules.records import Company
 
 
 def other_activities_adjustment(income: Decimal | None, parameters: Parameters) -> Decimal:
@@ -16,3 +17,16 @@ def prudence_penalty(remuneration: Decimal, ratio_index: Decimal | None, paramet
     if ratio_index is None or ratio_index >= parameters[Term.PRUDENCE_THRESHOLD]:
         return ZERO
     return cents(-parameters.share(Term.PRUDENCE_RATE) * remuneration * (1 - ratio_index))
+
+
+def exemption(company: Company, threshold: Decimal) -> str:
+    """Why a company is spared the penalty, if it is."""
+    if company.is_exempt_from_prudence:
+        return "Está exenta (art. 19.3)."
+    if company.group_ratio_index is not None and company.group_ratio_index >= threshold:
+        return "El IGR de su grupo alcanza el umbral (art. 19.4)."
+    return ""
+
+
+def is_exempt_from_prudence(company: Company, parameters: Parameters) -> bool:
+    return bool(exemption(company, parameters[Term.PRUDENCE_THRESHOLD]))

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from msgspec import structs
+
 from baremo.core.errors import UserError
 from baremo.core.money import ZERO, total
 from baremo.core.text import identity
@@ -12,7 +14,7 @@ from baremo.remuneration.transmission.rules.corrections import ADDITION
 from baremo.remuneration.transmission.rules.efficiency import derive_beta, derive_theta, initial_beta
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.maintenance import maintenance
-from baremo.remuneration.transmission.rules.parameters import COVERED_YEARS, PROJECTED_YEARS, Parameters, Term
+from baremo.remuneration.transmission.rules.parameters import Parameters, Term
 from baremo.remuneration.transmission.rules.records import (
     LAG,
     AssetClass,
@@ -28,11 +30,15 @@ from baremo.remuneration.transmission.rules.service import service
 
 def derive_thetas(installations: Iterable[Installation], parameters: Parameters) -> list[DerivedTheta]:
     """The standard ROM of the year before the period, at the unit values of that year and of the next."""
-    first = (PROJECTED_YEARS if parameters.year in PROJECTED_YEARS else COVERED_YEARS).start
+    first = parameters.method.years.start
     priced = [parameters.priced_in(year, rate_year=first - 1) for year in (first - 1, first)]
     amounts: dict[str, tuple[list[Decimal], list[Decimal]]] = defaultdict(lambda: ([], []))
     for installation in installations:
-        in_service = service(installation, first - 1 - LAG)
+        # Its days disconnected are of another year.
+        whole = (
+            structs.replace(installation, days_disconnected=None) if installation.days_disconnected else installation
+        )
+        in_service = service(whole, first - 1 - LAG)
         if installation.is_standard and not in_service.inactivity:
             typology = parameters.typologies[installation.typology or ""]
             try:

@@ -21,6 +21,7 @@ class Source(StrEnum):
     INVENTORY = "inventario"
     CORRECTIONS = "correcciones"
     RULINGS = "singularidades"
+    SPENDING = "obra_en_curso"
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +57,14 @@ class Concern(StrEnum):
     UNADOPTED = "no_adoptada"
     VANISHED = "desaparecida"
     PLAN = "plan"
+    SINGULARITY = "singularidad"
+    BETA = "beta"
+    CONNECTION = "conexion"
+    UNDERGROUND = "soterrada"
+    CONSTRUCTION = "obra_en_curso"
+    ADJUSTMENT = "ajuste_trienal"
+    QUALITY = "calidad"
+    INHERITANCE = "herencia"
 
 
 CONCERN_LABELS = {
@@ -73,6 +82,14 @@ CONCERN_LABELS = {
     Concern.UNADOPTED: "Corrección no adoptada",
     Concern.VANISHED: "Desaparecidas sin baja",
     Concern.PLAN: "Plan de inversión",
+    Concern.SINGULARITY: "Sin valor de singularidad",
+    Concern.BETA: "Coeficiente β",
+    Concern.CONNECTION: "Conexión",
+    Concern.UNDERGROUND: "Línea soterrada",
+    Concern.CONSTRUCTION: "Obra en curso",
+    Concern.ADJUSTMENT: "Ajuste trienal",
+    Concern.QUALITY: "Calidad",
+    Concern.INHERITANCE: "Ejercicio de partida",
 }
 
 

@@ -1,8 +1,8 @@
 """The groups of installations that a resolution reports, and their sums."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import StrEnum
 
@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from baremo.core.money import ZERO, total
 from baremo.remuneration.transmission.rules.investment import Basis
-from baremo.remuneration.transmission.rules.records import POOL_ENDS, AssetClass, Installation
+from baremo.remuneration.transmission.rules.records import POOL_ENDS, AssetClass, Construction, HalfPeriod, Installation
 from baremo.remuneration.transmission.rules.service import Inactivity
 
 
@@ -97,6 +97,13 @@ class Sums:
 
     groups: dict[Group, GroupSum] = field(default_factory=dict)
     weights: dict[str, Decimal] = field(default_factory=dict)
+    earlier_weights: tuple[dict[str, Decimal], ...] = ()
+    """Those of each year before the service year, going back. Version 1 of the rules had none."""
+    half_period: HalfPeriod = field(default_factory=HalfPeriod)
+    constructions: tuple[Construction, ...] = ()
+
+    def weights_of(self, years_back: int) -> dict[str, Decimal]:
+        return self.earlier_weights[years_back - 1] if years_back and self.earlier_weights else self.weights
 
     def of(self, figure: str, groups: Iterable[Group] = Group) -> Decimal:
         return total(getattr(self.groups[group], figure) for group in groups if group in self.groups)
@@ -120,4 +127,8 @@ class Sums:
                     held.rom + sign * total([line.rom for line in members]),
                     held.revu + sign * total([line.revu for line in members]),
                 )
-        return Sums(groups, {family: weight for family, weight in sorted(weights.items()) if weight})
+        return replace(self, groups=groups, weights=without_zeros(weights))
+
+
+def without_zeros(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+    return {family: weight for family, weight in sorted(weights.items()) if weight}

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from baremo.core.text import identity
-from baremo.remuneration.transmission.rules.calculation import Result, by_company, calculate
-from baremo.remuneration.transmission.rules.companies import CompanyResult, company_result
+from baremo.remuneration.transmission.rules.calculation import Result, assess_all, by_company
+from baremo.remuneration.transmission.rules.companies import CompanyResult, company_result, summed
 from baremo.remuneration.transmission.rules.groups import Line, Sums
 from baremo.remuneration.transmission.rules.parameters import Parameters
 from baremo.remuneration.transmission.rules.records import Company, Correction, Inputs, Ruling, Unavailability
@@ -40,11 +40,12 @@ def corrected_companies(
         corrections=tuple(corrections),
         rulings=rulings,
     )
-    removed, added = by_company(old_lines), by_company(calculate(inputs, parameters).lines)
+    removed, added = by_company(old_lines), by_company(assess_all(inputs, parameters).lines)
     after = {}
     for key in {*removed, *added}:
         held = before.get(key)
-        sums = (held.sums if held else Sums()).plus(removed[key], -1).plus(added[key])
+        sums = summed(held.sums if held else Sums(), removed[key], parameters, result.spending, -1)
+        sums = summed(sums, added[key], parameters, result.spending)
         company, indices = (held.company, reported_indices(held)) if held else (Company(key), [])
         after[key] = company_result(company, sums, indices, parameters)
     return after

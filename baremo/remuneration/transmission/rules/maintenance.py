@@ -1,5 +1,6 @@
 """Operation and maintenance, ROM (arts. 8 and 9.10)."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from enum import StrEnum
 
@@ -10,10 +11,12 @@ from baremo.core.parameters.values import Parameter
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.parameters import LINES, Parameters, Term, Typology
 from baremo.remuneration.transmission.rules.records import AssetClass, Installation, Work
+from baremo.remuneration.transmission.rules.returns import age_of
 from baremo.remuneration.transmission.rules.service import Service
 from baremo.remuneration.transmission.rules.unit_value import units_of
 
-_NOTHING_TO_MAINTAIN = (Work.SPARE_UNEQUIPPED, Work.UPRATING)
+NOTHING_TO_MAINTAIN = (Work.SPARE_UNEQUIPPED, Work.UPRATING)
+BETA_TERMS = (Term.UNIT_BETA_YEARS, Term.GREATEST_BETA, Term.SINGULAR_MAINTENANCE_LIMIT)
 _ONE_CIRCUIT = (Work.FIRST_CIRCUIT, Work.SECOND_CIRCUIT)
 
 
@@ -43,17 +46,36 @@ def maintenance(
             return Maintenance(ZERO, Unpaid.CONTROL_CENTRE)
         if installation.base_maintenance is None:
             return Maintenance(ZERO, Unpaid.NO_BASE)
-        beta = applied_beta(installation, parameters.share(Term.SINGULAR_MAINTENANCE_LIMIT))
+        beta = beta_in(parameters.year, installation, parameters.values_of(*BETA_TERMS))
         return Maintenance(_prorated(installation.base_maintenance * beta * delay, service), delay=delay, beta=beta)
-    if installation.work in _NOTHING_TO_MAINTAIN:
+    if installation.work in NOTHING_TO_MAINTAIN:
         return Maintenance(ZERO, Unpaid.WORK)
     value = parameters.maintenance_value(typology, parameters.year)
     if value is None:
         return Maintenance(ZERO, Unpaid.NO_UNIT_VALUE)
-    circuits = _circuits(installation, typology)
-    physical_units = units_of(installation) * circuits if circuits else units_of(installation)
+    circuits, physical_units = physical_units_of(installation, typology)
     amount = _prorated(value.value * physical_units * delay, service)
     return Maintenance(amount, None, delay, value, circuits, physical_units)
+
+
+def physical_units_of(installation: Installation, typology: Typology) -> tuple[int | None, Decimal]:
+    """A line's circuits, and UF."""
+    circuits = _circuits(installation, typology)
+    return circuits, units_of(installation) * circuits if circuits else units_of(installation)
+
+
+def beta_is_one(year: int, installation: Installation, values: Mapping[str, Decimal]) -> bool:
+    """Art. 9.10: in its first paid years, whatever is given."""
+    return age_of(installation, year) < values.get(Term.UNIT_BETA_YEARS, 0)
+
+
+def beta_in(year: int, installation: Installation, values: Mapping[str, Decimal]) -> Decimal:
+    """`values` are those of `BETA_TERMS` that the year's method has."""
+    if beta_is_one(year, installation, values):
+        return ONE
+    if Term.GREATEST_BETA in values:
+        return applied_beta(installation, values[Term.GREATEST_BETA] - 1)
+    return applied_beta(installation, values[Term.SINGULAR_MAINTENANCE_LIMIT] / 100)
 
 
 def applied_beta(installation: Installation, limit: Decimal) -> Decimal:

@@ -1,95 +1,34 @@
 """A parameter set, seen from one remuneration year."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, NoReturn
+from typing import Any
 
 from baremo.core.errors import UserError
-from baremo.core.formatting import number
-from baremo.core.parameters.values import SCALARS, MissingParameter, Parameter, Period, Scalars, Tables
-from baremo.remuneration.transmission.rules.records import LAG, POOL_ENDS, AssetClass
-
-COVERED_YEARS = range(2020, 2026)
-PROJECTED_YEARS = range(2026, 2032)
-"""These two say which methods the code implements, so no parameter can extend them."""
-YEARS = range(COVERED_YEARS.start, PROJECTED_YEARS.stop)
-LEFT_OUT_OF_PROJECTIONS = (
-    "el ajuste del artículo 7 bis, la retribución de la obra en curso y el nuevo incentivo de calidad"
+from baremo.core.parameters.formulas import Formula, FormulaKey
+from baremo.core.parameters.values import (
+    SCALARS,
+    MissingParameter,
+    Parameter,
+    Period,
+    Scalars,
+    Tables,
+    Unconfirmed,
+    is_confirmed,
 )
-_PREFIX = "transporte."
+from baremo.core.rule_corrections import RuleCorrection
+from baremo.remuneration.transmission.rules import FIRST_YEAR_BETA, undone_in
+from baremo.remuneration.transmission.rules.methods import FIRST_PROJECTION, METHOD_2020, YEARS, method_of
+from baremo.remuneration.transmission.rules.records import LAG, POOL_ENDS, AssetClass
+from baremo.remuneration.transmission.rules.terms import LIFE_TERMS, PREFIX, Term, checked
 
-
-class Term(StrEnum):
-    RATE = "trf"
-    LIFE = "vida_util"
-    CONTROL_CENTRE_LIFE = "vida_util_despacho"
-    POOL_LIFE = "vida_util_pre1998"
-    EU_AID_MARGIN = "margen_ayudas_ue"
-    EU_AID_MARGIN_LIMIT = "margen_ayudas_ue_maximo"
-    BARE_YEAR_DELAY = "retardo_sin_fecha"
-    SHORT_DELAY = "retardo_historico_corto"
-    LONG_DELAY = "retardo_historico_largo"
-    DELAY_FROM = "primer_anio_retardo"
-    MIDPOINT_FROM = "primer_anio_semisuma"
-    CIRCULAR_FROM = "primer_anio_circular"
-    REAL_COST_FROM = "primer_anio_coste_real"
-    UNIT_VALUES_FROM = "primer_anio_valores_unitarios"
-    LIMIT_OVER_REAL = "limite_sobre_real"
-    LIMIT_OVER_UNIT = "limite_sobre_unitario"
-    AUDIT_THRESHOLD = "umbral_auditoria"
-    SINGULAR_VALUE_LIMIT = "limite_vi_singular"
-    SINGULAR_MAINTENANCE_LIMIT = "limite_rom_singular"
-    ALPHA = "alfa"
-    BETA_SHARE = "reparto_beta"
-    MU_START = "mu_inicial"
-    MU_STAGE = "mu_tramo"
-    MU_STEP_2 = "mu_incremento_2"
-    MU_STEP_3 = "mu_incremento_3"
-    MU_STEP_4 = "mu_incremento_4"
-    MU_LIMIT = "mu_maximo"
-    AVAILABILITY_TARGET = "disponibilidad_objetivo"
-    BONUS_LIMIT = "bonificacion_maxima"
-    PENALTY_LIMIT = "penalizacion_maxima"
-    LEAST_DENOMINATOR = "denominador_minimo"
-    REFERENCE_YEARS = "anios_disponibilidad_minima"
-    OTHER_INCOME_SHARE = "ajuste_otras_actividades"
-    PRUDENCE_RATE = "prudencia_tasa"
-    PRUDENCE_THRESHOLD = "prudencia_umbral"
-    PLAN_MIDDLE_FROM = "plan_umbral_medio"
-    PLAN_HIGH_FROM = "plan_umbral_alto"
-    PLAN_LOW_CUT = "plan_minoracion_baja"
-    PLAN_MIDDLE_CUT = "plan_minoracion_media"
-    PLAN_HIGH_CUT = "plan_minoracion_alta"
-
-
-LIFE_TERMS = dict.fromkeys(AssetClass, Term.LIFE) | {AssetClass.CONTROL_CENTRE: Term.CONTROL_CENTRE_LIFE}
-_WHOLE_RANGES = {
-    **dict.fromkeys((Term.LIFE, Term.CONTROL_CENTRE_LIFE, Term.POOL_LIFE, Term.MU_STAGE), range(1, 201)),
-    **dict.fromkeys((term for term in Term if term.startswith("primer_anio")), range(1900, 2101)),
-    Term.REFERENCE_YEARS: range(1, 11),
-}
-_RANGES = {
-    **dict.fromkeys((Term.BARE_YEAR_DELAY, Term.SHORT_DELAY, Term.LONG_DELAY), (Decimal(0), Decimal(10))),
-    Term.EU_AID_MARGIN_LIMIT: (Decimal(0), Decimal(10**12)),
-    Term.LEAST_DENOMINATOR: (Decimal("0.001"), Decimal(100)),
-}
-
-
-def checked(term: Term, parameter: Parameter) -> Parameter:
-    """Refuses a value with which the formulas make no sense."""
-    value = parameter.value
-    if whole := _WHOLE_RANGES.get(term):
-        fits, expected = value == int(value) and int(value) in whole, f"un entero entre {whole[0]} y {whole[-1]}"
-    else:
-        low, high = _RANGES.get(term, (Decimal(0), Decimal(100)))
-        fits, expected = low <= value <= high, f"un número entre {number(low)} y {number(high)}"
-    if not fits:
-        raise UserError(f"El parámetro «{_PREFIX}{term}» de {parameter.period} debe ser {expected}.")
-    return parameter
+# For programs written against 0.1.0. Nothing here reads them.
+COVERED_YEARS, PROJECTED_YEARS = METHOD_2020.years, FIRST_PROJECTION.years
+LEFT_OUT_OF_PROJECTIONS = FIRST_PROJECTION.left_out
 
 
 class Equipment(StrEnum):
@@ -151,11 +90,7 @@ class Price:
 
 
 def check_year(year: int) -> None:
-    if year not in YEARS:
-        raise UserError(
-            f"No se puede calcular el ejercicio {year}: la metodología disponible abarca de {YEARS[0]} a "
-            f"{COVERED_YEARS[-1]}, y hasta {YEARS[-1]} como proyección."
-        )
+    method_of(year)
 
 
 class _ByTerm(dict[Term, Any]):
@@ -165,55 +100,104 @@ class _ByTerm(dict[Term, Any]):
         super().__init__(values or {})
         self._year = year
 
-    def __missing__(self, term: Term) -> NoReturn:
-        raise MissingParameter(_PREFIX + term, self._year)
+    def __missing__(self, term: Term) -> Any:
+        raise MissingParameter(PREFIX + term, self._year)
+
+
+class _OnFirstUse(dict[Term, Decimal]):
+    """Fetches a term once, so that noting its use costs nothing afterwards."""
+
+    def __init__(self, fetch: Callable[[Term], Decimal]) -> None:
+        self._fetch = fetch
+
+    def __missing__(self, term: Term) -> Decimal:
+        self[term] = value = self._fetch(term)
+        return value
 
 
 class Parameters:
-    def __init__(self, tables: Tables, year: int) -> None:
-        check_year(year)
+    """With a `rules_version`, the rules read them as that version did."""
+
+    def __init__(self, tables: Tables, year: int, rules_version: str | None = None) -> None:
+        self.undone = undone_in(rules_version)
+        self.method = method_of(year, self.undone)
         self.tables, self.year, self.service_year = tables, year, year - LAG
         self._scalars = Scalars(tables[SCALARS])
         self.terms: dict[Term, Parameter] = _ByTerm(year)
-        for term in Term:
+        for term in self.method.terms:
             with suppress(MissingParameter):
-                self.terms[term] = checked(term, self._scalars.get(_PREFIX + term, year))
+                self.terms[term] = checked(term, self._scalars.get(PREFIX + term, year))
+        if not self.has(FIRST_YEAR_BETA):
+            self.terms.pop(Term.UNIT_BETA_YEARS, None)
         self.typologies = _catalogue(tables["tipologias"], year)
         self._prices = _by_code((row["codigo"], _price(row)) for row in tables["valores_inversion"])
         self._maintenance = _by_code(
             (row["codigo"], _parameter(row, f"Valor unitario de O&M de {row['codigo']}", "valor"))
             for row in tables["valores_om"]
         )
-        self._prepare_terms()
+        self._start_reading()
+
+    def _start_reading(self) -> None:
+        self.unconfirmed: dict[Unconfirmed, None] = {}
+        """The unconfirmed rows that have been read, in order."""
+        self._values = _OnFirstUse(lambda term: self._noted(SCALARS, PREFIX + term, self.terms[term]).value)
+        self._shares = _OnFirstUse(lambda term: self._values[term].scaleb(-2))
         self._found_maintenance: dict[tuple[str, int], Parameter | None] = {}
         self._found_coefficients: dict[tuple[str, str, int], Parameter | None] = {}
-
-    def _prepare_terms(self) -> None:
-        """The attributes are those that every installation needs, ready for use."""
-        self._shares = _ByTerm(self.year, {term: parameter.fraction for term, parameter in self.terms.items()})
         self.rate = self.share(Term.RATE)
         self.one_year_late = 1 + self.rate
         self.delay_from = int(self[Term.DELAY_FROM])
-        self.lives = {asset_class: int(self[term]) for asset_class, term in LIFE_TERMS.items()}
+
+    def _noted(self, table: str, key: str, parameter: Parameter) -> Parameter:
+        if not parameter.is_confirmed:
+            self.unconfirmed[Unconfirmed.of(table, key, parameter)] = None
+        return parameter
+
+    def unread(self) -> "Parameters":
+        """A copy for one calculation, whose `unconfirmed` is then that calculation's alone."""
+        other = copy(self)
+        other._start_reading()
+        return other
+
+    def has(self, correction: RuleCorrection) -> bool:
+        return correction not in self.undone
 
     def __getitem__(self, term: Term) -> Decimal:
-        return self.terms[term].value
+        return self._values[term]
 
     def share(self, term: Term) -> Decimal:
         """A percentage, per unit."""
         return self._shares[term]
 
+    def values_of(self, *terms: Term) -> dict[str, Decimal]:
+        """Those of these terms that the year's method has."""
+        dropped = () if self.has(FIRST_YEAR_BETA) else (Term.UNIT_BETA_YEARS,)
+        return {term: self[term] for term in terms if term in self.method.terms and term not in dropped}
+
+    @property
+    def lives(self) -> dict[AssetClass, int]:
+        return {asset_class: int(self[term]) for asset_class, term in LIFE_TERMS.items()}
+
+    def formula(self, key: FormulaKey) -> Formula:
+        found = Formula.in_force(self.tables, key.key, self.year)
+        if not found.is_confirmed:
+            self.unconfirmed[found.as_unconfirmed] = None
+        return found
+
     def cite(self, *terms: Term) -> tuple[Parameter, ...]:
         return tuple(self.terms[term] for term in terms)
 
+    def term_in(self, term: Term, year: int) -> Parameter:
+        return self._noted(SCALARS, PREFIX + term, checked(term, self._scalars.get(PREFIX + term, year)))
+
     def rate_in(self, year: int) -> Parameter:
-        return checked(Term.RATE, self._scalars.get(_PREFIX + Term.RATE, year))
+        return self.term_in(Term.RATE, year)
 
     def priced_in(self, year: int, rate_year: int) -> "Parameters":
         """The same rules with another year's unit O&M values and rate, as deriving θ needs."""
         other = copy(self)
         other.year, other.terms = year, _ByTerm(year, self.terms | {Term.RATE: self.rate_in(rate_year)})
-        other._prepare_terms()
+        other._start_reading()
         return other
 
     def has_unit_value(self, typology: Typology) -> bool:
@@ -222,6 +206,7 @@ class Parameters:
     def price(self, typology: Typology, year: int) -> Price:
         for price in self._prices.get(typology.code, ()):
             if year in price.variable.period:
+                self._noted("valores_inversion", typology.code, price.variable)
                 return price
         raise MissingParameter(f"valor unitario de inversión de {typology.code}", year)
 
@@ -235,7 +220,7 @@ class Parameters:
     def _find_maintenance(self, typology: Typology, year: int) -> Parameter | None:
         for parameter in self._maintenance.get(typology.code, ()):
             if year in parameter.period:
-                return parameter
+                return self._noted("valores_om", typology.code, parameter)
         if typology.equipment in _VALUED:
             raise MissingParameter(f"valor unitario de O&M de {typology.code}", year)
         return None
@@ -256,14 +241,33 @@ class Parameters:
         for voltage in (typology.voltage, None):
             for row in rows:
                 if row.get("tension_kv") == voltage:
-                    return _parameter(row, f"Coeficiente de {concept.replace('_', ' ')}", "valor")
+                    found = _parameter(row, f"Coeficiente de {concept.replace('_', ' ')}", "valor")
+                    key = " ".join(filter(None, (typology.territory, concept, typology.equipment, voltage)))
+                    return self._noted("coeficientes_inversion", key, found)
         raise MissingParameter(f"coeficiente de {concept} de {typology.code}", year)
 
 
 def with_term(tables: Tables, term: Term, year: int, value: Decimal) -> Tables:
     """The tables with one value replaced for one year. Of two rows for a year, the first counts."""
-    row = next(row for row in tables[SCALARS] if row["clave"] == _PREFIX + term)
+    row = next(row for row in tables[SCALARS] if row["clave"] == PREFIX + term)
     return {**tables, SCALARS: [{**row, "periodo": Period(year, year), "valor": value}, *tables[SCALARS]]}
+
+
+def possible_guesses(tables: Tables, year: int) -> list[Unconfirmed]:
+    """The unconfirmed single values and formulas that some calculation of that year would read."""
+    parameters = Parameters(tables, year)
+    with suppress(MissingParameter):
+        _read_everything(parameters)
+    return sorted(parameters.unconfirmed, key=lambda row: (row.name, row.period.first))
+
+
+def _read_everything(parameters: Parameters) -> None:
+    parameters.values_of(*parameters.method.terms)
+    for key in parameters.method.formulas:
+        key.parse(parameters.formula(key).text)
+    parameters.method.rules.check_parameters(parameters)
+    for earlier in range(POOL_ENDS, parameters.year):
+        parameters.rate_in(earlier)
 
 
 def missing_values(tables: Tables) -> Iterator[str]:
@@ -271,9 +275,7 @@ def missing_values(tables: Tables) -> Iterator[str]:
     for year in YEARS:
         try:
             parameters = Parameters(tables, year)
-            parameters.cite(*Term)
-            for earlier in range(POOL_ENDS, year):
-                parameters.rate_in(earlier)
+            _read_everything(parameters)
             for typology in parameters.typologies.values():
                 if typology.equipment in _VALUED:
                     parameters.price(typology, year)
@@ -310,7 +312,14 @@ def _catalogue(rows: Iterable[Mapping[str, Any]], year: int) -> dict[str, Typolo
 
 
 def _parameter(row: Mapping[str, Any], label: str, column: str, unit: str | None = None) -> Parameter:
-    return Parameter(label, row[column], unit or UNIT_LABELS[row["unidad"]], row["periodo"], row["fuente"])
+    return Parameter(
+        label=label,
+        value=row[column],
+        unit=unit or UNIT_LABELS[row["unidad"]],
+        period=row["periodo"],
+        source=row["fuente"],
+        is_confirmed=is_confirmed(row),
+    )
 
 
 def _price(row: Mapping[str, Any]) -> Price:

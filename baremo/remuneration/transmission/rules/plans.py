@@ -1,4 +1,4 @@
-"""Approved investment plans against what was commissioned (art. 12.3)."""
+"""Approved investment plans against what was commissioned (arts. 12.2 and 12.3)."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,11 +8,17 @@ from decimal import Decimal
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros, number, percent
 from baremo.core.money import ZERO, cents, total
+from baremo.core.text import identity
+from baremo.remuneration.transmission.rules import PLANS_AT_UNIT_VALUES
+from baremo.remuneration.transmission.rules.assessment import with_ruled_value
 from baremo.remuneration.transmission.rules.companies import CompanyResult
-from baremo.remuneration.transmission.rules.faults import Caution, Concern
+from baremo.remuneration.transmission.rules.faults import BadData, Caution, Concern
 from baremo.remuneration.transmission.rules.groups import Line
+from baremo.remuneration.transmission.rules.investment import compounded, deducted_aid, net_value, own_share, real_cost
 from baremo.remuneration.transmission.rules.parameters import BAYS, LINES, Parameters, Term
-from baremo.remuneration.transmission.rules.records import AssetClass, Plan
+from baremo.remuneration.transmission.rules.records import AssetClass, Installation, Plan, Ruling
+from baremo.remuneration.transmission.rules.rulings import lone_amounts
+from baremo.remuneration.transmission.rules.unit_value import unit_value
 
 KINDS = ("Líneas", "Posiciones", "Máquinas y otros equipos", "Singulares", "Despachos")
 
@@ -52,19 +58,49 @@ def _kind(line: Line, parameters: Parameters) -> str:
     if not installation.is_standard:
         return KINDS[3] if installation.asset_class is AssetClass.SINGULAR else KINDS[4]
     equipment = parameters.typologies[installation.typology or ""].equipment
-    return KINDS[0] if equipment in LINES else KINDS[1] if equipment in BAYS else KINDS[2]
+    if equipment in LINES:
+        return KINDS[0]
+    return KINDS[1] if equipment in BAYS else KINDS[2]
 
 
-def follow_plans(plans: Iterable[Plan], lines: Iterable[Line], parameters: Parameters) -> list[PlanYear]:
+def executed_value(line: Line, parameters: Parameters, ruled_value: Decimal | None = None) -> Decimal:
+    """Art. 12.2. Its VI stands in where the inventory has none of the values that the article asks for (reading)."""
+    if not parameters.has(PLANS_AT_UNIT_VALUES):
+        return line.vi or ZERO
+    installation = with_ruled_value(line.installation, ruled_value)
+    try:
+        base = _plan_base(installation, parameters)
+    except BadData:
+        return line.vi or ZERO
+    delay = compounded(parameters.rate_in(installation.year).fraction, parameters[Term.PLAN_DELAY])
+    return net_value(base * own_share(installation), deducted_aid(installation, parameters, margin_on_all=False), delay)
+
+
+def _plan_base(installation: Installation, parameters: Parameters) -> Decimal:
+    if not installation.is_standard:
+        return real_cost(installation) if installation.singularity_value is None else installation.singularity_value
+    if parameters.has_unit_value(typology := parameters.typologies[installation.typology or ""]):
+        return unit_value(installation, typology, parameters).value
+    return real_cost(installation)
+
+
+def follow_plans(
+    plans: Iterable[Plan], lines: Iterable[Line], parameters: Parameters, rulings: Iterable[Ruling] = ()
+) -> list[PlanYear]:
+    lone = lone_amounts(rulings, parameters)
     due = sorted((plan for plan in plans if plan.year <= parameters.service_year), key=lambda p: (p.company, p.year))
     commissioned: dict[tuple[str, int], list[Line]] = defaultdict(list)
     for line in lines if due else ():
-        if line.vi:
+        if line.is_active and line.vi is not None:
             commissioned[line.installation.company, line.installation.year].append(line)
     followed: dict[tuple[str, int], PlanYear] = {}
     for plan in due:
         own = commissioned[plan.company, plan.year]
-        by_kind = {kind: total(line.vi or ZERO for line in own if _kind(line, parameters) == kind) for kind in KINDS}
+        by_kind = dict.fromkeys(KINDS, ZERO)
+        for line in own:
+            by_kind[_kind(line, parameters)] += executed_value(
+                line, parameters, lone.get(identity(line.installation.code))
+            )
         year, before = (
             PlanYear(plan.company, plan.year, plan.volume, by_kind),
             followed.get((plan.company, plan.year - 1)),

@@ -13,6 +13,9 @@ from typing import Any
 from msgspec import NODEFAULT, Struct
 from msgspec.structs import fields
 
+from baremo.core.money import ZERO
+from baremo.core.parameters.formulas import Applied
+from baremo.core.parameters.values import Parameter
 from baremo.remuneration.transmission.rules.faults import Caution
 
 POOL_ENDS = 1998
@@ -81,14 +84,38 @@ class Installation(Struct, frozen=True, gc=False):
     added: bool = False
     inherits: bool = False
     """Its recognised VI or its β come from the previous year's resolution."""
+    connected_on: date | int | None = None
+    days_disconnected: int | None = None
+    transferred: date | int | None = None
+    former_owner: str = ""
+    planned: date | int | None = None
+    renovated: date | int | None = None
+
+    @property
+    def counts_from(self) -> date | int:
+        """What stands for the commissioning in every rule: a transfer (art. 14), or a later planned date (art. 20)."""
+        start = self.transferred or self.commissioned
+        return self.planned if self.planned and as_day(self.planned) > as_day(start) else start
 
     @property
     def year(self) -> int:
-        return self.commissioned if isinstance(self.commissioned, int) else self.commissioned.year
+        start = self.counts_from if self.transferred or self.planned else self.commissioned
+        return start if isinstance(start, int) else start.year
+
+    @property
+    def is_ahead_of_plan(self) -> bool:
+        return self.planned is not None and self.counts_from != (self.transferred or self.commissioned)
+
+    @property
+    def years_ahead(self) -> int:
+        return self.year - as_day(self.transferred or self.commissioned).year if self.planned else 0
 
     @property
     def is_pooled(self) -> bool:
         return self.year < POOL_ENDS
+
+    def is_renovated_by(self, year: int) -> bool:
+        return self.renovated is not None and as_day(self.renovated).year <= year
 
     def retired_in(self, year: int) -> bool:
         return self.retired is not None and as_day(self.retired).year == year
@@ -114,9 +141,26 @@ class Company:
     availability: Decimal | None = None
     minimum_availability: Decimal | None = None
     past_availability: tuple[tuple[int, Decimal], ...] = ()
-    """(year, D) where an earlier resolution took D as given."""
+    """(year, D) for each D that an earlier resolution fixed."""
     plan_reduction: Decimal | None = None
     plan_reason: str = ""
+    fibre_adjustment: Decimal | None = None
+    is_exempt_from_prudence: bool = False
+    group_ratio_index: Decimal | None = None
+    first_availability: Decimal | None = None
+    """D before its indices were corrected."""
+    pool_return_2015: Decimal | None = None
+    pool_life_2011: int | None = None
+    pool_life_added: int | None = None
+    pool_rate: Parameter | None = None
+    """The rate of 2015, once the pool has been worked out with it."""
+    interruption_time: Decimal | None = None
+    energy_not_supplied: Decimal | None = None
+    demand: Decimal | None = None
+    quality_incentive: Decimal | None = None
+    quality_reason: str = ""
+    adjustments: tuple[tuple[int, Decimal], ...] = ()
+    """(year, amount) for each three-year adjustment that is already set."""
 
     @property
     def label(self) -> str:
@@ -198,6 +242,57 @@ class DerivedBeta:
 
 
 @dataclass(frozen=True, slots=True)
+class Spending:
+    """What was spent on building a singular installation in one year."""
+
+    code: str
+    year: int
+    amount: Decimal
+    third_parties: Decimal = ZERO
+    aid: Decimal = ZERO
+    company: str = ""
+    """The owner of that code, once a calculation has found it."""
+
+    @property
+    def net(self) -> Decimal:
+        return self.amount - self.third_parties - self.aid
+
+
+@dataclass(frozen=True, slots=True)
+class ConstructionYear:
+    year: int
+    balance: Decimal
+    debt_cost: Parameter
+
+
+@dataclass(frozen=True, slots=True)
+class Construction:
+    """The pay for one installation's work in progress."""
+
+    code: str
+    name: str
+    years: tuple[ConstructionYear, ...]
+    applied: Applied
+    amount: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class HalfPeriod:
+    """The installations that a three-year adjustment compares: V, and U."""
+
+    installations: int = 0
+    value: Decimal = ZERO
+    at_unit_costs: Decimal = ZERO
+
+
+@dataclass(frozen=True, slots=True)
+class PaidAdjustment:
+    year: int
+    amount: Decimal
+    ri: Decimal
+
+
+@dataclass(frozen=True, slots=True)
 class Inputs:
     installations: tuple[Installation, ...] = ()
     companies: tuple[Company, ...] = ()
@@ -210,3 +305,4 @@ class Inputs:
     first_reported: tuple[Unavailability, ...] = ()
     """The indices that a later report corrected, as they were first given."""
     cautions: tuple[Caution, ...] = ()
+    spending: tuple[Spending, ...] = ()

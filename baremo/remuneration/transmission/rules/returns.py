@@ -1,10 +1,15 @@
 """The return on investment RI (art. 6)."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from baremo.core.money import ZERO, cents
+from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term
 from baremo.remuneration.transmission.rules.records import LAG, POOL_REFERENCE_YEAR, Company, Installation
+
+POOL_VALUED_IN, POOL_MEASURED_IN = 2016, 2011
+"""The first year of the first regulatory period, and the one whose residual life the Real Decreto starts from."""
 
 
 def investment_return(value: Decimal, age: int, life: int, rate: Decimal) -> Decimal:
@@ -20,8 +25,33 @@ def age_of(installation: Installation, year: int) -> int:
     return year - installation.year - LAG
 
 
+def full_life(installation: Installation, parameters: Parameters) -> int:
+    return installation.useful_life or int(parameters[parameters.method.rules.life_term(installation, parameters)])
+
+
 def useful_life(installation: Installation, parameters: Parameters) -> int:
-    return installation.useful_life or parameters.lives[installation.asset_class]
+    """Less the years by which it came ahead of its plan (art. 20.2)."""
+    life = full_life(installation, parameters)
+    if installation.planned and (life := life - installation.years_ahead) < 1:
+        raise BadData("fecha_planificada", "La fecha planificada llega cuando ya ha agotado su vida útil.")
+    return life
+
+
+def with_pool(company: Company, parameters: Parameters) -> Company:
+    """Works out the pool from its RI of 2015, where that is given (RD 1047/2013, second transitional provision)."""
+    if company.pool_return_2015 is None or company.pool_life_2011 is None:
+        return company
+    remaining = first_residual_life(company)
+    rate = parameters.rate_in(POOL_VALUED_IN - 1)
+    value = cents(company.pool_return_2015 * parameters[Term.POOL_LIFE] / (1 + (remaining + 1) * rate.fraction))
+    return replace(
+        company, pool_value=value, pool_rate=rate, pool_life=remaining - (POOL_REFERENCE_YEAR - POOL_VALUED_IN)
+    )
+
+
+def first_residual_life(company: Company) -> int:
+    """VR of the pool in the first year of the first regulatory period."""
+    return (company.pool_life_2011 or 0) - (POOL_VALUED_IN - LAG - POOL_MEASURED_IN) + (company.pool_life_added or 0)
 
 
 def residual_life(company: Company, year: int) -> int | None:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from baremo.core.formatting import euros
 from baremo.core.money import ZERO, apportion, total
 from baremo.core.text import identity
+from baremo.remuneration.transmission.rules import LONE_RULING
 from baremo.remuneration.transmission.rules.faults import Caution, Concern, Fault, Source
 from baremo.remuneration.transmission.rules.groups import Line
 from baremo.remuneration.transmission.rules.investment import Basis, singular_limit
@@ -24,6 +25,8 @@ class RulingLimit:
     claimed: Decimal
     recognised: Decimal
     cuts: dict[str, Decimal]
+    binds: bool = True
+    """False if none of its installations is of the years that have a joint limit."""
 
     @property
     def granted(self) -> Decimal:
@@ -49,14 +52,21 @@ def ruling_faults(rulings: Iterable[Ruling], inventory: Mapping[str, Installatio
                 yield Fault(code, "codigos", message, Source.RULINGS)
 
 
+def lone_amounts(rulings: Iterable[Ruling], parameters: Parameters) -> dict[str, Decimal]:
+    """By key, the amount of each ruling that covers one installation."""
+    lone = (ruling for ruling in rulings if len(ruling.codes) == 1 and parameters.has(LONE_RULING))
+    return {identity(ruling.codes[0]): ruling.amount for ruling in lone}
+
+
 def ruling_limit(ruling: Ruling, members: Sequence[Line], parameters: Parameters) -> RulingLimit:
     """A recognised VI counts towards the limit and is never cut: the others share what it leaves (reading)."""
-    maximum = singular_limit(ruling.amount, parameters)
+    company, maximum = members[0].installation.company, singular_limit(ruling.amount, parameters)
+    members = [line for line in members if parameters.method.rules.shares_joint_limit(line.installation, parameters)]
     recognised = total(line.vi or ZERO for line in members if line.basis is Basis.RECOGNISED)
     others = {line.installation.code: line.vi for line in members if line.vi and line.basis is not Basis.RECOGNISED}
     claimed = recognised + total(others.values())
     cuts = apportion(max(ZERO, maximum - recognised), others) if claimed > maximum and others else {}
-    return RulingLimit(ruling, members[0].installation.company, maximum, claimed, recognised, cuts)
+    return RulingLimit(ruling, company, maximum, claimed, recognised, cuts, binds=bool(members))
 
 
 def ruling_cautions(limit: RulingLimit) -> Iterator[Caution]:

@@ -23,7 +23,7 @@ from baremo.remuneration.transmission.intake.reference import SICORE
 from baremo.remuneration.transmission.models import AdmittedInventory, Amendment, CorrectionEntry, Derivation
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.carry import carry_over
-from baremo.remuneration.transmission.rules.corrections import Corrected, apply_corrections
+from baremo.remuneration.transmission.rules.corrections import Change, Corrected, apply_corrections
 from baremo.remuneration.transmission.rules.derivation import with_derived_betas
 from baremo.remuneration.transmission.rules.records import (
     Company,
@@ -41,6 +41,8 @@ from baremo.remuneration.transmission.selectors.results import figures_in, lines
 PROCEDURE_KEY = "transmission"
 _CALCULATED = (company_files.COMPANIES, company_files.UNAVAILABILITY, company_files.RULINGS, PLANS, REDUCTIONS)
 CALCULATED_FILES = tuple(schema.name for schema in _CALCULATED)
+_LATER_FILES = (company_files.SPENDING.name, company_files.ADJUSTMENTS.name)
+"""Named among the versions only when there is one, since 0.1.0 named neither."""
 _KEYS_IN_A_QUERY = 5000
 
 
@@ -95,11 +97,21 @@ def current_versions(case: Case) -> Versions:
         "earlier_reports": _reports(case)[:-1],
         **{factor: derivation_in_force(case, factor) for factor in Derivation.Factor.values},
         **{kind: file_in_force(case, kind) for kind in CALCULATED_FILES},
+        **{kind: upload for kind in _LATER_FILES if (upload := file_in_force(case, kind))},
     }
 
 
 def uploads_read(read: Versions) -> set[int]:
-    return {*read["inventories"].values(), *(read[kind] for kind in CALCULATED_FILES)} - {None}
+    return {*read["inventories"].values(), *filter(None, map(read.get, (*CALCULATED_FILES, *_LATER_FILES)))}
+
+
+def regrouped_codes(calculation: Calculation, changes: Iterable[Change]) -> set[str]:
+    """As its changes spell them."""
+    entries = CorrectionEntry.objects.filter(
+        amendment__in=calculation.inputs["amendments"], amendment__is_regrouping=True
+    )
+    keys = set(entries.values_list("key", flat=True))
+    return {change.code for change in changes if identity(change.code) in keys}
 
 
 def corrections_of(entries: QuerySet[CorrectionEntry]) -> list[Correction]:
@@ -151,22 +163,26 @@ def _derived(read: Versions, factor: str, kind: Any) -> tuple[Any, ...]:
 
 def load_inputs(read: Versions, previous: Result | None = None) -> Inputs:
     """`previous` stands in for the earlier year's sealed result, to see what rectifying it would do."""
+    year = Upload.objects.filter(pk__in=uploads_read(read)).values_list("year", flat=True).first()
+    companies = map(company_files.company_from, _values(read[company_files.COMPANIES.name], company_files.COMPANIES))
+    adjustments, spending = (_values(read.get(s.name), s) for s in (company_files.ADJUSTMENTS, company_files.SPENDING))
     plans = tuple(Plan(**PLANS.attributes(values)) for values in _values(read[PLANS.name], PLANS))
     unavailability = _indices(read[company_files.UNAVAILABILITY.name])
     loaded = Inputs(
-        declared_installations(read["inventories"]),
-        tuple(map(company_files.company_from, _values(read[company_files.COMPANIES.name], company_files.COMPANIES))),
-        unavailability,
-        tuple(corrections_of(CorrectionEntry.objects.filter(amendment__in=read["amendments"]))),
-        tuple(map(company_files.ruling_from, _values(read[company_files.RULINGS.name], company_files.RULINGS))),
-        plans,
-        _derived(read, "theta", DerivedTheta),
-        _derived(read, "beta", DerivedBeta),
-        _first_reported(read, unavailability),
+        installations=declared_installations(read["inventories"]),
+        companies=company_files.with_adjustments(companies, adjustments),
+        unavailability=unavailability,
+        corrections=tuple(corrections_of(CorrectionEntry.objects.filter(amendment__in=read["amendments"]))),
+        rulings=tuple(map(company_files.ruling_from, _values(read[company_files.RULINGS.name], company_files.RULINGS))),
+        plans=plans,
+        thetas=_derived(read, "theta", DerivedTheta),
+        betas=_derived(read, "beta", DerivedBeta),
+        first_reported=_first_reported(read, unavailability),
+        spending=tuple(map(company_files.spending_from, spending)),
     )
     if previous is None and read["previous"]:
         previous = result_of(Calculation.objects.get(pk=read["previous"]), None)
-    loaded = with_derived_betas(carry_over(loaded, previous) if previous else loaded)
+    loaded = with_derived_betas(carry_over(loaded, previous, year) if previous else loaded)
     return replace(loaded, companies=_companies(read, loaded))
 
 
@@ -218,7 +234,7 @@ def corrected_now(
         figures = figures_in(previous, None)
         lines = lines_of(figures.filter(key__in=keys) if len(keys) <= _KEYS_IN_A_QUERY else figures)
         lines = [line for line in lines if identity(line.installation.code) in keys]
-        current = carry_over(current, replace(summary_of(previous, None), lines=lines))
+        current = carry_over(current, replace(summary_of(previous, None), lines=lines), case.year)
     return apply_corrections(current.installations, current.corrections)
 
 

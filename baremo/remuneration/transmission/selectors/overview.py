@@ -6,15 +6,15 @@ from typing import NamedTuple
 from django.db.models import Max, Q
 from django.urls import reverse
 
-from baremo.cases.models import Case
+from baremo.cases.models import Calculation, Case
 from baremo.cases.procedures import Finding
-from baremo.cases.selectors import calculations_for
+from baremo.cases.selectors import calculations_for, last_approved_before
 from baremo.core.models import Party, Upload, UploadRow, User
 from baremo.core.text import fold, identity
 from baremo.core.uploads.selectors import uploads_for
 from baremo.remuneration.transmission.intake.inventory import INVENTORY
 from baremo.remuneration.transmission.selectors import inputs
-from baremo.remuneration.transmission.selectors.results import figures_in, scope_of
+from baremo.remuneration.transmission.selectors.results import figures_in, scope_of, summary_of
 
 _FINDINGS = 20
 
@@ -38,6 +38,20 @@ def inventory_status(case: Case, user: User) -> list[InventoryStatus]:
         for party in inputs.transmission_owners()
         if user.is_regulator or party in user.represented
     ]
+
+
+class InventoryLeft(NamedTuple):
+    calculation: Calculation
+    key: str
+
+
+def inventories_left(user: User, year: int) -> list[InventoryLeft]:
+    """Those that this user may download to start that year's from."""
+    previous = last_approved_before(inputs.PROCEDURE_KEY, year)
+    if previous is None or not calculations_for(user).filter(pk=previous.pk).exists():
+        return []
+    held = summary_of(previous, scope_of(user)).companies
+    return [InventoryLeft(previous, result.company.key) for result in held if result.sums.groups]
 
 
 def upload_in_force(case: Case, kind: str) -> Upload | None:

@@ -10,10 +10,18 @@ from msgspec import convert
 from baremo.cases.models import Calculation
 from baremo.core.models import User
 from baremo.core.money import ZERO
-from baremo.core.parameters.values import Parameter
+from baremo.core.parameters.formulas import Formula, FormulaError
+from baremo.core.parameters.values import Parameter, Unconfirmed
 from baremo.core.text import identity
-from baremo.remuneration.transmission.models import CompanyFigures, InstallationFigures, StoredCaution, YearFigures
+from baremo.remuneration.transmission.models import (
+    CompanyFigures,
+    InstallationFigures,
+    MethodFigures,
+    StoredCaution,
+    YearFigures,
+)
 from baremo.remuneration.transmission.models.sealing import line_from, line_rows, same_line_in
+from baremo.remuneration.transmission.rules import undone_in
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.comparison import Comparison, compare
@@ -22,7 +30,7 @@ from baremo.remuneration.transmission.rules.faults import Uncalculable
 from baremo.remuneration.transmission.rules.groups import Line
 from baremo.remuneration.transmission.rules.impact import affected, corrected_companies
 from baremo.remuneration.transmission.rules.plans import PlanYear
-from baremo.remuneration.transmission.rules.records import Correction, DerivedBeta, DerivedTheta
+from baremo.remuneration.transmission.rules.records import Correction, DerivedBeta, DerivedTheta, Spending
 from baremo.remuneration.transmission.rules.rulings import RulingLimit
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 
@@ -54,6 +62,7 @@ def summary_of(calculation: Calculation, companies: Scope) -> Result:
         return companies is None or company in companies
 
     year = YearFigures.objects.get(calculation=calculation)
+    method = MethodFigures.objects.filter(calculation=calculation).first()
     figures = CompanyFigures.objects.filter(calculation=calculation).order_by("pk")
     return Result(
         calculation.case.year,
@@ -65,6 +74,10 @@ def summary_of(calculation: Calculation, companies: Scope) -> Result:
         thetas=[theta for theta in convert(year.thetas, list[DerivedTheta]) if shown(theta.company)],
         betas=[beta for beta in convert(year.betas, list[DerivedBeta]) if shown(beta.company)],
         first_reported=[c for c in convert(year.first_reported, list[CompanyResult]) if shown(c.company.key)],
+        unconfirmed=convert(method.unconfirmed, list[Unconfirmed]) if method else (),
+        formulas=convert(method.formulas, list[Formula]) if method else (),
+        spending=[row for row in convert(method.spending, list[Spending]) if shown(row.company)] if method else (),
+        undone=undone_in(calculation.rules_version),
     )
 
 
@@ -92,7 +105,7 @@ class Estimator:
     def worth(self, corrections: Sequence[Correction]) -> Decimal | None:
         try:
             return sum(self.effect(corrections).values(), ZERO)
-        except Uncalculable:
+        except (Uncalculable, FormulaError):
             return None
 
 

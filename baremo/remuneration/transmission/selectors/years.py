@@ -9,6 +9,7 @@ from baremo.cases.models import Calculation, Case, State
 from baremo.cases.selectors import last_approved_before
 from baremo.core.kept import Source
 from baremo.core.models import Upload
+from baremo.core.rule_corrections import undone
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake.inventory import INVENTORY
 from baremo.remuneration.transmission.rules.calculation import Result, calculate
@@ -89,7 +90,8 @@ def knock_on(rectified: Calculation) -> Iterator[tuple[Calculation, Result]]:
     for later in later_calculations(rectified.case):
         source = Calculation.objects.filter(pk=later.inputs["previous"]).values_list("case__year", flat=True).first()
         if source in revised:
-            result = calculate(inputs.load_inputs(later.inputs, revised[source]), parameters_of(later))
+            with undone(parameters_of(later).undone):  # so that no correction of the rules is charged to this
+                result = calculate(inputs.load_inputs(later.inputs, revised[source]), parameters_of(later))
             if later.case.approved_id:
                 revised[later.case.year] = result
             yield later, result

@@ -16,7 +16,7 @@ from baremo.core.formatting import counted, number
 from baremo.core.models import Job, ParameterSet, User
 from baremo.core.output.reports import Report
 from baremo.core.output.workbook import tables_workbook
-from baremo.core.parameters.store import completed_tables, current_set, tables_of
+from baremo.core.parameters.store import completed_tables, current_set
 from baremo.core.parameters.values import Tables
 from baremo.remuneration.transmission.documents import studies as reports
 from baremo.remuneration.transmission.intake.corrections import stored_correction
@@ -71,7 +71,9 @@ def _what_if(run: jobs.Run, calculation: Calculation) -> Report:
     read = inputs.load_inputs(calculation.inputs)
     run.report(40, "Calculando")
     after = calculate(replace(read, corrections=(*read.corrections, *extra)), Parameters(tables, year))
-    same = chosen.pk == calculation.parameter_set_id and not arguments["term"]
+    same = chosen.pk == calculation.parameter_set_id and not (arguments["term"] or parameters_of(calculation).undone)
+    if after.is_projection:
+        assumptions.append(f"Es una proyección: {after.projection_reason}.")
     comparison = compare(result_of(calculation, None), after, parameters_of(calculation), same_parameters=same)
     return reports.what_if_report(comparison, calculation, assumptions)
 
@@ -79,7 +81,7 @@ def _what_if(run: jobs.Run, calculation: Calculation) -> Report:
 def _projection(run: jobs.Run, calculation: Calculation) -> Report:
     start, in_force = result_of(calculation, None), current_set()
     summaries = [replace(start, lines=())]
-    for result in project(start, tables_of(in_force)):
+    for result in project(start, completed_tables(in_force)):
         run.report(10 + 80 * (result.year - start.year) // (YEARS[-1] - start.year), f"Calculando {result.year}")
         summaries.append(replace(result, lines=(), cautions=()))
     return reports.projection_report(summaries, f"«{in_force}»")

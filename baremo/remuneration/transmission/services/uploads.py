@@ -25,14 +25,16 @@ from baremo.remuneration.transmission.intake.files import fault_problem
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, installation_from, inventory_schema
 from baremo.remuneration.transmission.intake.reference import SICORE, sicore_schema
 from baremo.remuneration.transmission.intake.refused import check_refused_installations
-from baremo.remuneration.transmission.rules.calculation import calculate
+from baremo.remuneration.transmission.rules.calculation import assess_all, spending_faults
 from baremo.remuneration.transmission.rules.carry import carry_over
 from baremo.remuneration.transmission.rules.families import FAMILIES
 from baremo.remuneration.transmission.rules.faults import Concern, Uncalculable
-from baremo.remuneration.transmission.rules.groups import Group
+from baremo.remuneration.transmission.rules.groups import Sums
+from baremo.remuneration.transmission.rules.methods import method_of
 from baremo.remuneration.transmission.rules.parameters import TERRITORIES, Typology, check_year
 from baremo.remuneration.transmission.rules.records import Correction, Inputs
 from baremo.remuneration.transmission.rules.rulings import ruling_faults
+from baremo.remuneration.transmission.rules.terms import WORK_IN_PROGRESS
 from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.assessment import Citation
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
@@ -75,28 +77,28 @@ class Inventory(UploadKind):
         declared = Inputs(installations)
         if previous := last_approved_before(inputs.PROCEDURE_KEY, upload.year):
             # It inherits its recognised VIs. Whether the regulator's corrections still fit is the officer's affair.
-            declared = replace(carry_over(declared, result_of(previous, [owner])), corrections=(), rulings=())
+            declared = replace(
+                carry_over(declared, result_of(previous, [owner]), upload.year), corrections=(), rulings=()
+            )
         check_refused_installations(reading, parameters, inherits=previous is not None)
         try:
-            result = calculate(declared, parameters)
+            result = assess_all(declared, parameters)
         except Uncalculable as error:
             reading.problems += [fault_problem(fault, *rows[fault.code]) for fault in error.faults]
             return Review()
         warnings = [
             Problem(caution.text, rows[caution.code].number if caution.code in rows else None, value=caution.code or "")
-            for caution in result.cautions
+            for caution in sorted(result.cautions, key=lambda caution: caution.code or "")
             if caution.code or (caution.concern is Concern.VANISHED and not reading.problems)
         ]
-        year, sums = parameters.service_year, [company.sums.groups for company in result.companies]
+        year, sums = parameters.service_year, Sums().plus(result.lines).groups
         counts = {
             "Instalaciones": len(result.lines),
-            f"En servicio en {year}": sum(held.active for company in sums for held in company.values()),
+            f"En servicio en {year}": sum(held.active for held in sums.values()),
             f"Altas de {year}": [installation.year for installation in installations].count(year),
             f"Bajas de {year}": sum(item.retired_in(year) for item in installations if item.retired),
         }
-        for group in Group:
-            if count := sum(company[group].installations for company in sums if group in company):
-                counts[group.label(year)] = count
+        counts |= {group.label(year): held.installations for group, held in sums.items()}
         return Review(sorted(warnings, key=lambda w: w.row or 0), [(label, number(n)) for label, n in counts.items()])
 
     def reference_lists(self, year: int) -> dict[str, list[tuple[str, str]]]:
@@ -180,12 +182,12 @@ def _correction_problems(case: Case, reading: Reading) -> Iterable[Problem]:
         yield Problem(fault.message, fault.row or last_rows[identity(fault.code)], fault.column, fault.code)
 
 
-def _mark_problems(rows: Sequence[Row]) -> Iterable[Problem]:
+def _mark_problems(rows: Sequence[Row], column: str = "motivo") -> Iterable[Problem]:
     for row, values in rows:
         try:
-            check_marks(str(values["motivo"]))
+            check_marks(str(values.get(column, "")))
         except UserError as error:
-            yield Problem(str(error), row, "motivo")
+            yield Problem(str(error), row, column)
 
 
 def _cost_problems(case: Case, reading: Reading) -> Iterable[Problem]:
@@ -202,6 +204,13 @@ def _ruling_problems(case: Case, reading: Reading) -> Iterable[Problem]:
         yield Problem(fault.message, last_rows[fault.code], fault.column, fault.code)
 
 
+def _spending_problems(case: Case, reading: Reading) -> Iterable[Problem]:
+    first_rows = {row.values["codigo"]: row.number for row in reversed(reading.rows)}
+    spending = (companies.spending_from(row.values) for row in reading.rows)
+    for fault in spending_faults(spending, inputs.installations_now(case, first_rows)):
+        yield Problem(fault.message, first_rows[fault.code], fault.column, fault.code)
+
+
 INVENTORY_KIND = Inventory()
 CASE_FILES = {
     kind.key: kind
@@ -209,9 +218,9 @@ CASE_FILES = {
         CaseFile(
             companies.COMPANIES,
             "Datos de las empresas",
-            "El conjunto anterior a 1998, θ, los ingresos de otras actividades y el índice de ratios.",
+            "El conjunto anterior a 1998, θ, los ingresos de otras actividades, el índice de ratios y la calidad.",
             _with_owners(companies.COMPANIES),
-            row_problems=companies.company_problems,
+            row_problems=lambda rows: [*companies.company_problems(rows), *_mark_problems(rows, "motivo_calidad")],
         ),
         CaseFile(
             companies.UNAVAILABILITY,
@@ -225,6 +234,20 @@ CASE_FILES = {
             "Fijan el máximo conjunto del VI de las instalaciones que amparan.",
             lambda year: companies.RULINGS,
             _ruling_problems,
+        ),
+        CaseFile(
+            companies.SPENDING,
+            "Obra en curso",
+            "Lo invertido cada año en las singulares puestas en servicio en el año n − 2 (artículo 9.11).",
+            lambda year: companies.SPENDING,
+            _spending_problems,
+        ),
+        CaseFile(
+            companies.ADJUSTMENTS,
+            "Ajustes trienales ya fijados",
+            "Los que se fijaron fuera de Baremo. Prevalecen sobre los heredados y sobre el calculado.",
+            _with_owners(companies.ADJUSTMENTS),
+            lambda case, reading: companies.adjustment_problems(reading.rows, case.year),
         ),
         CaseFile(
             oversight.PLANS,
@@ -265,6 +288,16 @@ CASE_FILES = {
         ),
     )
 }
+
+
+def case_files(year: int) -> list[CaseFile]:
+    """Those that the year's method reads."""
+    method = method_of(year)
+    is_read = {
+        companies.SPENDING.name: WORK_IN_PROGRESS in method.formulas,
+        companies.ADJUSTMENTS.name: any(set_in <= year for set_in in method.adjustment_years),
+    }
+    return [kind for kind in CASE_FILES.values() if is_read.get(kind.key, True)]
 
 
 @writes

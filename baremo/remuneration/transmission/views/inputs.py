@@ -3,6 +3,7 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from baremo.cases.models import Case, State
@@ -23,7 +24,7 @@ from baremo.core.views.uploads import template_download
 from baremo.remuneration.transmission import forms
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from baremo.remuneration.transmission.rules.parameters import YEARS
-from baremo.remuneration.transmission.selectors.overview import upload_in_force
+from baremo.remuneration.transmission.selectors.overview import inventories_left, upload_in_force
 from baremo.remuneration.transmission.services import corrections, uploads
 from baremo.remuneration.transmission.services.uploads import CASE_FILES, INVENTORY_KIND, CaseFile
 
@@ -36,14 +37,16 @@ def _usual_year(request: Request) -> int:
     if (asked := request.GET.get("ejercicio", "")) in map(str, YEARS):
         return int(asked)
     cases = cases_for(request.user).filter(procedure=TRANSMISSION.key).order_by("-pk")
-    case = cases.filter(state=State.INQUIRY, rectifies=None).first() or cases.order_by("-year").first()
-    return case.year if case else YEARS[0]
+    if case := cases.filter(state=State.INQUIRY, rectifies=None).first() or cases.order_by("-year").first():
+        return min(case.year + bool(case.approved_id), YEARS[-1])
+    return min(max(timezone.localdate().year + 1, YEARS[0]), YEARS[-1])
 
 
 @for_staff_and_parties
 def inventories(request: Request) -> HttpResponse:
     page = paged(request, uploads_for(request.user).filter(kind=INVENTORY_KIND.key).defer("report"))
     context = {"page": page, "rows": [(upload, INVENTORY_KIND.label) for upload in page], "year": _usual_year(request)}
+    context["left"] = inventories_left(request.user, YEARS.stop)
     return render(request, "transmission/inventories.html", context)
 
 
@@ -66,6 +69,7 @@ def upload_inventory(request: Request) -> HttpResponse:
         send,
         template="transmission/upload_inventory.html",
         year=year,
+        left=inventories_left(request.user, year),
         columns=columns_table(INVENTORY_KIND.schema(year)),
         crumbs=[Crumb("Inventarios", reverse("transmission:inventories"))],
     )

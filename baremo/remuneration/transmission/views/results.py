@@ -24,7 +24,6 @@ from baremo.remuneration.transmission.documents.annexes import lines_table
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.faults import CONCERN_LABELS, Concern
-from baremo.remuneration.transmission.rules.parameters import LEFT_OUT_OF_PROJECTIONS, PROJECTED_YEARS
 from baremo.remuneration.transmission.selectors import results
 from baremo.remuneration.transmission.selectors.inputs import uploads_read
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
@@ -67,7 +66,7 @@ def calculation_frame(request: Request, calculation: Calculation) -> dict[str, A
         "case": case,
         "tabs": [Crumb(label, reverse(f"transmission:{name}", args=[calculation.pk])) for label, name in pages.items()],
         "stale": staleness(calculation) if is_working else "",
-        "left_out": LEFT_OUT_OF_PROJECTIONS if case.year in PROJECTED_YEARS else "",
+        "projection": results.summary_of(calculation, []).projection_reason,
         "crumbs": case_crumbs(case),
     }
 

@@ -26,6 +26,7 @@ from baremo.remuneration.transmission.rules.assessment import assess
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.groups import Group, Line
+from baremo.remuneration.transmission.rules.rulings import lone_amounts
 from baremo.remuneration.transmission.selectors import inputs, results
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.views.results import calculation_crumbs, calculation_or_404
@@ -56,9 +57,15 @@ def company(request: Request, pk: int, key: str) -> HttpResponse:
     context = {
         "calculation": calculation,
         "result": found,
+        "projection": summary.projection_reason,
         "explanations": explain_company(found, summary),
         "groups": [
-            (group, group.label(summary.service_year), found.sums.groups[group])
+            (
+                group,
+                group.label(summary.service_year),
+                found.sums.groups[group],
+                summary_tables.rom_of(summary, [group])(found),
+            )
             for group in Group
             if group in found.sums.groups
         ],
@@ -75,12 +82,14 @@ def company(request: Request, pk: int, key: str) -> HttpResponse:
 
 
 def _replay(calculation: Calculation, summary: Result, line: Line) -> tuple[list[Explanation], bool]:
-    """The steps under today's rules, and whether they still lead to the sealed figures."""
+    """The steps under the rules that sealed it, and whether they still lead to the sealed figures."""
     installation, parameters = line.installation, parameters_of(calculation)
     owner = next(company.company for company in summary.companies if company.company.key == installation.company)
     ruling = next((r for r in summary.rulings if identity(installation.code) in map(identity, r.ruling.codes)), None)
+    cut = ruling.cuts.get(installation.code) if ruling else None
+    ruled = lone_amounts([ruling.ruling] if ruling else [], parameters).get(identity(installation.code))
     try:
-        assessment = assess(installation, owner, parameters, ruling.cuts.get(installation.code) if ruling else None)
+        assessment = assess(installation, owner, parameters, cut, ruled)
     except (BadData, UserError):
         return [], False
     return explain_installation(assessment, ruling, parameters), assessment.line == line
@@ -108,6 +117,7 @@ def installation(request: Request, pk: int, code: str) -> HttpResponse:
     context = {
         "calculation": calculation,
         "line": line,
+        "projection": summary.projection_reason,
         "typology": parameters_of(calculation).typologies.get(line.installation.typology or ""),
         "reason": line.inactivity.reason(summary.service_year) if line.inactivity else "",
         "explanations": explanations,

@@ -11,6 +11,7 @@ from baremo.remuneration.transmission.documents.live.columns import NAMES
 from baremo.remuneration.transmission.documents.live.rows import rows_of
 from baremo.remuneration.transmission.rules.calculation import Result
 from baremo.remuneration.transmission.rules.parameters import Parameters
+from baremo.remuneration.transmission.rules.weights import earlier_years
 
 FILE_NAME = "anexo-ii-con-formulas.xlsx"
 _HOW_TO_USE = (
@@ -21,12 +22,13 @@ _HOW_TO_USE = (
 
 def live_annex(result: Result, parameters: Parameters, heading: str) -> bytes:
     """It holds all that `result` does: give it only the companies that its reader may see."""
-    rows = rows_of(result, parameters)
+    rows, parts = rows_of(result, parameters), parameters.method.workbook.parts(result, parameters)
     calculating = [
-        companies.company_sheet(result),
-        installations.sheet(rows, parameters),
-        *companies.availability_sheets(result),
+        companies.company_sheet(result, parts),
+        installations.sheet(rows, parameters, parts),
+        *companies.availability_sheets(result, len(earlier_years(parameters))),
         *rulings.sheets(result, rows),
+        *parts.sheets,
     ]
     words = {word for sheet in calculating for c in sheet.columns for word in re.findall(r"(?<![\[.])\b\w+", c.formula)}
     terms = [term for term in parameters.terms if term in words]

@@ -12,6 +12,7 @@ from baremo.remuneration.transmission.rules.families import family_at, takes_own
 from baremo.remuneration.transmission.rules.parameters import LINES, Parameters, Term, Typology
 from baremo.remuneration.transmission.rules.records import POOL_ENDS
 from baremo.remuneration.transmission.rules.unit_value import COEFFICIENTS
+from baremo.remuneration.transmission.rules.weights import earlier_years
 
 _SOURCE = Heading("Referencia legal", 5)
 _NUMBER = fixed("number", figure("N.º", width=0.5), itemgetter(0))
@@ -47,14 +48,18 @@ def _typologies(parameters: Parameters) -> LiveSheet:
         except MissingParameter:  # then no installation has this typology, or there would be no result
             return None
 
-    def upkeep_column(key: str, year: int) -> LiveColumn:
-        return given(key, amount(f"O&M de {year} (€)"), lambda t: getattr(upkeep(t, year), "value", None))
+    def upkeep_column(key: str, year: int, purpose: str = "") -> LiveColumn:
+        return given(key, amount(f"O&M de {year}{purpose} (€)"), lambda t: getattr(upkeep(t, year), "value", None))
 
     columns = [
         fixed("code", code("Tipología"), "code"),
         fixed("description", Heading("Descripción", 4), "description"),
         upkeep_column("upkeep", parameters.year),
         upkeep_column("earlier_upkeep", parameters.service_year),
+        *(
+            upkeep_column(f"upkeep{back}", max(year, int(parameters[Term.UNIT_VALUES_FROM])), f" para {year}")
+            for back, year in enumerate(earlier_years(parameters), 1)
+        ),
         given("circuits", figure("Circuitos"), "circuits"),
         fixed("equipment", Heading("Equipo", 1.6), "equipment"),
         fixed("territory", Heading("Territorio", 1.6), "territory"),

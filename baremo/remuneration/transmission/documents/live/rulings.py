@@ -9,7 +9,9 @@ from baremo.core.output.tables import Heading, amount, code, figure
 from baremo.core.text import identity
 from baremo.remuneration.transmission.documents.live.columns import fixed, given, rounded, worked
 from baremo.remuneration.transmission.documents.live.rows import Row
+from baremo.remuneration.transmission.rules import LONE_RULING
 from baremo.remuneration.transmission.rules.calculation import Result
+from baremo.remuneration.transmission.rules.corrections import printed
 from baremo.remuneration.transmission.rules.investment import Basis
 from baremo.remuneration.transmission.rules.rulings import RulingLimit
 
@@ -33,11 +35,11 @@ class _Member(NamedTuple):
 
     @property
     def recognised(self) -> Decimal:
-        return (self.row.line.vi or ZERO) if self.row.line.basis is Basis.RECOGNISED else ZERO
+        return (self.row.line.vi or ZERO) if self.row.shares_limit and self.row.line.basis is Basis.RECOGNISED else ZERO
 
     @property
     def claimed(self) -> Decimal:
-        return (self.row.own_value or ZERO) - self.recognised
+        return (self.row.own_value or ZERO) - self.recognised if self.row.shares_limit else ZERO
 
     @property
     def quota(self) -> Decimal:
@@ -77,8 +79,14 @@ _MEMBERS = [
     fixed("ruling", figure("N.º de resolución"), "ruling.number"),
     fixed("code", code("Código", 1.4), "row.line.installation.code"),
     worked("own", amount("VI sin límite conjunto (€)"), "row.own_value", _own("own_vi")),
-    worked("recognised", amount("Ya reconocido (€)"), "recognised", f'IF({_own("method")}="reconocido",[own],0)'),
-    worked("claimed", amount("A prorrata (€)"), "claimed", 'IF([own]="",0,[own]-[recognised])'),
+    fixed("shares", Heading("Cuenta en el límite"), lambda member: printed(member.row.shares_limit)),
+    worked(
+        "recognised",
+        amount("Ya reconocido (€)"),
+        "recognised",
+        f'IF(AND([shares]<>"no",{_own("method")}="reconocido"),[own],0)',
+    ),
+    worked("claimed", amount("A prorrata (€)"), "claimed", 'IF(OR([own]="",[shares]="no"),0,[own]-[recognised])'),
     worked(
         "quota",
         figure("Cuota (céntimos)", 4, 1.6),
@@ -95,8 +103,12 @@ def sheets(result: Result, rows: list[Row]) -> list[LiveSheet]:
     rulings = [_Ruling(number, limit) for number, limit in enumerate(result.rulings, 1)]
     covering = {identity(covered): ruling for ruling in rulings for covered in ruling.limit.ruling.codes}
     members = [_Member(covering[identity(row.line.installation.code)], row) for row in rows if row.ruled_number]
+    is_alone = "COUNTIF([Recortes.ruling],[ruling])=1" if result.has(LONE_RULING) else "FALSE()"
+    lone = worked(
+        "lone", amount("Importe, si es la única (€)"), "row.ruled_value", f'IF({is_alone},{_of_ruling("amount")},"")'
+    )
     note = "Los céntimos que sobran del reparto van a los mayores restos."
     return [
         LiveSheet("Singularidades", "Límite conjunto de cada resolución de singularidad", _RULINGS, rulings),
-        LiveSheet("Recortes", "Reparto de ese límite entre sus instalaciones", _MEMBERS, members, note),
+        LiveSheet("Recortes", "Reparto de ese límite entre sus instalaciones", [*_MEMBERS, lone], members, note),
     ]

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ class Command(calculating.Command):
         add("--availability", type=Path, metavar="F", help="Índices de indisponibilidad.")
         add("--corrections", type=Path, metavar="F", help="Correcciones al inventario.")
         add("--rulings", type=Path, metavar="F", help="Resoluciones de singularidad.")
+        add("--work-in-progress", type=Path, metavar="F", help="Obra en curso de las singulares, desde 2026.")
+        add("--adjustments", type=Path, metavar="F", help="Ajustes trienales ya fijados, desde 2028.")
         super().add_arguments(parser)
         add("--output", type=Path, metavar="CARPETA", help="Escribe allí la resolución y su anexo II.")
 
@@ -31,7 +34,7 @@ class Command(calculating.Command):
         register_tables()
         mark = self.mark(options)
         tables = self.tables(options)
-        paths = Paths(*(options[name] for name in ("inventory", "companies", "availability", "corrections", "rulings")))
+        paths = Paths(*(options[field.name] for field in fields(Paths)))
         with collector_paused():
             files = Files(paths, Parameters(tables, options["year"]), mark)
             self.tell(files.notices)
