@@ -17,7 +17,7 @@ from baremo.core.errors import UserError
 from baremo.core.intake import read_table
 from baremo.core.models import AuditEntry, Instance, Party, Role, StoredFile, User
 from baremo.core.parameters.store import install_official
-from baremo.demo import deficit, losses, settlements, stranded
+from baremo.demo import deficit, losses, settlements, stranded, transmission
 from baremo.demo.playing import Interrupted, finish
 from baremo.remuneration.transmission.claims import InstallationClaims
 from baremo.remuneration.transmission.procedure import TRANSMISSION
@@ -30,6 +30,7 @@ _PARTS = {
     losses: "Calculando un año de pérdidas",
     settlements: "Liquidando un ejercicio",
     stranded: "Cerrando los primeros años de los CTC",
+    transmission: "Calculando la retribución de 2027",
 }
 _ACCOUNTS = {
     "instructor": "instruye el expediente",

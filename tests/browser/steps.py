@@ -45,3 +45,8 @@ def load_case_files(officer, **files):
 def calculate(officer, button="Calcular de nuevo"):
     press(officer, button)
     sees(officer, "Retribución total de 2020")
+
+
+def take_step(page, label):
+    follow(page, label)
+    press(page, label)

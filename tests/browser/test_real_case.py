@@ -8,15 +8,20 @@ from baremo.cases.models import Case
 from baremo.demo.loading import CLAIMS_POINT, POINTS
 from baremo.remuneration.transmission.documents.plain import as_json
 from baremo.remuneration.transmission.selectors.results import result_of
-from tests.browser.steps import calculate, download, follow, load_case_files, open_case, press, sees, send_file
+from tests.browser.steps import (
+    calculate,
+    download,
+    follow,
+    load_case_files,
+    open_case,
+    press,
+    sees,
+    send_file,
+    take_step,
+)
 from tests.support import EXTRACT, baremo, pdf_text
 
 CASE = "RAP/DE/005/19"
-
-
-def take_step(page, label):
-    follow(page, label)
-    press(page, label)
 
 
 def correct(officer, codes, field, value, reason):
@@ -150,6 +155,9 @@ def test_the_real_case(sign_in):
     text = pdf_text(download(visitor, "Resolución (versión pública)"))
     assert "Aceptada: 32. Fijada por el regulador: 10. Reagrupada: 6." in text
     assert "015-C0510-SB" not in text
+    assert "VANDELLOS" not in text
+    assert text.count("Reagrupación de posiciones en una subestación") == 6
+    assert "Incentivo que resultaba de los índices comunicados al principio" in text
     assert Counter(Decision.objects.values_list("outcome", flat=True)) == {
         "aceptada": 32,
         "fijada": 10,

@@ -6,6 +6,7 @@ from baremo.core.errors import UserError
 from baremo.core.models import FrozenError, ParameterSet, ScalarParameter
 from baremo.core.parameters import store
 from baremo.core.parameters.tables import OFFICIAL_FOLDER, official_tables, read_set, write_set
+from baremo.core.parameters.values import Period, Scalars, unconfirmed_keys
 from tests.support import ROOT
 
 
@@ -53,3 +54,51 @@ def test_a_column_that_a_set_ignores_is_reported(tmp_path):
     notices = []
     read_set(tmp_path, notices)
     assert notices[0].startswith("valores_om.csv: Se ha ignorado la columna desconocida «otra»")
+
+
+def as_exported_by_the_first_release(trf="6.58"):
+    """No formulas, no `confirmado`, and none of the later keys."""
+    later = ("transporte.coste_deuda", "transporte.anios_beta_unidad")
+    rows = [{k: v for k, v in row.items() if k != "confirmado"} for row in official_tables()["parametros"]]
+    rows = [row | {"valor": D(trf)} if row["valor"] == D("6.58") else row for row in rows if row["clave"] not in later]
+    return {name: held for name, held in official_tables().items() if name != "formulas"} | {"parametros": rows}
+
+
+@pytest.mark.parametrize(("trf", "is_confirmed"), [("6.58", False), ("6.6", True)])
+def test_an_old_export_confirms_nothing_and_is_completed_with_a_notice(tmp_path, trf, is_confirmed):
+    (tmp_path / "set.zip").write_bytes(write_set(as_exported_by_the_first_release(trf)))
+    tables = read_set(tmp_path / "set.zip", notices := [])
+    scalars = Scalars(tables["parametros"])
+    assert scalars.get("transporte.trf", 2027).is_confirmed is is_confirmed
+    assert scalars.get("transporte.coste_deuda", 2021).value == D("2.63")
+    assert "falta la tabla formulas" in notices[0]
+    assert "transporte.coste_deuda" in notices[1]
+
+
+def test_an_upgrade_marks_the_guesses_adds_periods_and_changes_no_value(desk):
+    tables = as_exported_by_the_first_release()
+    alpha = next(row for row in tables["parametros"] if row["clave"] == "transporte.alfa")
+    kept = [row for row in tables["parametros"] if row["clave"] not in ("transporte.alfa", "transporte.vida_util")]
+    life = alpha | {"clave": "transporte.vida_util", "valor": D(45)}
+    tables["parametros"] = [*kept, alpha | {"periodo": Period(2020, 2031)}, life]
+    store.seal_set(store.create_set("De 0.1.0", tables, desk.admin), desk.admin)
+    upgraded = store.install_official()
+    stored = store.stored_rows(upgraded.pk)
+    rows = {(row["clave"].removeprefix("transporte."), row["periodo"]): row for row in stored["parametros"]}
+    assert [rows["alfa", period].get("confirmado") for period in ("2020-2025", "2026-2031")] == [None, "no"]
+    assert [rows["vida_util", period]["valor"] for period in ("2020-2025", "2026-2031")] == ["45", "40"]
+    assert len(stored["formulas"]) == 5
+    assert store.install_official() == upgraded
+
+
+def test_a_blank_formula_is_unconfirmed_whatever_its_column_says(tmp_path):
+    header = "clave,periodo,formula,descripcion,fuente,confirmado\n"
+    (tmp_path / "formulas.csv").write_text(f"{header}transporte.calidad,2026-2031,,Calidad,BOE,sí\n")
+    assert "transporte.calidad" in [row.key for row in unconfirmed_keys(read_set(tmp_path, []), 2027, "transporte.")]
+
+
+@pytest.mark.parametrize("formula", ["=MIN(D; 1,5)", "-0,01 * rom", "+rom"])
+def test_a_formula_comes_back_from_an_export_as_it_was_typed(tmp_path, formula):
+    rows = [row | {"formula": formula} for row in official_tables()["formulas"] if row["clave"] == "transporte.calidad"]
+    (tmp_path / "set.zip").write_bytes(write_set({"formulas": rows}))
+    assert read_set(tmp_path / "set.zip", [])["formulas"][0]["formula"] == formula

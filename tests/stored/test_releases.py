@@ -67,6 +67,15 @@ def test_the_first_release_s_decisions_replay_and_show_tampering_after_the_upgra
     replayed = server.does("replay")
     for count in ("Cálculos aprobados: 4.", "Liquidaciones aprobadas: 3.", "Cierres de los CTC aprobados: 1."):
         assert count in replayed
+    old_projection = (
+        "from baremo.cases.models import Case; from baremo.cases.decisions import CALCULATIONS; "
+        "from baremo.remuneration.transmission.selectors.results import summary_of; "
+        "sealed = Case.objects.get(year=2027).proposal; "
+        "print(summary_of(sealed, None).projection_reason, *CALCULATIONS.replay(sealed).explanations)"
+    )
+    said = server.does("shell", "-c", old_projection)
+    assert "no incluye el ajuste del artículo 7 bis" in said
+    assert "desde 2026 se aplica el método de la Circular 7/2025" in said
     statements = ["DELETE FROM core_uploadrow WHERE key = 'R-1'", "UPDATE settlements_member SET confirmed_iban = 'X'"]
     server.does("shell", "-c", f"from tests.support import tamper; list(map(tamper, {statements!r}))")
     report = server.run("verify")
@@ -79,12 +88,14 @@ def test_a_release_that_adds_a_parameter_still_replays_and_shows_every_year(lapt
     """One that every calculation reads, and one that only later years have."""
     later = shutil.copytree(ROOT / "baremo", tmp_path / "later" / "baremo")
     shutil.copy(ROOT / "manage.py", later.parent)
-    rules = later / "remuneration/transmission/rules/parameters.py"
-    source = rules.read_text().replace(
-        '    RATE = "trf"', '    NEW = "nuevo"\n    LATER = "posterior"\n    RATE = "trf"'
-    )
-    rules.write_text(source.replace("1 + self.rate", "self[Term.NEW] + self.rate"))
-    assert "Term.NEW" in rules.read_text()
+    for module, old, new in (
+        ("terms", '    RATE = "trf"', '    NEW = "nuevo"\n    LATER = "posterior"\n    RATE = "trf"'),
+        ("methods", "Term.RATE,", "Term.RATE, Term.NEW, Term.LATER,"),
+        ("parameters", "1 + self.rate", "self[Term.NEW] + self.rate"),
+    ):
+        rules = later / f"remuneration/transmission/rules/{module}.py"
+        assert old in rules.read_text()
+        rules.write_text(rules.read_text().replace(old, new))
     with (later / "data/parametros/parametros.csv").open("a") as official:
         official.write("transporte.nuevo,2020-2031,1,,Nuevo,Sintética\ntransporte.posterior,2028,1,,Otro,Sintética\n")
     laptop.root = later.parent

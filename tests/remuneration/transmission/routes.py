@@ -21,6 +21,7 @@ SECRETS = ("Robledal", "Retama", "R-1", "142.017", "2.468", "secreto")
 
 def expectations(desk):
     case = desk.case_in(State.HEARING)
+    resolved = desk.case_in(State.RESOLVED, 2021)
     upload = desk.send_inventory("REE", INVENTORIES["REE"] + "R-5,Robledal,TI-090P,1900,,1,\n")
     uploads.attach(desk.ree, upload, [("acta", stored("secreto"))])
     point = desk.draft(case, desk.ree, ("R-1", "unidades", "7"), text="[INICIO CONFIDENCIAL]secreto[FIN CONFIDENCIAL]")
@@ -51,6 +52,8 @@ def expectations(desk):
         **each("core", "retry", [upload.job_id], OFFICER),
         **each("core", "parameters", [], STAFF),
         **each("core", "parameter_set", [1], STAFF),
+        **each("core", "formula", ["transporte.prudencia"], STAFF),
+        **each("core", "parameter_row", ["parametros", "transporte.trf", 2026], STAFF),
         **each("core", "outbox", [], STAFF),
         **each("core", "send_again", [mail.pk], STAFF),
         **each("core", "countersignature", [asked.pk], STAFF),
@@ -89,6 +92,8 @@ def expectations(desk):
         **each("transmission", "upload_inventory", [], {"officer", "ree", "ufd"}),
         **each("transmission", "template", ["sicore", 2020, "xlsx"], STAFF),
         **each("transmission", "admit", [c, u], OFFICER),
+        **each("transmission", "call remind load_files", [c], OFFICER),
+        **each("transmission", "inventory_as_left", [resolved.approved_id, "REE"], OWNER),
         **each("transmission", "data", [c, "empresas"], STAFF),
         **each("transmission", "add_row", [c, "empresas"], OFFICER),
         **each("transmission", "edit_row", [c, "empresas", 2], OFFICER),

@@ -15,7 +15,7 @@ def run(tmp_path, capsys):
     def calculate(inventory, *options, **files):
         for name, content in {"inventory": inventory, **files}.items():
             (tmp_path / f"{name}.csv").write_text(content)
-        named = [f"--{name}={tmp_path / name}.csv" for name in files]
+        named = [f"--{name.replace('_', '-')}={tmp_path / name}.csv" for name in files]
         status = 0
         try:
             call_command("calculate_remuneration", tmp_path / "inventory.csv", "--year=2020", *named, *options)
@@ -53,6 +53,7 @@ def test_the_json(run):
     assert output["empresas"] == [
         {"empresa": "T", "rom": "94678.00", "total": "94678.00", "disponibilidad": None, "disponibilidad_minima": None}
         | dict.fromkeys(("ri", "ri_pre1998", "revu", "incentivo", "ajuste", "ajuste_plan", "penalizacion"), "0.00")
+        | {"obra_en_curso": "0.00", "ajuste_trienal": None, "ri_ajustes": "0.00"}
     ]
     active, future, _ = output["instalaciones"]
     assert (active["activo"], active["motivo"], active["vi"], active["vi_unitario"]) == (True, None, None, None)
@@ -131,3 +132,53 @@ def test_slips_in_the_companies_file(run):
 def test_a_bracket_can_be_part_of_a_columns_name(run):
     out = run(f"{HEADER[:-1]},vi_real,vi_unitario,Ayudas (UE)\nT,A,TI-090P,2018-12-31,1,1000,1000,1000", "--json")[1]
     assert json.loads(out)["instalaciones"][0]["vi"] == "106.50"  # 100 · 1.06503
+
+
+NEW_ASSETS = (
+    "empresa,codigo,clase,tipologia,fecha_aps,unidades,vi_reconocido\nT,S,singular,,2027,,0\nT,B,,TI-090P,1990,1,"
+)
+
+
+def test_work_in_progress_and_adjustments_already_set(run):
+    spending, adjustments = "codigo,anio,importe\ns,2026,1000000", "empresa,ejercicio,importe\nt,2028,-2500000"
+    status, out, _ = run(NEW_ASSETS, "--year=2029", "--json", work_in_progress=spending, adjustments=adjustments)
+    output = json.loads(out)
+    (company,) = output["empresas"]
+    assert status == 0
+    assert (company["obra_en_curso"], company["ri_ajustes"]) == ("38053.64", "-222887.50")  # 33,500 · 1.0658²
+    assert output["proyeccion"] is True
+    assert output["sin_confirmar"] == [
+        f"transporte.{key}" for key in ("calidad", "coste_deuda", "obra_en_curso", "trf")
+    ]
+
+
+def test_mistakes_in_the_new_files_name_their_rows(run):
+    status, out, err = run(
+        NEW_ASSETS,
+        "--year=2029",
+        work_in_progress="codigo,anio,importe\nZ,2026,1",
+        adjustments="empresa,ejercicio,importe\nT,2027,1",
+        companies="empresa,incentivo_calidad,ens_mwh\nT,5,7",
+    )
+    assert (status, out) == (2, "")
+    for expected in (
+        "fila 2, columna codigo, valor «Z»",
+        "2028 o 2031",
+        "columna motivo_calidad",
+        "columna demanda_mwh",
+    ):
+        assert expected in err
+
+
+@pytest.mark.parametrize(
+    ("formula", "said"), [("rom * Dmin", "posición 7: no existe la variable «Dmin»"), ("TIM", "a T: necesita TIM")]
+)
+def test_a_bad_formula_stops_the_command(run, tmp_path, formula, said):
+    (folder := tmp_path / "set").mkdir()
+    (folder / "formulas.csv").write_text(
+        f"clave,periodo,formula,descripcion,fuente\ntransporte.calidad,2029,{formula},x,y"
+    )
+    status, out, err = run(NEW_ASSETS, "--year=2029", f"--parameters={folder}")
+    assert (status, out) == (2, "")
+    assert said in err
+    assert "transporte.calidad" in err

@@ -145,7 +145,7 @@ def test_a_ruling_cuts_its_installations_pro_rata_to_the_cent():
 
 
 def test_a_ruling_never_cuts_a_recognised_value():
-    members = [singular("A", recognised_value=900_000), singular("B", "2018-12-31", real_value=M)]
+    members = [singular("A", 2016, recognised_value=900_000), singular("B", "2018-12-31", real_value=M)]
     assert [line.vi for line in result_of(*members, rulings=[_ruling(800_000, "A", "B")]).lines] == [900_000, 100_000]
 
 

@@ -91,7 +91,7 @@ def test_an_inactive_installation_needs_no_data_and_earns_nothing(values, reason
         ("2018-12-31", {"real_value": 500 * M, "unit_value": 500 * M, "eu_aid": 200 * M}, "semisuma", "330159300"),
         ("2018-12-31", {"real_value": M, "unit_value": M, "aid": 2 * M}, "semisuma", "0"),
         ("2018-12-31", {"typology": "TI-166", "real_value": M}, "sin_valor_unitario", "1065030"),
-        ("2005-12-31", SINGULAR | {"real_value": M}, "singular_real", "1065030"),
+        ("2017-12-31", SINGULAR | {"real_value": M}, "singular_real", "1065030"),
         ("2018-12-31", CONTROL_CENTRE | {"real_value": M}, "singular_real", "1065030"),
         ("2018-12-31", SINGULAR | {"real_value": M, "singularity_value": 1_100_000}, "singular_semisuma", "1118281.50"),
         ("2018-12-31", SINGULAR | {"real_value": 2 * M, "singularity_value": M}, "singular_limite", "1250000"),
@@ -268,11 +268,11 @@ def test_years_without_a_method_are_refused(year):
         parameters(year)
 
 
-def test_2026_is_a_projection_that_names_what_it_leaves_out():
+def test_2026_is_a_projection_that_names_what_is_unconfirmed():
     assert not result_of(asset(), year=2025).is_projection
     projected = result_of(asset(), year=2026)
     assert projected.lines[0].rom == 43_789
-    assert "artículo 7 bis" in projected.cautions[0].text
+    assert "transporte.trf" in projected.cautions[0].text
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import io
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal as D
+from functools import cache
 from random import Random
 
 import openpyxl
@@ -23,26 +24,60 @@ from baremo.remuneration.transmission.rules.families import FAMILIES
 from baremo.remuneration.transmission.rules.faults import BadData
 from baremo.remuneration.transmission.rules.investment import Basis
 from baremo.remuneration.transmission.rules.parameters import Parameters, Term, with_term
+from baremo.remuneration.transmission.rules.period_2026 import LIVES
 from baremo.remuneration.transmission.rules.records import (
     AssetClass,
     Inputs,
     Installation,
     Ruling,
+    Spending,
     Unavailability,
     Work,
 )
 from baremo.remuneration.transmission.rules.service import Inactivity
-from tests.remuneration.transmission.builders import asset, owner, parameters
+from tests.remuneration.transmission.builders import asset, confirmed, owner, parameters
 from tests.support import EXTRACT, program
 
 pytestmark = pytest.mark.slow
 
-YEARS = (2020, 2025, 2028)
+YEARS = (2020, 2025, 2028, 2031)
+TYPED = confirmed(
+    calidad="SI(Y(ri > 0; O(rom < 1000000; revu < 0)); 2,5% * rom; "
+    "REDONDEAR(MAX(-3,5%; MIN(2,5%; (D - D_anterior) / 100)) * rom; 0) - ABS(TIM - 0,5) ^ 2 * 1000)",
+    obra_en_curso="(intereses + intereses_compuestos) / 2 * (1 + trf_aps) ^ 2",
+)
 COMPANIES = (
-    owner("A", theta="0.0731", pool_value="5123456789.12", pool_life=6, other_income="1234.57", ratio_index="0.83"),
-    owner("B", theta="-0.02", pool_value="1000", pool_life=-9, availability="91.005", plan_reduction="10.01"),
-    owner("C", past_availability=((2017, D("97.125")), (2021, D("99.9")))),
-    owner("D"),
+    owner(
+        "A",
+        theta="0.0731",
+        pool_value="5123456789.12",
+        pool_life=6,
+        other_income="1234.57",
+        ratio_index="0.83",
+        energy_not_supplied=250,
+        demand=10**8,
+        fibre_adjustment="7.005",
+        adjustments=((2028, D("-1234567.89")),),
+    ),
+    owner(
+        "B",
+        theta="-0.02",
+        pool_value="1000",
+        pool_life=-9,
+        availability="91.005",
+        plan_reduction="10.01",
+        interruption_time="0.7",
+        ratio_index="0.5",
+        group_ratio_index="0.9",
+    ),
+    owner(
+        "C",
+        past_availability=((2017, D("97.125")), (2021, D("99.9"))),
+        interruption_time=0,
+        ratio_index="0.1",
+        is_exempt_from_prudence=True,
+    ),
+    owner("D", quality_incentive="-5.005"),
 )
 LINE_FIGURES = {"VI (€)": "vi", "RI (€)": "ri", "ROM (€)": "rom", "REVU (€)": "revu", "Total (€)": "total"}
 
@@ -80,6 +115,11 @@ def any_installation(random, number, year):
         "useful_life": sometimes(0.2, random.randint(1, 50)),
         "connected": sometimes(0.03, False),
         "excluded": sometimes(0.03, True),
+        "connected_on": sometimes(0.1, when(year - 6)),
+        "days_disconnected": sometimes(0.1, random.randint(0, 366)),
+        "transferred": sometimes(0.1, when(year - 8)),
+        "planned": sometimes(0.1, when(year - 8)),
+        "renovated": sometimes(0.1, when(year - 8)),
     }
     commissioned = when(random.choice((1880, 1995, 2012, year - 6)))
     given = {name: value for name, value in values.items() if value is not None}
@@ -93,13 +133,19 @@ def is_calculable(installation, year):
         return False
 
 
+@cache
 def varied_inputs(year):
     """Seeded rows that take every branch of the rules."""
     random = Random(year)
-    rows = [row for number in range(600) if is_calculable(row := any_installation(random, number, year), year)]
+    rows = [row for number in range(450) if is_calculable(row := any_installation(random, number, year), year)]
     singular = {"asset_class": AssetClass.SINGULAR, "company": "A"}
     rows += [asset(2018, f"R-{n}", real_value=cost, **singular) for n, cost in enumerate((900, 900, 900, 700, 5, 6))]
     rows += [asset(2010, "R-6", recognised_value="99.99", **singular), asset(1990, "R-7", **singular)]
+    rows += [asset(2018, "L-1", real_value=900, **singular), asset(year - 2, "L-2", real_value=900, **singular)]
+    rows += [asset(2018, "R-8", recognised_value="9.99", **singular)]
+    rows += [
+        asset(year - 2, f"N-{n}", "B", typology=code, real_value=10**6) for n, code in enumerate(LIVES) if year > 2025
+    ]
     # Exact half cents, of which binary arithmetic leaves many just short.
     rows += [asset(1990, f"H-{n}", "D", units=f"{n}.005") for n in range(60)]
     rows += [asset(2010, f"V-{n}", "D", recognised_value=f"{7919 * n}.005") for n in range(60)]
@@ -110,10 +156,12 @@ def varied_inputs(year):
         for back in range(2, 6)
     ]
     rulings = (
-        Ruling("Recorta", date(2017, 1, 1), D("1000.01"), ("R-2", "R-1", "R-0", "R-3", "R-6", "R-7")),
+        Ruling("Recorta", date(2017, 1, 1), D("1000.01"), ("R-2", "R-1", "R-0", "R-3", "R-6", "R-7", "R-8")),
         Ruling("No recorta", date(2017, 1, 1), D(1000), ("R-4", "R-5")),
+        *(Ruling(code, date(2017, 1, 1), D(500), (code,)) for code in ("L-1", "L-2")),
     )
-    return Inputs(tuple(rows), COMPANIES, tuple(indices), rulings=rulings)
+    spending = tuple(Spending("L-2", year - back, D(10**6 * back), D(back), D(7)) for back in (2, 3, 5, 9))
+    return Inputs(tuple(rows), COMPANIES, tuple(indices), rulings=rulings, spending=spending)
 
 
 def rows_in(sheet):
@@ -144,7 +192,7 @@ def as_edited(inputs):
         for row in tables["valores_om"]
     ]
     rows = tuple(structs.replace(row, units=D(7)) if row.code == "H-1" else row for row in inputs.installations)
-    companies = (*COMPANIES[:3], owner("D", theta="0.25"))
+    companies = (*COMPANIES[:3], replace(COMPANIES[3], theta=D("0.25")))
     return calculate(replace(inputs, installations=rows, companies=companies), Parameters(tables, 2020))
 
 
@@ -154,10 +202,13 @@ def cases(tmp_path_factory):
     program("soffice")
     folder = tmp_path_factory.mktemp("live")
     names = ("inventario", "empresas", "indisponibilidad", "correcciones", "singularidades")
-    results = {str(year): calculate(varied_inputs(year), parameters(year)) for year in YEARS}
+    results = {str(year): calculate(varied_inputs(year), Parameters(TYPED, year)) for year in YEARS}
     results["real"] = Files(Paths(*(EXTRACT / f"{name}.csv" for name in names)), parameters()).calculate()
     results["empty"] = calculate(Inputs(companies=COMPANIES[:1]), parameters())
-    written = {name: live_annex(result, parameters(result.year), "Prueba") for name, result in results.items()}
+    written = {name: live_annex(result, Parameters(TYPED, result.year), "Prueba") for name, result in results.items()}
+    first_rules = Parameters(official_tables(), 2020, "1")
+    results["sealed by 0.1.0"] = calculate(varied_inputs(2020), first_rules)
+    written["sealed by 0.1.0"] = live_annex(results["sealed by 0.1.0"], first_rules, "Prueba")
     results["edited"], written["edited"] = as_edited(varied_inputs(2020)), edited(written["2020"])
     for name, content in written.items():
         (folder / f"{name}.xlsx").write_bytes(office.without_results(content))
@@ -170,15 +221,19 @@ def exact(cell):
 
 
 def test_the_varied_rows_take_every_branch():
-    results = [calculate(varied_inputs(year), parameters(year)) for year in YEARS]
+    results = [calculate(varied_inputs(year), Parameters(TYPED, year)) for year in YEARS]
     lines = [line for result in results for line in result.lines]
     assert {line.basis for line in lines} == {None, *Basis}
     assert {line.inactivity for line in lines} == {None, *Inactivity}
     assert {line.installation.work for line in lines if line.unit_value and not line.installation.unit_value} == {*Work}
-    assert [bool(limit.cuts) for limit in results[0].rulings] == [True, False]
+    assert [bool(limit.cuts) for limit in results[0].rulings] == [True, False, False, False]
     incentives = [company.incentive.amount for result in results for company in result.companies]
     assert min(incentives) < 0 < max(incentives)
-    assert results[1].companies[0].penalty < 0
+    for result in results[1:]:
+        assert result.companies[0].penalty < 0
+    for result in results[2:]:
+        assert result.companies[0].work_in_progress > 0
+        assert result.companies[1].adjustment_set_in(result.year)
 
 
 def test_every_row_and_company_agrees_to_the_cent_and_follows_its_inputs(cases):
@@ -193,7 +248,7 @@ def test_every_row_and_company_agrees_to_the_cent_and_follows_its_inputs(cases):
 
 def test_every_stored_result_is_what_its_formula_gives(cases):
     """So a viewer that does not calculate shows the same."""
-    for name in ("real", "2025"):
+    for name in ("real", "2031"):
         _, written, recalculated = cases[name]
         ours, theirs = (openpyxl.load_workbook(f, data_only=True) for f in (io.BytesIO(written), recalculated))
         for sheet in ours:

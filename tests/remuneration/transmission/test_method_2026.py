@@ -7,9 +7,8 @@ import pytest
 
 from baremo.core.errors import UserError
 from baremo.core.parameters.tables import official_tables
-from baremo.core.rule_corrections import undone
-from baremo.remuneration.transmission import rules
 from baremo.remuneration.transmission.documents.plain import as_json
+from baremo.remuneration.transmission.rules.assessment import assess
 from baremo.remuneration.transmission.rules.calculation import calculate
 from baremo.remuneration.transmission.rules.carry import carry_over
 from baremo.remuneration.transmission.rules.derivation import derive_thetas
@@ -50,8 +49,7 @@ def spent(*amounts, since=2021):
 )
 def test_investment_values(values, vi, before):
     assert line_of(2024, year=2026, **values).vi == D(vi)
-    with undone([rules.AMENDED_METHOD]):
-        assert result_of(asset(2024, **values), year=2026, tables=official_tables()).lines[0].vi == D(before)
+    assert assess(asset(2024, **values), owner(), Parameters(official_tables(), 2026, "1")).line.vi == D(before)
 
 
 def test_a_ruling_gives_its_value_and_no_limit():

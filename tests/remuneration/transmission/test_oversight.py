@@ -10,8 +10,10 @@ from baremo.cases.models import State
 from baremo.cases.services import documents
 from baremo.core.errors import UserError
 from baremo.core.intake import read_table
+from baremo.core.parameters.tables import official_tables
 from baremo.remuneration.transmission.intake.oversight import PLANS
 from baremo.remuneration.transmission.rules.faults import Concern
+from baremo.remuneration.transmission.rules.parameters import Term, with_term
 from baremo.remuneration.transmission.rules.records import Plan
 from baremo.remuneration.transmission.selectors.results import result_of as stored_result
 from baremo.remuneration.transmission.services import derivations
@@ -104,8 +106,9 @@ def test_the_memoria_shows_the_incentive_before_and_after_corrected_indices(desk
 )
 def test_the_bands_of_a_plan_of_1000_euros(commissioned, the_year_before, reduction):
     result = result_of(
-        asset(2018, recognised_value=commissioned),
-        asset(2017, "B", recognised_value=the_year_before),
+        asset(2018, recognised_value=0, unit_value=commissioned),
+        asset(2017, "B", recognised_value=0, unit_value=the_year_before),
+        tables=with_term(official_tables(), Term.PLAN_DELAY, 2020, D(0)),
         plans=[Plan("T", 2017, D(1000)), Plan("T", 2018, D(1000))],
     )
     plan = result.plans[-1]
@@ -116,7 +119,7 @@ def test_the_bands_of_a_plan_of_1000_euros(commissioned, the_year_before, reduct
 @pytest.mark.slow
 def test_a_plans_reduction_is_a_line_of_its_own(desk):
     case = desk.open()
-    desk.correct(case, ("R-3", "vi_reconocido", "400000"))
+    desk.correct(case, ("R-3", "vi_unitario", "363929.33"))  # 400,000 with the delay of 1.5 years
     assert desk.send(case, "planes", "empresa,anio,volumen\nREE,2018,312500\n").is_accepted
     before = stored_result(desk.calculate(case), None).companies[0]
     reason = "Exceso sin justificar. [INICIO CONFIDENCIAL]secreto[FIN CONFIDENCIAL]"

@@ -71,7 +71,7 @@ def test_search_finds_expedientes_parties_and_codes(desk, pages):
             "194 €/MVA y km · 9 · 1",
         ),
         (
-            {"commissioned": 2005, "eu_aid": 50},
+            {"commissioned": 2018, "real_value": 900, "eu_aid": 50},
             "Ayudas que se descuentan AY",
             "0,00 € + 50,00 € − mín(10 % · 50,00 €; 10.000.000 €)",
         ),
