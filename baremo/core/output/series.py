@@ -85,6 +85,8 @@ def series_chart(
     chart.ticks = [(f"{y(step):.1f}", number(step.scaleb(-power).normalize() + 0)) for step in steps]
     every = ceil(7.5 * max(map(len, labels), default=1) / slot)
     chart.labels = [(middle(index), label) for index, label in enumerate(labels) if index % every == 0]
+    if chart.labels and float(chart.labels[-1][0]) + 3.5 * len(chart.labels[-1][1]) > WIDTH:
+        chart.labels.pop()  # it would be cut off
     for index, lane, name, start, end in spans:
         x, height = _LEFT + slot * (index + 0.5) + (lane - lanes / 2) * lane_width, abs(y(start) - y(end))
         box = {"x": x, "y": y(max(start, end)), "width": lane_width, "height": max(height, 0.5)}

@@ -119,7 +119,7 @@ def test_the_bands_of_a_plan_of_1000_euros(commissioned, the_year_before, reduct
 @pytest.mark.slow
 def test_a_plans_reduction_is_a_line_of_its_own(desk):
     case = desk.open()
-    desk.correct(case, ("R-3", "vi_unitario", "363929.33"))  # 400,000 with the delay of 1.5 years
+    desk.correct(case, ("R-3", "vi_unitario", "363929.47"))  # 400,000 with the delay of 1.5 years
     assert desk.send(case, "planes", "empresa,anio,volumen\nREE,2018,312500\n").is_accepted
     before = stored_result(desk.calculate(case), None).companies[0]
     reason = "Exceso sin justificar. [INICIO CONFIDENCIAL]secreto[FIN CONFIDENCIAL]"

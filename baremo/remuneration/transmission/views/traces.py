@@ -24,7 +24,7 @@ from baremo.remuneration.transmission.intake.inventory import INVENTORY, stored_
 from baremo.remuneration.transmission.models import CorrectionEntry
 from baremo.remuneration.transmission.rules.assessment import assess
 from baremo.remuneration.transmission.rules.calculation import Result
-from baremo.remuneration.transmission.rules.faults import BadData
+from baremo.remuneration.transmission.rules.faults import BadData, Concern
 from baremo.remuneration.transmission.rules.groups import Group, Line
 from baremo.remuneration.transmission.rules.rulings import lone_amounts
 from baremo.remuneration.transmission.selectors import inputs, results
@@ -75,7 +75,7 @@ def company(request: Request, pk: int, key: str) -> HttpResponse:
         "row": row,
         "cells": cells,
         "present": {cell["name"] for cell in cells},
-        "cautions": results.cautions_in(calculation, [key]).filter(code=""),
+        "cautions": results.cautions_in(calculation, [key]).filter(code="").exclude(concern=Concern.PROJECTION),
         "crumbs": calculation_crumbs(calculation),
     }
     return render(request, "transmission/company.html", context)
