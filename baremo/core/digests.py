@@ -17,6 +17,11 @@ def digest_of(content: object) -> str:
     return hashlib.sha256(_canonical(content).encode()).hexdigest()
 
 
+def digest_of_texts(content: object) -> str:
+    """`digest_of`, for content that `_ROW_ENCODER` writes the same."""
+    return hashlib.sha256(_ROW_ENCODER.encode(content)).hexdigest()
+
+
 def canonical_text(content: object) -> str:
     """A value as `digest_of_rows` writes it. Wrapped in `msgspec.Raw`, the text hashes as the value would."""
     return _ROW_ENCODER.encode(content).decode()

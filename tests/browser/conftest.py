@@ -3,6 +3,7 @@ from django.db import connections
 from playwright.sync_api import expect, sync_playwright
 
 from baremo.demo.loading import set_password
+from baremo.remuneration.transmission.documents.resolution import resolution_pdf
 from tests.support import program
 
 PASSWORD = "clave-de-prueba"
@@ -41,3 +42,18 @@ def sign_in(desk, live_server, settings, chromium):
 
     yield open_session
     assert complaints == []  # a Content-Security-Policy violation shows here
+
+
+@pytest.fixture
+def lay_out_only(monkeypatch):
+    """Of a transmission case's ten editions, which take seconds each, only those that the test reads: (stage, slug)."""
+
+    def choose(*wanted):
+        def render(result, edition, *rest):
+            return (
+                resolution_pdf(result, edition, *rest) if (edition.stage, edition.audience.slug) in wanted else b"%PDF"
+            )
+
+        monkeypatch.setattr("baremo.remuneration.transmission.procedure.resolution_pdf", render)
+
+    return choose

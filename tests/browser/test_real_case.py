@@ -4,6 +4,7 @@ import json
 from collections import Counter
 
 from baremo.allegations.models import Answer, Decision
+from baremo.cases.editions import PUBLIC, Stage
 from baremo.cases.models import Case
 from baremo.demo.loading import CLAIMS_POINT, POINTS
 from baremo.remuneration.transmission.documents.plain import as_json
@@ -136,7 +137,8 @@ def assessment(officer):
     take_step(officer, "Elevar para aprobación")
 
 
-def test_the_real_case(sign_in):
+def test_the_real_case(sign_in, lay_out_only):
+    lay_out_only((Stage.PROPOSAL, "REE"), (Stage.RESOLUTION, PUBLIC.slug))
     officer, company, approver = sign_in("instructor"), sign_in("ree"), sign_in("revisor")
     inquiry(officer, company)
     hearing(officer, company, sign_in("ufd"))

@@ -1,5 +1,6 @@
 """2027, from an instance with nothing but its people to the published resolution."""
 
+from baremo.cases.editions import PUBLIC, Stage
 from tests.browser.steps import download, follow, press, sees, take_step
 from tests.support import pdf_text
 
@@ -33,7 +34,8 @@ def confirm(admin, label, formula=None):
     press(admin, "Guardar")
 
 
-def test_refused_at_the_hearing_confirmed_and_published(desk, sign_in):
+def test_refused_at_the_hearing_confirmed_and_published(desk, sign_in, lay_out_only):
+    lay_out_only((Stage.RESOLUTION, PUBLIC.slug))
     officer = sign_in("instructor")
     follow(officer, "Abrir un expediente")
     officer.get_by_label("Ejercicio").fill("2027")

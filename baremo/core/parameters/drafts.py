@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from baremo.core import audit, second_person
 from baremo.core.access import require
 from baremo.core.db import writes
-from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.intake import Row
 from baremo.core.models import ParameterSet, User
 from baremo.core.output.tables import Heading, Table
-from baremo.core.parameters.store import create_set, current_set, stored_rows, tables_of
+from baremo.core.parameters.store import create_set, current_set, stored_digest, stored_rows, tables_of
 from baremo.core.parameters.tables import TABLES
 from baremo.core.parameters.values import Tables, Unconfirmed, is_confirmed
 
@@ -20,7 +19,7 @@ def open_draft() -> ParameterSet | None:
 
 
 def draft_digest(draft: ParameterSet) -> str:
-    return digest_of(stored_rows(draft.pk))
+    return stored_digest(draft)
 
 
 def preparers_of(draft: ParameterSet) -> second_person.People:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from baremo.core import audit
 from baremo.core.db import insert_rows, next_number, writes
-from baremo.core.digests import digest_of
+from baremo.core.digests import digest_of_texts
 from baremo.core.errors import UserError
 from baremo.core.models import AuditEntry, ParameterSet, User
 from baremo.core.parameters import shipped
@@ -43,6 +43,10 @@ def stored_rows(parameter_set_id: int) -> dict[str, list[dict[str, str]]]:
         if rows := [dict(compress(zip(names, row, strict=True), row)) for row in found]:
             stored[name] = rows
     return stored
+
+
+def stored_digest(parameter_set: ParameterSet) -> str:
+    return digest_of_texts(stored_rows(parameter_set.pk))
 
 
 def tables_of(parameter_set: ParameterSet) -> Tables:
@@ -79,7 +83,7 @@ def _load(parameter_set_id: int) -> Tables:
 
 def is_intact(parameter_set: ParameterSet) -> bool:
     sealing = AuditEntry.objects.filter(subject=audit.subject_of(parameter_set), data__sha256=parameter_set.sha256)
-    return digest_of(stored_rows(parameter_set.pk)) == parameter_set.sha256 and sealing.exists()
+    return stored_digest(parameter_set) == parameter_set.sha256 and sealing.exists()
 
 
 @writes
@@ -97,7 +101,7 @@ def create_set(name: str, tables: Tables, author: User | None) -> ParameterSet:
 def seal_set(draft: ParameterSet, publisher: User | None) -> None:
     if ParameterSet.objects.filter(number__gt=draft.number).exists():  # an upgrade published one meanwhile
         draft.number = next_number("parameters")
-    draft.sha256 = digest_of(stored_rows(draft.pk))
+    draft.sha256 = stored_digest(draft)
     draft.published_at, draft.published_by = timezone.now(), publisher
     draft.save()
     audit.record(publisher, "parameters.published", draft, f"Publicado: {draft}", sha256=draft.sha256)

@@ -11,7 +11,8 @@ from baremo.core.formatting import listing, number
 Tables = Mapping[str, Sequence[Mapping[str, Any]]]
 """A parameter set: the rows of each table, by column name."""
 
-SCALARS, FORMULAS = "parametros", "formulas"
+SCALARS = "parametros"
+FORMULAS = "formulas"
 
 
 class MissingParameter(UserError):

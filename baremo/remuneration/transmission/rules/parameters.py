@@ -27,7 +27,8 @@ from baremo.remuneration.transmission.rules.records import LAG, POOL_ENDS, Asset
 from baremo.remuneration.transmission.rules.terms import LIFE_TERMS, PREFIX, Term, checked
 
 # For programs written against 0.1.0. Nothing here reads them.
-COVERED_YEARS, PROJECTED_YEARS = METHOD_2020.years, FIRST_PROJECTION.years
+COVERED_YEARS = METHOD_2020.years
+PROJECTED_YEARS = FIRST_PROJECTION.years
 LEFT_OUT_OF_PROJECTIONS = FIRST_PROJECTION.left_out
 
 
