@@ -1,6 +1,7 @@
 """Installs Baremo in a new environment, and uses it outside the checkout.
 
-First from a wheel, at the lowest versions that it claims to work with, where the quick tier of the tests must pass too.
+First from a wheel, at the lowest versions that it claims to work with, where the quick tier of the tests must pass too
+and leaves its coverage data.
 Then with pip from its git URL, which gives the last commit. Needs git, redis-server and the checkout's own uv.
 """
 
@@ -166,7 +167,8 @@ def main(scratch: Path) -> None:
     # Before the tests' own libraries are there, since one of them could hide a missing dependency.
     check_all(Installed(floors, scratch / "wheel"), check_calculations, check_demo_and_worker, check_real_instance)
     run(*install, floors, "-r", ROOT / "requirements-dev.txt")
-    tests = run(floors / "bin" / "python", "-m", "pytest", "--quick", "--quiet", "-n", "logical", "--dist", "worksteal")
+    options = ("--quick", "--quiet", "--numprocesses=logical", "--dist=worksteal", "--cov", "--cov-report=")
+    tests = run(floors / "bin" / "python", "-m", "pytest", *options)
     print(f"At the lowest versions: {tests.splitlines()[-1]}", flush=True)
 
     run(sys.executable, "-m", "venv", pinned)

@@ -16,6 +16,10 @@ hypothesis_settings.register_profile("baremo", derandomize=True, max_examples=60
 hypothesis_settings.load_profile("baremo")
 
 WHOLE_PRODUCT = ("browser/", "demo/", "faults/", "stored/", "test_access.py", "test_compatibility.py")
+AROUND_THE_SERVICES = (
+    *("test_pages.py", "test_command.py", "test_jobs.py", "test_chain.py", "test_user_text.py"),
+    *("test_kept.py", "test_waiting.py", "test_housekeeping.py", "test_pieces.py", "test_intake_shortcuts.py"),
+)
 DATABASE_FIXTURES = {"db", "transactional_db"}
 
 
@@ -50,7 +54,7 @@ def pytest_collection_finish():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.nodeid.removeprefix("tests/").startswith(WHOLE_PRODUCT):
+        if item.nodeid.removeprefix("tests/").startswith(WHOLE_PRODUCT) or item.path.name in AROUND_THE_SERVICES:
             item.add_marker("slow")
         if DATABASE_FIXTURES.intersection(item.fixturenames) or item.get_closest_marker("django_db"):
             item.add_marker("database")
