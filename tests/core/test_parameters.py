@@ -35,6 +35,16 @@ def test_an_upgrade_adds_new_keys_and_overwrites_nothing(desk):
     assert ParameterSet.objects.count() == 3
 
 
+def test_an_upgrade_completes_the_open_draft_and_keeps_its_edits(desk):
+    tables = dict(official_tables()) | {"formulas": []}
+    store.seal_set(store.create_set("De 0.1.0", tables, desk.admin), desk.admin)
+    edited = [row | {"valor": D(7)} for row in tables["parametros"] if row["clave"] != "transporte.alfa"]
+    draft = store.create_set("A medias", tables | {"parametros": edited}, desk.admin)
+    store.install_official()
+    assert len(store.tables_of(draft)["formulas"]) == 5
+    assert [row["valor"] for row in store.tables_of(draft)["parametros"]] == [7] * len(edited)
+
+
 def test_overlapping_periods_are_refused(tmp_path):
     rows = "transporte.trf,2020-2025,5,x,y\ntransporte.trf,2025,6,x,y\n"
     (tmp_path / "parametros.csv").write_text(f"clave,periodo,valor,descripcion,fuente\n{rows}")

@@ -71,11 +71,13 @@ def test_the_first_release_s_decisions_replay_and_show_tampering_after_the_upgra
         "from baremo.cases.models import Case; from baremo.cases.decisions import CALCULATIONS; "
         "from baremo.remuneration.transmission.selectors.results import summary_of; "
         "sealed = Case.objects.get(year=2027).proposal; "
+        "from baremo.cases.workflow import nothing_is_pending; print(*nothing_is_pending(sealed.case, None)); "
         "print(summary_of(sealed, None).projection_reason, *CALCULATIONS.replay(sealed).explanations)"
     )
     said = server.does("shell", "-c", old_projection)
     assert "no incluye el ajuste del artículo 7 bis" in said
     assert "desde 2026 se aplica el método de la Circular 7/2025" in said
+    assert "La audiencia se abrió sobre una proyección" in said
     statements = ["DELETE FROM core_uploadrow WHERE key = 'R-1'", "UPDATE settlements_member SET confirmed_iban = 'X'"]
     server.does("shell", "-c", f"from tests.support import tamper; list(map(tamper, {statements!r}))")
     report = server.run("verify")

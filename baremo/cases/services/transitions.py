@@ -122,6 +122,7 @@ def open_hearing(run: jobs.Run) -> None:
     days = run.job.arguments["days"]
 
     def enter(case: Case, calculation: Calculation, today: date) -> str:
+        case.title = case.title.replace(" (proyección)", "")  # as 0.1.0 titled every year from 2026
         case.proposal, case.hearing_opened_on, case.hearing_days = calculation, today, days
         case.hearing_notified_end = Holiday.calendar().add_business_days(today, days)
         return f"{counted(days, 'día hábil', 'días hábiles')}, hasta el {long_date(case.hearing_notified_end)}"

@@ -50,7 +50,11 @@ def absent_keys(rows: Sequence[Row], shipped: Sequence[Row]) -> list[Row]:
 
 def completed(tables: Tables, shipped: Tables) -> Tables:
     """With the tables, the keys and the periods that it lacks."""
-    return {name: [*rows, *_absent(name, rows, shipped.get(name, ()))] for name, rows in tables.items()}
+    return {name: [*tables[name], *rows] for name, rows in absent(tables, shipped).items()}
+
+
+def absent(tables: Tables, shipped: Tables) -> Tables:
+    return {name: list(_absent(name, rows, shipped.get(name, ()))) for name, rows in tables.items()}
 
 
 def _absent(name: str, rows: Sequence[Row], shipped: Sequence[Row]) -> Iterator[Row]:

@@ -89,12 +89,16 @@ def is_intact(parameter_set: ParameterSet) -> bool:
 @writes
 def create_set(name: str, tables: Tables, author: User | None) -> ParameterSet:
     draft = ParameterSet.objects.create(number=next_number("parameters"), name=name, created_by=author)
+    _add_rows(draft, tables)
+    return draft
+
+
+def _add_rows(draft: ParameterSet, tables: Tables) -> None:
     for key, rows in tables.items():
         schema = TABLES[key].schema
         fields = ["parameter_set", *(column.attribute for column in schema.columns)]
         cells = ([draft.pk, *(stored.get(name, "") for name in schema.by_name)] for stored in map(schema.dump, rows))
         insert_rows(rows_of(TABLES[key]).model, fields, cells)
-    return draft
 
 
 @writes
@@ -117,6 +121,9 @@ def install_official() -> ParameterSet:
         name, tables = f"{current.name}, con los parámetros nuevos de la aplicación", completed_tables(current)
         if tables == _load(current.pk):
             return current
+        news = shipped.absent(tables_of(current), official_tables())
+        for draft in ParameterSet.objects.filter(published_at=None):  # or it could no longer be published
+            _add_rows(draft, shipped.absent(_load(draft.pk), news))
     installed = create_set(name[:200], tables, None)
     seal_set(installed, None)
     return installed

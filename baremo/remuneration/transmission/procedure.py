@@ -26,6 +26,7 @@ from baremo.remuneration.transmission.models.sealing import Sealed, stored_diges
 from baremo.remuneration.transmission.rules import CORRECTIONS, RULES_VERSION
 from baremo.remuneration.transmission.rules.calculation import Result, calculate
 from baremo.remuneration.transmission.rules.carry import gap_between
+from baremo.remuneration.transmission.rules.derivation import theta_prices
 from baremo.remuneration.transmission.rules.faults import Source
 from baremo.remuneration.transmission.rules.methods import method_of
 from baremo.remuneration.transmission.rules.parameters import YEARS, Parameters, missing_values, possible_guesses
@@ -69,7 +70,7 @@ class Transmission(Procedure):
             "gap": gap_between(previous.case.year, case.year) if previous else "",
             "keeps_factors": previous and previous.case.year in method_of(case.year).years,
             "starts_afresh": case.is_editable and not previous and case.year > YEARS[0],
-            "heard_a_projection": case.is_editable and case.proposal and parameters_of(case.proposal).method.left_out,
+            "heard_a_projection": next(self.approval_blockers(case), "") if case.is_editable else "",
             "left": overview.inventories_left(user, case.year) if case.state == State.INQUIRY else [],
             "may_call": user.is_officer and case.is_editable and not (case.proposal_id or case.rectifies_id),
             "call": calls.call_of(case),
@@ -107,6 +108,19 @@ class Transmission(Procedure):
         summary = results.summary_of(calculation, None)
         yield from projection_refusal(summary.unconfirmed)
         yield from summary.method.rules.open_questions(summary)
+        prices = {derived.prices for derived in summary.thetas if derived.prices}
+        if prices and prices != {theta_prices(parameters_of(calculation))}:
+            yield (
+                "El θ adoptado se calculó con valores unitarios de O&M o con una tasa que han cambiado. "
+                "Adóptelo de nuevo en «Calcular θ y β»."
+            )
+
+    def approval_blockers(self, case: Case) -> Iterator[str]:
+        if case.proposal and parameters_of(case.proposal).method.left_out:
+            yield (
+                "La audiencia se abrió sobre una proyección hecha sin el método de este ejercicio. Para oír a las "
+                "empresas sobre el cálculo completo, archive este expediente y abra otro."
+            )
 
     def versions(self, case: Case) -> Versions:
         return inputs.current_versions(case)

@@ -10,7 +10,7 @@ from baremo.core.parameters.tables import official_tables
 from baremo.remuneration.transmission.documents.plain import as_json
 from baremo.remuneration.transmission.rules.assessment import assess
 from baremo.remuneration.transmission.rules.calculation import calculate
-from baremo.remuneration.transmission.rules.carry import carry_over
+from baremo.remuneration.transmission.rules.carry import as_left, carry_over
 from baremo.remuneration.transmission.rules.derivation import derive_thetas
 from baremo.remuneration.transmission.rules.faults import Concern
 from baremo.remuneration.transmission.rules.impact import corrected_companies
@@ -254,6 +254,23 @@ def test_an_unconfirmed_unit_value_counts_only_if_it_is_read():
     tables["valores_om"] = [row | {"confirmado": row["codigo"] != "TI-092P"} for row in tables["valores_om"]]
     assert not result_of(asset(), tables=tables).is_projection
     assert as_json(result_of(asset(typology="TI-092P"), tables=tables))["sin_confirmar"] == ["valores_om: TI-092P"]
+
+
+def test_a_buyer_is_paid_on_the_value_of_the_transfer_and_never_told_the_sellers():
+    before = result_of(asset(2018, recognised_value=1_234_567), year=2026)
+    bought = asset(2018, company="U", transferred="2025-01-01", former_owner="T", recognised_value=600_000)
+    after = calculate(carry_over(Inputs((bought,)), before), parameters(2027))
+    assert after.lines[0].ri == D("54480.00")  # 600,000 · (1 / 40 + 6.58 %)
+    assert not any("1.234.567" in caution.text for caution in after.cautions)
+    again = asset(2018, company="U", transferred="2025-01-01", former_owner="T", recognised_value=700_000)
+    assert calculate(carry_over(Inputs((again,)), after), parameters(2028)).lines[0].vi == 600_000
+
+
+def test_a_year_unconnected_reaches_neither_the_download_nor_the_projection():
+    result = result_of(asset(connected=False), year=2026, company=owner(theta=0))
+    assert result.lines[0].rom == 0
+    assert [left.connected for left in as_left(result)] == [True]
+    assert next(project(result, official_tables())).lines[0].rom == 43_789
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,28 @@ def test_theta_must_be_answered_and_with_the_confirmed_alpha(desk):
     assert hearing_blockers(desk, case) == ""
 
 
+def test_an_adopted_theta_rests_on_last_periods_unit_values(desk):
+    def with_old_value(**cells):
+        tables = confirmed()
+        tables["valores_om"] = [
+            row | cells if row["codigo"] == "TI-090P" and 2025 in row["periodo"] else row
+            for row in tables["valores_om"]
+        ]
+        publish(desk, tables)
+        desk.calculate(case)
+
+    case = open_year(desk, 2026, REE="codigo,tipologia,fecha_aps,unidades\nR-1,TI-090P,1990,100\n")
+    with_old_value(confirmado=False, valor=D(90_000))
+    derivations.adopt(desk.officer, case, Derivation.Factor.THETA, derivations.derive(case, "theta"))
+    desk.calculate(case)
+    assert "sin confirmar (valores_om: TI-090P)" in hearing_blockers(desk, case)
+    with_old_value()
+    assert "Adóptelo de nuevo" in hearing_blockers(desk, case)
+    derivations.adopt(desk.officer, case, Derivation.Factor.THETA, derivations.derive(case, "theta"))
+    desk.calculate(case)
+    assert hearing_blockers(desk, case) == ""
+
+
 def test_the_admin_refuses_a_bad_formula_and_a_confirmation_without_its_source(desk):
     drafts.start_draft(desk.admin, "Calidad")
     row, admin = draft_rows("formulas").get(key="transporte.calidad"), desk.client(desk.admin)

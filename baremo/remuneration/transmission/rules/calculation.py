@@ -24,6 +24,7 @@ from baremo.remuneration.transmission.rules.companies import (
     summed,
 )
 from baremo.remuneration.transmission.rules.corrections import Change, apply_corrections
+from baremo.remuneration.transmission.rules.derivation import read_behind_thetas
 from baremo.remuneration.transmission.rules.faults import BadData, Caution, Concern, Fault, Source, Uncalculable
 from baremo.remuneration.transmission.rules.groups import Line, Sums
 from baremo.remuneration.transmission.rules.methods import Method, method_of
@@ -138,9 +139,10 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
     plans = follow_plans(inputs.plans, assessed.lines, parameters, inputs.rulings)
     warnings += plan_cautions(plans, parameters.service_year)
     warnings += reduction_cautions(results, plans)
-    for term, derived in ((Term.ALPHA, inputs.thetas), (Term.BETA_SHARE, inputs.betas)):
-        if derived:
-            parameters.values_of(term)  # an adopted factor rests on it
+    if inputs.thetas:
+        read_behind_thetas((line.installation for line in assessed.lines), parameters)
+    if inputs.betas:
+        parameters.values_of(Term.BETA_SHARE)  # an adopted β rests on it
     result = Result(
         year=parameters.year,
         terms={str(term): parameter for term, parameter in parameters.terms.items()},

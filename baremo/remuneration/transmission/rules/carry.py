@@ -38,10 +38,16 @@ def fixed_value(line: Line) -> Decimal | None:
     return line.vi if line.is_active else line.installation.recognised_value
 
 
+def _kept_value(installation: Installation, earlier: Line) -> Decimal | None:
+    """A new transfer brings a VI of its own (art. 14), and the former owner's is not the buyer's to see."""
+    is_new_transfer = installation.transferred not in (None, earlier.installation.transferred)
+    return None if is_new_transfer else fixed_value(earlier)
+
+
 def inherit(installation: Installation, earlier: Line | None, *, keeps_beta: bool = True) -> Installation:
     if earlier is None:
         return installation
-    value, beta = fixed_value(earlier), earlier.installation.beta if keeps_beta else None
+    value, beta = _kept_value(installation, earlier), earlier.installation.beta if keeps_beta else None
     if value is None and beta is None:
         return installation
     return structs.replace(
@@ -194,7 +200,10 @@ def _overruled_betas(
     for key in sorted(fixed & declared.keys()):
         now, beta = declared[key], earlier[key].installation.beta
         if now.beta not in (None, beta):
-            text = f"Declara un β de {number(now.beta)}. El de {year} es {number(beta)}, y prevalece."
+            text = (
+                f"Declara un β de {number(now.beta)}. El de {year} es {number(beta)}, y prevalece mientras el "
+                "instructor no adopte otro en «Calcular θ y β» o lo corrija."
+            )
             yield Caution(Concern.UNADOPTED, text, now.company, now.code)
 
 
@@ -227,10 +236,10 @@ def _cautions(
             yield Caution(Concern.UNADOPTED, text, owner.company, owner.code)
     vanished = defaultdict(list)
     for key, line in earlier.items():
-        before, now, fixed = line.installation, declared.get(key), fixed_value(line)
+        before, now = line.installation, declared.get(key)
         if now is None and not (before.retired or before.excluded or before.added):
             vanished[before.company].append(before.code)
-        elif now and fixed is not None and now.recognised_value not in (None, fixed):
+        elif now and (fixed := _kept_value(now, line)) is not None and now.recognised_value not in (None, fixed):
             text = f"Declara un VI reconocido de {euros(now.recognised_value)}. Se usa el de {year}: {euros(fixed)}."
             yield Caution(Concern.UNADOPTED, text, now.company, now.code)
     for company, codes in vanished.items():
@@ -251,6 +260,7 @@ def as_left(previous: Result) -> Iterator[Installation]:
                 installation,
                 recognised_value=fixed_value(line),
                 beta=installation.beta if identity(installation.code) in betas else None,
+                connected=True,
                 days_disconnected=None,
                 added=False,
                 inherits=False,

@@ -7,7 +7,9 @@ from decimal import Decimal
 
 from msgspec import structs
 
+from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
+from baremo.core.formatting import plain_number
 from baremo.core.money import ZERO, total
 from baremo.core.text import identity
 from baremo.remuneration.transmission.rules.corrections import ADDITION
@@ -28,10 +30,33 @@ from baremo.remuneration.transmission.rules.records import (
 from baremo.remuneration.transmission.rules.service import service
 
 
+def _priced_for_theta(parameters: Parameters) -> list[Parameters]:
+    first = parameters.method.years.start
+    return [parameters.priced_in(year, rate_year=first - 1) for year in (first - 1, first)]
+
+
+def theta_prices(parameters: Parameters) -> str:
+    """Changes with any value that a θ derived from those parameters may rest on, α apart."""
+    first = parameters.method.years.start
+    rows = parameters.tables["valores_om"]
+    values = [(year, r["codigo"], r["valor"]) for year in (first - 1, first) for r in rows if year in r["periodo"]]
+    rate = parameters.unread().rate_in(first - 1).value
+    return digest_of([plain_number(rate), *sorted(f"{year} {code} {plain_number(v)}" for year, code, v in values)])
+
+
+def read_behind_thetas(installations: Iterable[Installation], parameters: Parameters) -> None:
+    """An adopted θ rests on these rows, so a calculation that uses it has read them."""
+    served = parameters.method.years.start - 1 - LAG
+    codes = {item.typology for item in installations if item.is_standard and not service(item, served).inactivity}
+    parameters.values_of(Term.ALPHA)
+    for prices in _priced_for_theta(parameters):
+        for code in codes:
+            prices.maintenance_value(parameters.typologies[code or ""], prices.year)
+
+
 def derive_thetas(installations: Iterable[Installation], parameters: Parameters) -> list[DerivedTheta]:
     """The standard ROM of the year before the period, at the unit values of that year and of the next."""
-    first = parameters.method.years.start
-    priced = [parameters.priced_in(year, rate_year=first - 1) for year in (first - 1, first)]
+    first, priced = parameters.method.years.start, _priced_for_theta(parameters.unread())
     amounts: dict[str, tuple[list[Decimal], list[Decimal]]] = defaultdict(lambda: ([], []))
     for installation in installations:
         # Its days disconnected are of another year.
@@ -49,7 +74,7 @@ def derive_thetas(installations: Iterable[Installation], parameters: Parameters)
     alpha = parameters[Term.ALPHA]
     sums = {company: (total(old), total(new)) for company, (old, new) in sorted(amounts.items())}
     return [
-        DerivedTheta(company, first - 1, old, new, alpha, derive_theta(old, new, alpha))
+        DerivedTheta(company, first - 1, old, new, alpha, derive_theta(old, new, alpha), theta_prices(parameters))
         for company, (old, new) in sums.items()
         if new
     ]

@@ -199,6 +199,7 @@ class Parameters:
         other = copy(self)
         other.year, other.terms = year, _ByTerm(year, self.terms | {Term.RATE: self.rate_in(rate_year)})
         other._start_reading()
+        other.unconfirmed = self.unconfirmed
         return other
 
     def has_unit_value(self, typology: Typology) -> bool:

@@ -34,8 +34,9 @@ def project(start: Result, tables: Tables) -> Iterator[Result]:
 
 def _installation(line: Line, *, keeps_beta: bool) -> Installation:
     installation = inherit(line.installation, line, keeps_beta=keeps_beta)
-    if installation.days_disconnected or not (keeps_beta or installation.beta is None):
-        return structs.replace(installation, days_disconnected=None, beta=installation.beta if keeps_beta else None)
+    beta = installation.beta if keeps_beta else None
+    if installation.days_disconnected or not installation.connected or beta != installation.beta:
+        return structs.replace(installation, connected=True, days_disconnected=None, beta=beta)
     return installation
 
 

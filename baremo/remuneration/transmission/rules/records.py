@@ -223,6 +223,8 @@ class DerivedTheta:
     new: Decimal
     alpha: Decimal
     theta: Decimal
+    prices: str = ""
+    """A digest of the unit values and the rate that it was derived with."""
 
 
 @dataclass(frozen=True, slots=True)
