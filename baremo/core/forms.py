@@ -1,10 +1,11 @@
 """Form pieces that every app uses."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from django import forms
+from django.core import signing
 from django.core.files.uploadedfile import UploadedFile
 from django.forms.renderers import TemplatesSetting
 
@@ -14,12 +15,13 @@ from baremo.core.intake import BadValue, Column, DecimalMark, Field, Number, Sch
 from baremo.core.intake.fields import Choice, Conventions, Date, Flag
 from baremo.core.intake.numbers import read_written
 from baremo.core.intake.reader import too_large
-from baremo.core.models import Attachment, StoredFile
+from baremo.core.models import Attachment, StoredFile, Upload
 
 MARKS = [
     (DecimalMark.COMMA, "Coma decimal: 1.234,56 (19.804 es un entero)"),
     (DecimalMark.POINT, "Punto decimal: 1,234.56 (19.804 tiene tres decimales)"),
 ]
+_KEPT = "kept file"
 
 
 class Renderer(TemplatesSetting):
@@ -69,13 +71,56 @@ class FileField(forms.FileField):
 
 class _SeveralFiles(forms.FileInput):
     allow_multiple_selected = True
+    kept: Sequence[StoredFile] = ()
+
+    def use_required_attribute(self, initial: Any) -> bool:
+        return not self.kept
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
+        tokens = data.getlist(f"{name}-kept") if hasattr(data, "getlist") else ()
+        return [*filter(None, map(_kept_file, tokens)), *(super().value_from_datadict(data, files, name) or ())]
+
+    @property
+    def kept_choices(self) -> list[tuple[str, str]]:
+        return [(signing.dumps([file.name, file.sha256, file.size], salt=_KEPT), file.name) for file in self.kept]
+
+
+def _kept_file(token: str) -> StoredFile | None:
+    try:
+        name, sha256, size = signing.loads(token, salt=_KEPT)
+    except signing.BadSignature:
+        return None
+    return StoredFile(name=name, sha256=sha256, size=size)
 
 
 class FilesField(FileField):
+    """A form that comes back with errors offers again the files that it received, which a browser would forget."""
+
     widget = _SeveralFiles
 
+    def offer(self, kept: Sequence[StoredFile]) -> None:
+        self.widget.kept = kept
+
     def clean(self, data: Any, initial: Any = None) -> list[StoredFile]:
-        return [stored for item in data or [None] if (stored := super(FilesField, self).clean(item))]
+        received: dict[tuple[str, str], StoredFile] = {}
+        errors = []
+        for item in data or [None]:
+            try:
+                if stored := self._one(item):
+                    received[stored.name, stored.sha256] = stored
+            except forms.ValidationError as error:
+                errors.append(error)
+        self.offer(list(received.values()))
+        if errors:
+            raise forms.ValidationError(errors)
+        return list(received.values())
+
+    def _one(self, item: Any) -> StoredFile | None:
+        if not isinstance(item, StoredFile):
+            return super().clean(item)
+        if not item.path.exists():
+            raise forms.ValidationError(f"«{item.name}» ya no está guardado. Adjúntelo de nuevo.")
+        return item
 
 
 def parse_typed(field: Field, text: str) -> Any:
@@ -188,6 +233,11 @@ class AttachmentsForm(Form):
     auditoria = FilesField(label="Informes de auditoría", required=False)
     acta = FilesField(label="Actas de puesta en servicio", required=False)
     otro = FilesField(label="Otros documentos", required=False)
+
+    def offer_those_of(self, upload: Upload) -> None:
+        held = list(upload.attachments.select_related("file"))
+        for kind in Attachment.Kind.values:
+            cast(FilesField, self.fields[kind]).offer([found.file for found in held if found.kind == kind])
 
     @property
     def attachments(self) -> list[tuple[str, StoredFile]]:

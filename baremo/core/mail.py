@@ -1,11 +1,13 @@
 """The outbox. An e-mail is a row, stored with the act that it announces and sent apart from it."""
 
 import logging
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
 from datetime import timedelta
 from smtplib import SMTPRecipientsRefused, SMTPResponseException
 
+from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
@@ -32,11 +34,21 @@ def withheld() -> AbstractContextManager[None]:
     return setting(_is_withheld, True)
 
 
-def announce(party: Party, subject: str, body: str, about: str = "") -> None:
-    """Write to each of the party's addresses of now. The text must carry no content."""
+def announce(party: Party, subject: str, body: str, about: str = "", page: str = "/") -> None:
+    """Write to each of the party's addresses of now, with a link to `page`. The text must carry no content."""
     users = party.users.filter(is_active=True, role="").values_list("email", flat=True)
     for address in sorted({party.email, *users} - {""}):
-        post(address, subject, body, party=party, about=about)
+        post(address, subject, _linked(body, page), party=party, about=about)
+
+
+def tell(people: Iterable[User], subject: str, body: str, page: str, about: str = "") -> None:
+    """Write to some of the staff. The text must carry no content."""
+    for address in sorted({person.email for person in people if person.is_active} - {""}):
+        post(address, subject, _linked(body, page), about=about)
+
+
+def _linked(body: str, page: str) -> str:
+    return f"{body.rstrip()}\n\n{settings.SITE_URL}{page}\n"
 
 
 def post(address: str, subject: str, body: str, *, party: Party | None = None, about: str = "") -> None:

@@ -13,7 +13,7 @@ N = TypeVar("N", bound=Notice)
 def serve(notice: N) -> N:
     """It is valid without the e-mail (Ley 39/2015 art. 41.6)."""
     notice.save()
-    mail.announce(notice.party, *notice.email, about=subject_of(notice))
+    mail.announce(notice.party, *notice.email, about=subject_of(notice), page=notice.get_absolute_url())
     return notice
 
 

@@ -1,7 +1,7 @@
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from baremo.core import files, held, jobs, kept, mail, orphans, quota, schedule
+from baremo.core import files, held, jobs, kept, mail, orphans, quota, saved_texts, schedule
 from baremo.core.models import CacheEntry
 from baremo.core.uploads.services import discard_abandoned_rows
 
@@ -10,7 +10,7 @@ schedule.regularly(held.file_waiting)
 schedule.regularly(mail.deliver_soon)
 schedule.regularly(discard_abandoned_rows)
 schedule.regularly(files.clear_abandoned_writes)
-for _sweep in (orphans.sweep, kept.forget_old, held.forget_old, quota.forget_old):
+for _sweep in (orphans.sweep, kept.forget_old, held.forget_old, quota.forget_old, saved_texts.forget_old):
     schedule.hourly(_sweep)
 
 

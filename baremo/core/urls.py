@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.core.views import countersignatures, formulas, held, jobs, mail, parameters, uploads
+from baremo.core.views import countersignatures, formulas, held, jobs, mail, parameters, saved_texts, uploads
 
 app_name = "core"
 urlpatterns = [
@@ -13,6 +13,7 @@ urlpatterns = [
     path("parametros/<slug:name>/<path:key>/<int:year>/", parameters.parameter_row, name="parameter_row"),
     path("vistos-buenos/<int:pk>/", countersignatures.countersignature, name="countersignature"),
     path("pendientes/<uuid:token>/", held.held_filing, name="held"),
+    path("textos/", saved_texts.save, name="save_text"),
     path("correo/", mail.outbox, name="outbox"),
     path("correo/<int:pk>/reenviar/", mail.send_again, name="send_again"),
     path("envios/", uploads.upload_list, name="uploads"),

@@ -37,6 +37,18 @@ def _note_factor(request: HttpRequest, user: User, **details: Any) -> None:
     request.session[FACTOR] = factor_of(user)
 
 
+def note_activity(request: HttpRequest) -> None:
+    if time.time() - request.session.get(SEEN, 0) > min(_SEEN_EVERY_SECONDS, settings.SESSION_IDLE_SECONDS / 10):
+        request.session[SEEN] = time.time()
+
+
+def seconds_left(request: HttpRequest) -> int:
+    """Until the session ends, if nothing more is asked of it."""
+    now = time.time()
+    idle_at = request.session.get(SEEN, now) + settings.SESSION_IDLE_SECONDS
+    return int(min(idle_at, request.session.get(STARTED, now) + settings.SESSION_COOKIE_AGE) - now)
+
+
 def _is_sign_in_or_out(request: HttpRequest) -> bool:
     return request.path in (reverse(settings.LOGIN_URL), reverse("account_logout"))
 
@@ -53,8 +65,8 @@ class SessionGuardMiddleware(MiddlewareMixin):
             self._end(request, "Su sesión ha caducado. Acceda de nuevo.")
         elif session.get(FACTOR) != factor_of(request.user):
             self._end(request, "El segundo factor de su cuenta ha cambiado. Acceda de nuevo.")
-        elif idle > _SEEN_EVERY_SECONDS:
-            session[SEEN] = now
+        else:
+            note_activity(request)
 
     def _end(self, request: HttpRequest, reason: str) -> None:
         auth.logout(request)

@@ -7,6 +7,7 @@ from baremo.core.models.notices import Notice
 from baremo.core.models.parameters import FormulaParameter, ParameterRow, ParameterSet, ScalarParameter
 from baremo.core.models.people import Party, Role, User
 from baremo.core.models.records import AuditEntry, CacheEntry, Counter, SpentToken, StoredFile
+from baremo.core.models.saved_texts import SavedText
 from baremo.core.models.uploads import Attachment, Upload, UploadRow
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "ParameterSet",
     "Party",
     "Role",
+    "SavedText",
     "ScalarParameter",
     "SpentToken",
     "StoredFile",

@@ -20,6 +20,9 @@ class Notice(Frozen):
     class Meta:
         abstract = True
 
+    def get_absolute_url(self) -> str:
+        return "/"
+
     def is_frozen(self) -> bool:
         return self.opened_at is not None
 

@@ -1,16 +1,20 @@
 """PDF documents: WeasyPrint lays out the text, ReportLab draws the long annexes, and pypdf joins them."""
 
 import io
+import re
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
 from functools import cache
+from html import unescape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from django.template.loader import render_to_string
 from django.utils.safestring import mark_safe
 
+from baremo.core.context import setting
 from baremo.core.errors import UserError
 from baremo.core.output.fonts import FONT_FILES
 from baremo.core.output.parts import Annex, Stamp
@@ -23,6 +27,8 @@ _ASSETS = {f"asset:{name}": (path, "font/ttf") for name, path in FONT_FILES.item
 }
 _ANNEX_LINK = "annex:"
 _MOST_TEXT_PAGES = 2000
+_MARKUP = re.compile(r"<(style|svg)\b.*?</\1>|<[^>]*>", re.DOTALL)
+_transcripts: ContextVar[dict[bytes, str] | None] = ContextVar("transcripts", default=None)
 _one_at_a_time = threading.RLock()  # Pango and ReportLab's fonts keep state that threads must not share.
 
 
@@ -53,9 +59,25 @@ def asset_fetcher() -> Any:
     return AssetFetcher(allowed_protocols=())
 
 
-def _write(template: str, context: Mapping[str, Any]) -> tuple[bytes, int]:
+@contextmanager
+def transcripts() -> Iterator[dict[bytes, str]]:
+    """The words of each PDF that is rendered meanwhile, by its content. The annexes' columns of figures stay out."""
+    noted: dict[bytes, str] = {}
+    with setting(_transcripts, noted):
+        yield noted
+
+
+def _transcribed(pdf: bytes, source: str, annexes: Sequence[Annex] = ()) -> bytes:
+    if (noted := _transcripts.get()) is not None:
+        rows = (row for annex in annexes for table in annex.tables for row in table.rows)
+        phrases = dict.fromkeys(cell for row in rows for cell in row if isinstance(cell, str) and " " in cell)
+        noted[pdf] = "\n".join([unescape(_MARKUP.sub(" ", source)), *phrases])
+    return pdf
+
+
+def _write(source: str) -> tuple[bytes, int]:
     weasyprint = _weasyprint()
-    html = weasyprint.HTML(string=render_to_string(template, context), url_fetcher=asset_fetcher())
+    html = weasyprint.HTML(string=source, url_fetcher=asset_fetcher())
     document = html.render(font_config=weasyprint.text.fonts.FontConfiguration())
     return document.write_pdf(), len(document.pages)
 
@@ -81,7 +103,8 @@ def render_pdf(
     context = {**context, "stamp": stamp}
     with _one_at_a_time:
         if not annexes:
-            return _write(template, context)[0]
+            source = render_to_string(template, context)
+            return _transcribed(_write(source)[0], source)
         from baremo.core.output.long_tables import AnnexPages
 
         drawn = AnnexPages(annexes)
@@ -92,11 +115,12 @@ def render_pdf(
         context["annex_pages"] = len(drawn.pages)
         context["counter_styles"] = _shifted_counters({len(drawn.pages), *(start + 1 for start in drawn.starts)})
         progress(0.1)
-        first, text_pages = _write(template, context)
+        source = render_to_string(template, context)
+        first, text_pages = _write(source)
         if text_pages > _MOST_TEXT_PAGES:
             raise UserError(f"El texto del documento pasa de {_MOST_TEXT_PAGES} páginas.")
         second = drawn.draw(stamp, text_pages, lambda done: progress(0.4 + 0.5 * done))
-    return _join(first, second, annexes, drawn)
+    return _transcribed(_join(first, second, annexes, drawn), source, annexes)
 
 
 def _join(text: bytes, tables: bytes, annexes: Sequence[Annex], drawn: "AnnexPages") -> bytes:

@@ -30,6 +30,13 @@ def form_tokens(context: Any) -> str:
 
 
 @register.filter
+def session_seconds(request: Any) -> str:
+    from baremo.core.accounts.sessions import seconds_left  # the commands that render documents have no accounts
+
+    return str(seconds_left(request))
+
+
+@register.filter
 def css_string(text: str) -> str:
     """Any text as a CSS string. Escaping every character leaves nothing that could end it."""
     return mark_safe('"' + "".join(f"\\{ord(character):06x}" for character in text) + '"')

@@ -12,7 +12,7 @@ from django.shortcuts import redirect, render
 from django_tables2 import RequestConfig
 from django_tables2 import Table as Listing
 
-from baremo.core import held, kept, quota
+from baremo.core import held, kept, quota, saved_texts
 from baremo.core.access import Request
 from baremo.core.db import writes
 from baremo.core.errors import Busy, UserError
@@ -32,8 +32,11 @@ def bind(request: Request, form_class: type[F], **kwargs: Any) -> F:
     if request.method == "POST":
         if not isinstance(request, held.HeldRequest):
             quota.charge(request.user, [file for _, received in request.FILES.lists() for file in received])
-        return form_class(request.POST, request.FILES, **kwargs)
-    return form_class(**kwargs)
+        form = form_class(request.POST, request.FILES, **kwargs)
+    else:
+        form = form_class(**kwargs)
+    saved_texts.watch(form, request.user, request.path)
+    return form
 
 
 def act(request: Request, action: Callable[[], str], done: str = "") -> HttpResponse:
@@ -50,6 +53,7 @@ def _act_once(request: Request, action: Callable[[], str], done: str) -> HttpRes
         messages.info(request, "Ese formulario ya se había enviado, y no se ha repetido.")
         return redirect(spent.next_url if spent.user_id == request.user.pk else "/")
     next_url = action()
+    saved_texts.forget(request.user, request.path)
     if token:
         SpentToken.objects.create(token=token, user=request.user, next_url=next_url)
     if done:

@@ -1,5 +1,6 @@
 """Inventories, and the files that an officer keeps in an expediente."""
 
+from baremo.core.models import Upload
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -60,12 +61,17 @@ def upload_inventory(request: Request) -> HttpResponse:
         )
         return upload.get_absolute_url()
 
-    year = _usual_year(request)
+    year, party = _usual_year(request), request.GET.get("empresa")
+    last = Upload.objects.filter(kind=INVENTORY_KIND.key, uploaded_by=request.user).order_by("pk").last()
+    is_retry = last and last.state == Upload.State.REJECTED and party in (None, str(last.party_id))
+    rejected = last if is_retry and last and last.party and request.user.may_act_for(last.party) else None
+    initial = {"year": year, "party": rejected.party_id if rejected else party}
+    form = bind(request, forms.InventoryForm, user=request.user, initial=initial)
+    if rejected and not form.is_bound:
+        form.offer_those_of(rejected)
     return form_page(
         request,
-        bind(
-            request, forms.InventoryForm, user=request.user, initial={"year": year, "party": request.GET.get("empresa")}
-        ),
+        form,
         send,
         template="transmission/upload_inventory.html",
         year=year,
