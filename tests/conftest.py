@@ -76,6 +76,7 @@ def no_pdfs(monkeypatch):
     """For tests of the procedure that never read the documents, which take a second each to lay out."""
     monkeypatch.setattr("baremo.remuneration.transmission.procedure.resolution_pdf", lambda *_: b"%PDF")
     monkeypatch.setattr("baremo.allegations.services.filing.receipt_pdf", lambda *_: b"%PDF")
+    monkeypatch.setattr("baremo.cases.services.serving.receipt_pdf", lambda *_: b"%PDF")
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from baremo.allegations.models import Claim, Point
+from baremo.allegations.models import Claim, Decision, Point
 from baremo.cases.models import Case
 from baremo.core.intake import Problem, Schema
 from baremo.core.models import Party
@@ -47,6 +47,18 @@ class ClaimKind(ABC):
     @abstractmethod
     def worth(self, case: Case, party: Party, bundles: Sequence[Sequence[Request]]) -> list[Decimal | None]:
         """What each bundle, granted whole, adds to the party's total in the proposal. None if it cannot stand alone."""
+
+    def effort(self, case: Case, bundles: Sequence[Sequence[Request]]) -> int:
+        """Roughly how many rows `worth` recalculates."""
+        return 0
+
+    def worth_granted(self, case: Case, party: Party, decisions: Sequence[Decision]) -> Decimal | None:
+        """What those decisions add to the party's total in the proposal."""
+        return None
+
+    def other_claims_url(self, point: Point) -> str:
+        """Where to claim what is not in the picker."""
+        return ""
 
     @abstractmethod
     def describe(self, case: Case, party: Party, requests: Sequence[Request]) -> list[Description]: ...

@@ -4,19 +4,29 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from baremo.allegations import reviews
 from baremo.allegations.documents import shown_allegations
-from baremo.allegations.selectors import allegations_for, case_standings, filed_in
+from baremo.allegations.models import Evidence, SetAside
+from baremo.allegations.selectors import allegations_for, case_standings, filed_in, unsplit_in
 from baremo.cases.editions import PUBLIC
-from baremo.cases.models import Case, Document, Notification, State
+from baremo.cases.models import Calculation, Case, Document, State
 from baremo.cases.models.cases import TAKING_FILINGS
-from baremo.cases.procedures import Contributor, Finding, Task
-from baremo.cases.selectors import cases_for, public_documents
+from baremo.cases.procedures import Contributor, Finding, Task, Writing
+from baremo.cases.selectors import cases_for, public_documents, unheard
+from baremo.core.checks import Doubt
 from baremo.core.formatting import counted
 from baremo.core.models import User
 from baremo.core.navigation import Crumb
+
+
+def _running_terms(user: User, case: Case) -> list[date]:
+    """The last days that this user's parties have left, of those that have filed nothing."""
+    own = (call.last_day for call in unheard(case) if call.party in user.represented) if case.takes_filings else ()
+    return [day for day in own if day and day >= timezone.localdate()]
 
 
 class Allegations(Contributor):
@@ -27,15 +37,23 @@ class Allegations(Contributor):
     def next_actions(self, case: Case, user: User) -> Iterator[Crumb]:
         if user.is_officer and case.is_editable and any(self.approval_blockers(case)):
             yield Crumb("Valorar las alegaciones", reverse("allegations:list", args=[case.pk]))
-        elif not user.is_regulator and case.state == State.HEARING:
+        elif not user.is_regulator and (case.state == State.HEARING or _running_terms(user, case)):
             yield Crumb("Alegar", reverse("allegations:start", args=[case.pk]))
 
     def approval_blockers(self, case: Case) -> Iterator[str]:
         standings = case_standings(case)
         if pending := sum(standing.pending for standing in standings):
             yield f"Hay {counted(pending, 'pretensión', 'pretensiones')} sin resolver."
-        if unanswered := sum(not standing.is_answered for standing in standings):
+        if unanswered := sum(standing.is_awaited for standing in standings):
             yield f"Hay {counted(unanswered, 'punto', 'puntos')} de alegaciones sin contestar."
+        if unsplit := len(unsplit_in(case)):
+            yield f"Hay {counted(unsplit, 'escrito', 'escritos')} sin dividir en puntos."
+
+    def doubts(self, case: Case, calculation: Calculation) -> Iterator[Doubt]:
+        return reviews.answer_doubts(case)
+
+    def writings(self, case: Case) -> Iterator[Writing]:
+        return reviews.writings(case)
 
     def heard_parties(self, case: Case) -> Iterator[int]:
         return (party for party in filed_in(case).values_list("party", flat=True) if party)
@@ -43,7 +61,7 @@ class Allegations(Contributor):
     def tasks(self, user: User) -> Iterator[Task]:
         for draft in allegations_for(user).filter(filed_at=None, case__state__in=TAKING_FILINGS):
             title = f"{draft.case}: presentar el escrito en borrador"
-            yield Task(title, draft.sender, draft.get_absolute_url(), draft.case.hearing_ends_on)
+            yield Task(title, draft.sender, draft.get_absolute_url(), draft.last_day)
         if user.is_officer:
             for case in Case.objects.filter(officer=user, state__in=TAKING_FILINGS):
                 blockers = " ".join(self.approval_blockers(case))
@@ -57,22 +75,30 @@ class Allegations(Contributor):
             yield from self._open_hearings(user)
 
     def _open_hearings(self, user: User) -> Iterator[Task]:
-        for case in Case.objects.filter(state=State.HEARING):
-            if (
-                timezone.localdate() > (case.hearing_ends_on or date.min)
-                or allegations_for(user).filter(case=case).exists()
-            ):
-                continue
-            is_called = case.notifications.filter(kind=Notification.Kind.HEARING, party__in=user.represented).exists()
-            action = "alegar, o declarar que no tiene alegaciones" if is_called else "consulta pública abierta"
-            page = "allegations:list" if cases_for(user).filter(pk=case.pk).exists() else "cases:public_case"
-            yield Task(f"{case}: {action}", case.title, reverse(page, args=[case.pk]), case.hearing_ends_on)
+        for case in Case.objects.filter(state__in=TAKING_FILINGS):
+            own, public = _running_terms(user, case), case.hearing_ends_on or date.min
+            is_open = own or (case.state == State.HEARING and timezone.localdate() <= public)
+            if is_open and not allegations_for(user).filter(case=case).exists():
+                action = "alegar, o declarar que no tiene alegaciones" if own else "consulta pública abierta"
+                page = "allegations:list" if cases_for(user).filter(pk=case.pk).exists() else "cases:public_case"
+                yield Task(f"{case}: {action}", case.title, reverse(page, args=[case.pk]), min(own, default=public))
 
     def search(self, user: User, query: str) -> Iterator[Finding]:
         for found in allegations_for(user).filter(registry_number__iexact=query):
-            yield Finding(found.registry_number, f"Escrito de {found.sender} en {found.case}", found.get_absolute_url())
+            yield Finding(
+                found.registry_number, f"Escrito de {found.shown_sender} en {found.case}", found.get_absolute_url()
+            )
+
+    def withdrawn_files(self) -> Iterator[QuerySet[Any]]:
+        yield Evidence.objects.filter(
+            allegation__in=SetAside.objects.filter(undone_at=None).values("allegation")
+        ).values("file")
 
     def public_sections(self, case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
         attachments = public_documents().filter(case=case, kind=Document.Kind.FILING)
-        context = {"allegations": shown_allegations(case, PUBLIC), "attachments": attachments}
+        context = {
+            "allegations": shown_allegations(case, PUBLIC),
+            "attachments": attachments,
+            "takes_comments": case.takes_filings and timezone.localdate() <= (case.hearing_ends_on or date.min),
+        }
         yield "allegations/public_section.html", context

@@ -1,8 +1,9 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 
-from baremo.allegations.models import Answer
+from baremo.allegations.models import Answer, Point
 from baremo.cases.forms import MarkedProse
 from baremo.core.forms import DayField, FileField, FilesField, Form
 from baremo.core.models import Party, User
@@ -37,7 +38,36 @@ class EvidenceForm(Form):
     )
 
 
+class BriefForm(Form):
+    brief = FileField(label="Escrito", help_text="En PDF. Solo lo verá el regulador, salvo que marque lo siguiente.")
+    is_public = forms.BooleanField(label="No tiene nada confidencial: puede publicarse entero", required=False)
+    public_version = FileField(
+        label="Versión pública",
+        required=False,
+        help_text="El mismo escrito sin lo confidencial. Borre el texto: un recuadro negro encima no lo oculta.",
+    )
+
+
 class AnswerForm(Form):
+    summary = MarkedProse(
+        label="Resumen de lo alegado",
+        rows=4,
+        required=False,
+        max_length=5000,
+        help_text="El documento lo imprime en lugar del texto del punto.",
+    )
     outcome = forms.ChoiceField(label="Respuesta", choices=Answer.Outcome.choices, widget=forms.RadioSelect)
     reasons = MarkedProse(label="Motivación", rows=10, help_text="Figurará en el documento que se apruebe.")
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, *args: Any, alike: Sequence[Point] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        points = {str(point.pk): point for point in alike}
+        self.fields["alike"] = forms.TypedMultipleChoiceField(
+            label="Dar esta misma respuesta a estos puntos, sustancialmente iguales",
+            choices=[(key, f"{point.allegation.shown_sender}: {point.title}") for key, point in points.items()],
+            coerce=points.__getitem__,
+            required=False,
+            widget=forms.CheckboxSelectMultiple if points else forms.MultipleHiddenInput,
+            error_messages={"invalid_choice": "Uno de los puntos marcados se ha contestado mientras tanto."},
+        )

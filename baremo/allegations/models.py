@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -8,6 +9,9 @@ from django.utils import timezone
 
 from baremo.cases.models import Case, Document
 from baremo.core.models import Frozen, FrozenError, Party, StoredFile
+from baremo.core.text import tidy
+
+_NO_QUOTES = str.maketrans("", "", "«»")
 
 
 class Allegation(Frozen):
@@ -43,6 +47,24 @@ class Allegation(Frozen):
     def owner_key(self) -> str | None:
         return self.party.key if self.party else None
 
+    @property
+    def is_comment(self) -> bool:
+        """Whether a member of the public wrote it in the portal, under a name that nobody has checked."""
+        return self.party_id is None and self.received_on_paper is None
+
+    @property
+    def shown_sender(self) -> str:
+        return f"Particular «{tidy(self.sender).translate(_NO_QUOTES)}»" if self.is_comment else self.sender
+
+    @property
+    def last_day(self) -> date | None:
+        return self.case.term_of(self.party)
+
+    @property
+    def needs_answer(self) -> bool:
+        """A late comment from the public may be answered, and holds nothing up."""
+        return not (self.is_late and self.party_id is None)
+
 
 class DraftPart(Frozen):
     """Part of an allegation, which cannot be added or changed once that is filed."""
@@ -61,12 +83,17 @@ class Point(DraftPart):
     title = models.CharField(max_length=200)
     text = models.TextField()
     is_confidential = models.BooleanField(default=False)
+    split_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    """The officer who drew it from a filed brief. It is then her work, and no part of what was filed."""
 
     class Meta:
         ordering = ["pk"]
 
     def is_frozen(self) -> bool:
-        return self.allegation.is_frozen()
+        return self.allegation.case.has_ended if self.split_by_id else self.allegation.is_frozen()
+
+    def get_absolute_url(self) -> str:
+        return f"{self.allegation.get_absolute_url()}#punto-{self.pk}"
 
 
 class Evidence(DraftPart):
@@ -79,6 +106,26 @@ class Evidence(DraftPart):
 
     def is_frozen(self) -> bool:
         return self.allegation.is_frozen()
+
+
+class EvidenceText(Frozen):
+    """The words of a filed PDF, so that a quotation of a confidential one is found."""
+
+    evidence = models.OneToOneField(Evidence, models.PROTECT, related_name="+")
+    text = models.TextField()
+
+
+class SetAside(Frozen):
+    """A public comment that is neither shown nor answered, and why. Taking that back leaves it on record."""
+
+    allegation = models.ForeignKey(Allegation, models.PROTECT, related_name="set_aside")
+    reason = models.TextField()
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    decided_at = models.DateTimeField(default=timezone.now)
+    undone_at = models.DateTimeField(null=True)
+
+    def is_frozen(self) -> bool:
+        return self.undone_at is not None
 
 
 class Claim(DraftPart):
@@ -138,7 +185,11 @@ class Answer(Frozen):
 
     point = models.ForeignKey(Point, models.PROTECT, related_name="answers")
     outcome = models.CharField(max_length=20, choices=Outcome)
+    summary = models.TextField(blank=True)
+    """What the document prints in place of the point's own words."""
     reasons = models.TextField()
+    shared_as = models.UUIDField(null=True)
+    """The same for the answers that were given as one to like points (Ley 39/2015 art. 83.3)."""
     answered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     answered_at = models.DateTimeField(default=timezone.now)
 

@@ -6,8 +6,10 @@ from decimal import Decimal
 from django.db.models import Q, QuerySet
 
 from baremo.allegations.claims import Description, Request, claim_kind
-from baremo.allegations.models import Allegation, Answer, Claim, Decision, Point
+from baremo.allegations.models import Allegation, Answer, Claim, Decision, Point, SetAside
 from baremo.cases.models import Case
+from baremo.core import kept
+from baremo.core.access import Request as WebRequest
 from baremo.core.models import User
 
 
@@ -26,8 +28,29 @@ def filed_in(case: Case) -> QuerySet[Allegation]:
     return case.allegations.filter(filed_at__isnull=False).select_related("party")
 
 
+def set_aside_in(case: Case) -> QuerySet[SetAside]:
+    return SetAside.objects.filter(allegation__case=case, undone_at=None)
+
+
+def considered_in(case: Case) -> QuerySet[Allegation]:
+    return filed_in(case).exclude(pk__in=set_aside_in(case).values("allegation"))
+
+
+def unsplit_in(case: Case) -> list[Allegation]:
+    """The briefs that came only as a file, and have no points yet."""
+    return [found for found in considered_in(case).filter(declares_none=False, points=None) if found.needs_answer]
+
+
+def points_for(user: User) -> QuerySet[Point]:
+    """The points that an officer draws from a brief are work in progress until the case is approved."""
+    points = Point.objects.filter(allegation__in=allegations_for(user))
+    if user.is_regulator:
+        return points
+    return points.filter(Q(split_by=None) | Q(allegation__case__approved__isnull=False))
+
+
 def decisions_in_force(claims: Iterable[Claim] | QuerySet[Claim]) -> dict[int, Decision]:
-    found = Decision.objects.filter(claim__in=claims, undone_at=None).select_related("decided_by")
+    found = Decision.objects.filter(claim__in=claims, undone_at=None).select_related("decided_by", "claim")
     return {decision.claim_id: decision for decision in found}
 
 
@@ -65,6 +88,10 @@ class Standing:
     def is_answered(self) -> bool:
         return self.answer is not None and not self.pending and self.answer.outcome in self.fitting_outcomes
 
+    @property
+    def is_awaited(self) -> bool:
+        return not self.is_answered and self.point.allegation.needs_answer
+
 
 def standings(points: QuerySet[Point]) -> list[Standing]:
     found = {point.pk: Standing(point) for point in points.select_related("allegation__party", "allegation__case")}
@@ -86,7 +113,7 @@ def standing_of(point: Point) -> Standing:
 
 
 def case_standings(case: Case) -> list[Standing]:
-    return standings(Point.objects.filter(allegation__in=filed_in(case)).order_by("allegation__filed_at", "pk"))
+    return standings(Point.objects.filter(allegation__in=considered_in(case)).order_by("allegation__filed_at", "pk"))
 
 
 def worths(allegation: Allegation, bundles: Iterable[Iterable[Claim]]) -> list[Decimal | None]:
@@ -97,6 +124,15 @@ def worths(allegation: Allegation, bundles: Iterable[Iterable[Claim]]) -> list[D
         return [None] * len(requests)
     found = kind.worth(allegation.case, party, requests)
     return [worth if bundle else None for worth, bundle in zip(found, requests, strict=True)]
+
+
+def kept_worths(request: WebRequest, allegation: Allegation, bundles: list[list[Claim]]) -> list[Decimal | None]:
+    """The same, by a job if they take a recalculation of a long inventory."""
+    requests = [[Request.of(claim) for claim in bundle] for bundle in bundles]
+    kind = claim_kind(allegation.case, allegation.party) if any(requests) else None
+    source = kept.Source(kind.effort(allegation.case, requests) if kind else 0, [allegation.pk, requests])
+    title = "Valor de las pretensiones"
+    return kept.value(request, title, source, list[Decimal | None], lambda: worths(allegation, bundles))
 
 
 def descriptions(allegation: Allegation, claims: list[Claim]) -> list[Description]:

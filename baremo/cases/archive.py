@@ -7,7 +7,7 @@ from typing import IO
 
 from django.core.serializers.json import DjangoJSONEncoder
 
-from baremo.cases.models import Case, Reply
+from baremo.cases.models import Case, Reply, ServiceRecord
 from baremo.cases.procedures import procedure_of
 from baremo.core import kept, progress
 from baremo.core.errors import UserError
@@ -54,6 +54,9 @@ def write_archive(case: Case, target: IO[bytes]) -> None:
             ("calculos.json", "Cálculos, con sus versiones y sus huellas", case.calculations.order_by("pk")),
             ("notificaciones.json", "Notificaciones", case.notifications.order_by("pk")),
             ("respuestas.json", "Respuestas a requerimientos", Reply.objects.filter(notification__case=case)),
+            ("practicas.json", "Práctica de las notificaciones", ServiceRecord.objects.filter(notification__case=case)),
+            ("mensajes.json", "Mensajes entre los interesados y el instructor", case.messages.all()),
+            ("liberaciones.json", "Textos y cifras declarados no confidenciales", case.releases.all()),
         ):
             content = json.dumps(list(rows.values()), cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)
             add(path, description, content.encode())

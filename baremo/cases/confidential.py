@@ -25,3 +25,7 @@ def redact(text: str) -> str:
     except UserError:
         return REMOVED
     return REMOVED.join(_MARK.split(text)[::4])
+
+
+def marked_in(text: str) -> list[str]:
+    return _MARK.split(text)[2::4]

@@ -4,7 +4,7 @@ from django import forms
 
 from baremo.cases.confidential import END, START, check_marks
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience
-from baremo.cases.models import Case, Notification, Visibility
+from baremo.cases.models import Case, Notification, ServiceRecord, Visibility
 from baremo.cases.procedures import PROCEDURES, procedure_of
 from baremo.cases.services.transitions import LONGEST_HEARING
 from baremo.core.errors import UserError
@@ -71,6 +71,12 @@ class ReasonForm(Form):
 
 class HearingForm(Form):
     days = _business_days("Plazo", 20)
+    urgency = Prose(
+        label="Motivo de la urgencia",
+        rows=2,
+        required=False,
+        help_text="Solo si se tramita con urgencia, que permite bajar de diez días a cinco. Lo verán los interesados.",
+    )
 
 
 class ExtensionForm(Form):
@@ -182,3 +188,33 @@ class ReplyForm(Form):
             self.fields["upload"] = _UploadChoice(
                 accepted, label="Fichero corregido", required=False, help_text="Envíelo primero desde el expediente."
             )
+
+
+class ServiceForm(Form):
+    kind = forms.ChoiceField(
+        label="Vía",
+        choices=[(kind, kind.label) for kind in (ServiceRecord.Kind.DEHU, ServiceRecord.Kind.GAZETTE)],
+        widget=forms.RadioSelect,
+    )
+    identifier = forms.CharField(label="Identificador", max_length=100, help_text="El del envío, o el del anuncio.")
+    at = forms.DateTimeField(
+        label="Fecha y hora",
+        widget=forms.DateTimeInput({"type": "datetime-local"}),
+        help_text="Las del acceso o el rechazo en la DEHú, o las de la publicación en el BOE.",
+    )
+    receipt = FileField(label="Justificante")
+
+
+class MessageForm(Form):
+    text = Prose(label="Mensaje", rows=6, max_length=20_000)
+    attached = FilesField(label="Documentos", required=False)
+
+
+class MoreTimeForm(Form):
+    days = _business_days("Ampliación")
+    reason = Prose(label="Motivo")
+
+
+class TimeDecisionForm(Form):
+    days = forms.IntegerField(label="Días hábiles que se conceden", min_value=0, help_text="0 para denegarla.")
+    reason = Prose(label="Motivo", help_text="Se notificará al interesado.")

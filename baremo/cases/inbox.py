@@ -1,5 +1,6 @@
 """What is waiting for a user, and what a search finds for them."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
 
@@ -8,11 +9,18 @@ from django.urls import reverse
 from django.utils import timezone
 
 from baremo.cases import workflow
-from baremo.cases.models import Case, Notification, Reply, State
+from baremo.cases.models import Case, Message, Notification, Reply, State
 from baremo.cases.models.cases import EDITABLE
 from baremo.cases.models.documents import DAYS_TO_OPEN
 from baremo.cases.procedures import Contributor, Finding, Task, contributors
-from baremo.cases.selectors import cases_for, notifications_for, pending_deadline, public_cases
+from baremo.cases.selectors import (
+    cases_for,
+    last_hearing_day,
+    notifications_for,
+    open_extensions,
+    pending_deadline,
+    public_cases,
+)
 from baremo.core import countersignatures, held, mail
 from baremo.core.formatting import counted
 from baremo.core.models import AuditEntry, Party, User
@@ -30,6 +38,8 @@ def tasks_for(user: User) -> list[Task]:
         *_steps(user),
         *_notifications(user),
         *_replies(user),
+        *_messages(user),
+        *_undelivered_notifications(user),
         *_parameters(user),
         *_countersignatures(user),
         *_refused_countersignatures(user),
@@ -89,7 +99,9 @@ def _steps(user: User) -> Iterator[Task]:
         if step and step.is_open_to(user) and (user.is_approver or case.officer_id == user.pk):
             detail = " ".join(step.blockers(case, user)) or case.title
             deadline = pending_deadline(case)
-            due = case.hearing_ends_on if case.state == State.HEARING else deadline.last_day if deadline else None
+            due = deadline.last_day if deadline else None
+            if case.state == State.HEARING:
+                due = last_hearing_day(case)
             yield Task(f"{case}: {step.label[0].lower()}{step.label[1:]}", detail, case.get_absolute_url(), due)
 
 
@@ -97,7 +109,31 @@ def _notifications(user: User) -> Iterator[Task]:
     unanswered = Q(days_to_answer__isnull=False, reply=None, case__approved=None) & ~Q(case__state__in=_ENDED)
     mine = Q(unanswered, case__officer=user) if user.is_regulator else unanswered | Q(opened_at=None)
     for notification in notifications_for(user).filter(mine):
-        yield Task(*_describe(user, notification), notification.get_absolute_url(), _due(user, notification))
+        was_declined = any(record.kind == record.Kind.REFUSED for record in notification.records.all())
+        if user.is_regulator or notification.days_to_answer or not was_declined:
+            yield Task(*_describe(user, notification), notification.get_absolute_url(), _due(user, notification))
+
+
+def _undelivered_notifications(user: User) -> Iterator[Task]:
+    sent = notifications_for(user).filter(case__officer=user, was_unreachable=True, opened_at=None)
+    waiting = Counter(found.case for found in sent.exclude(case__state__in=_ENDED) if found.is_undelivered)
+    for case, count in waiting.items():
+        title = f"{case}: {counted(count, 'notificación', 'notificaciones')} sin practicar"
+        detail = "Sus destinatarios no tienen cuenta. Practíquelas por la DEHú o en el BOE, y anótelo."
+        yield Task(title, detail, reverse("cases:notifications", args=[case.pk]))
+
+
+def _messages(user: User) -> Iterator[Task]:
+    """A request for time waits until it is decided. Another message does until it is answered, or for some days."""
+    mine = Q(case__officer=user) if user.is_regulator else Q(party__in=user.represented)
+    live = Message.objects.filter(mine, case__approved=None).exclude(case__state__in=_ENDED)
+    for asked in open_extensions().filter(pk__in=live) if user.is_regulator else ():
+        due = asked.term and asked.term.last_day
+        yield Task(f"{asked.case}: resolver una petición de más plazo", asked.party.name, asked.get_absolute_url(), due)
+    recent = live.filter(sent_at__gte=timezone.now() - timedelta(DAYS_TO_OPEN)).select_related("case", "party")
+    for last in {(message.case_id, message.party_id): message for message in recent}.values():
+        if last.is_from_party == user.is_regulator and last.term_id is None:
+            yield Task(f"{last.case}: mensaje recibido", last.party.name, last.get_absolute_url())
 
 
 def _replies(user: User) -> Iterator[Task]:

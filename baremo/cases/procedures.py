@@ -1,15 +1,18 @@
 """How other apps plug into the expediente. `cases` names none of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
+
 from baremo.cases.editions import Edition
 from baremo.cases.models import Calculation, Case
 from baremo.cases.wording import RESOLUTION, WORDINGS, Wording
+from baremo.core.checks import Doubt
 from baremo.core.jobs import Run
 from baremo.core.jobs.pieces import Rows
 from baremo.core.models import Audited, ParameterSet, Party, StoredFile, User
@@ -69,6 +72,26 @@ class Finding(NamedTuple):
     url: str
 
 
+class Writing(NamedTuple):
+    """A text that somebody wrote in the expediente, with its marks. What they enclose is its owner's secret."""
+
+    label: str
+    text: str
+    url: str
+    owner: str | None = None
+    """The key of the party that may read all of it."""
+    is_filed: bool = False
+    """Whether the owner wrote it, and not the regulator."""
+    is_withheld: bool = False
+    """Whether no edition but its owner's prints any of it. What is also filed is then secret from end to end."""
+
+
+class Secret(NamedTuple):
+    source: str
+    text: str
+    owner: str | None
+
+
 class Contributor:
     """What any app can add to the pages and the checks of an expediente."""
 
@@ -88,8 +111,19 @@ class Contributor:
     def approval_blockers(self, case: Case) -> Iterable[str]:
         return ()
 
+    def doubts(self, case: Case, calculation: Calculation) -> Iterable[Doubt]:
+        """What to acknowledge before that calculation is put to a hearing, or approved."""
+        return ()
+
+    def writings(self, case: Case) -> Iterable[Writing]:
+        return ()
+
     def heard_parties(self, case: Case) -> Iterable[int]:
         """The ids of those who have had their say in the hearing."""
+        return ()
+
+    def withdrawn_files(self) -> Iterable[QuerySet[Any]]:
+        """The ids of files that were filed as public and are no longer shown."""
         return ()
 
     def public_sections(self, case: Case) -> Iterable[tuple[str, dict[str, Any]]]:
@@ -113,6 +147,8 @@ class Procedure(Contributor, ABC):
     corrections: Sequence[RuleCorrection] = ()
     parameter_prefix = ""
     """How the keys of its single values and formulas start."""
+    is_signed = True
+    """Whether its document bears the names of the presidency and the secretary."""
     one_per_year = True
     """Whether only a rectification may follow a year's approved expediente."""
 
@@ -170,6 +206,14 @@ class Procedure(Contributor, ABC):
     def proposal_blockers(self, calculation: Calculation) -> Iterable[str]:
         """Why a current calculation can be neither put to a hearing nor approved."""
         return projection_refusal(self.unconfirmed(calculation))
+
+    def totals(self, calculation: Calculation) -> Mapping[str, Decimal]:
+        """By party key, where the outcome is an amount for each."""
+        return {}
+
+    def confidential_figures(self, calculation: Calculation, sought: Collection[Decimal]) -> Iterable[Secret]:
+        """Those of the figures sought that are some party's confidential data, each as a document would print it."""
+        return ()
 
     def deadline(self, year: int) -> Deadline | None:
         return None

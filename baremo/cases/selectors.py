@@ -1,16 +1,18 @@
 """Reads, always scoped to who is asking."""
 
 from collections.abc import Sequence
+from datetime import date
 from itertools import chain
 from typing import NamedTuple
 
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import F, Q, QuerySet
+from django.utils import timezone
 
-from baremo.cases.models import Calculation, Case, Document, Notification, State, Visibility
-from baremo.cases.procedures import Deadline, procedure_of
+from baremo.cases.models import Calculation, Case, Document, Message, Notification, State, Visibility
+from baremo.cases.procedures import Deadline, contributors, procedure_of
 from baremo.core import second_person
-from baremo.core.models import AuditEntry, Upload, User
+from baremo.core.models import AuditEntry, Party, Upload, User
 from baremo.core.parameters.store import current_set, tables_of
 from baremo.core.parameters.values import Unconfirmed
 
@@ -40,7 +42,10 @@ def calculations_for(user: User) -> QuerySet[Calculation]:
 def public_documents() -> QuerySet[Document]:
     """A resolution is public once it is in the BOE."""
     documents = Document.objects.filter(visibility=Visibility.PUBLIC, case__proposal__isnull=False)
-    return documents.filter(~Q(kind=Document.Kind.RESOLUTION) | Q(case__state=State.PUBLISHED)).select_related("file")
+    documents = documents.filter(~Q(kind=Document.Kind.RESOLUTION) | Q(case__state=State.PUBLISHED))
+    for withdrawn in chain.from_iterable(source.withdrawn_files() for source in contributors()):
+        documents = documents.exclude(file__in=withdrawn)
+    return documents.select_related("file")
 
 
 def documents_for(user: User | AnonymousUser) -> QuerySet[Document]:
@@ -58,8 +63,48 @@ def documents_for(user: User | AnonymousUser) -> QuerySet[Document]:
 
 
 def notifications_for(user: User) -> QuerySet[Notification]:
-    notifications = Notification.objects.select_related("case", "party", "opened_by", "reply")
+    notifications = with_terms(Notification.objects.select_related("opened_by", "reply"))
     return notifications if user.is_regulator else notifications.filter(party__in=user.represented)
+
+
+def with_terms(notifications: QuerySet[Notification]) -> QuerySet[Notification]:
+    return notifications.select_related("case", "party").prefetch_related("records", "messages")
+
+
+def hearing_notifications(case: Case) -> QuerySet[Notification]:
+    return with_terms(case.notifications.filter(kind=Notification.Kind.HEARING)).order_by("party__name")
+
+
+def unheard(case: Case) -> list[Notification]:
+    """The calls to the hearing whose party has filed nothing."""
+    heard = {party for contributor in contributors(case) for party in contributor.heard_parties(case)}
+    return list(hearing_notifications(case).exclude(party__in=heard))
+
+
+def last_hearing_day(case: Case) -> date | None:
+    """When the last term that anyone may still use ends."""
+    days = (case.hearing_ends_on, *(called.last_day for called in unheard(case)))
+    return max(filter(None, days), default=None)
+
+
+def unserved(case: Case) -> list[Party]:
+    """Those whom the call to the hearing never reached. One that has filed knew of it (Ley 39/2015 art. 40.3)."""
+    return [called.party for called in unheard(case) if called.is_undelivered]
+
+
+def is_extendable(sent: Notification) -> bool:
+    is_running = sent.last_day is not None and timezone.localdate() <= sent.last_day
+    return is_running and sent.days_extendable > 0 and not (sent.case.has_ended or hasattr(sent, "reply"))
+
+
+def correspondents(user: User, case: Case) -> QuerySet[Party]:
+    """The parties whose thread in the expediente this user may read."""
+    parties = Party.objects.filter(Q(pk__in=case.parties.all()) | Q(pk__in=case.notifications.values("party")))
+    return parties if user.is_regulator else parties.filter(users=user)
+
+
+def open_extensions() -> QuerySet[Message]:
+    return Message.objects.filter(asks_days__isnull=False, answer=None).select_related("case", "party", "term")
 
 
 def timeline_for(user: User, case: Case) -> QuerySet[AuditEntry]:

@@ -9,7 +9,9 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from baremo.cases.models import Case, Notification, State
-from baremo.cases.selectors import EVERY_PARTY
+from baremo.cases.models.documents import LAPSED
+from baremo.cases.reminders import send_reminders
+from baremo.cases.selectors import EVERY_PARTY, last_hearing_day, with_terms
 from baremo.cases.services.calculations import discard_abandoned_calculations
 from baremo.core import audit, schedule
 from baremo.core.db import writes
@@ -27,6 +29,7 @@ class Lapse(NamedTuple):
 
 
 schedule.regularly(discard_abandoned_calculations)
+schedule.hourly(send_reminders)
 
 
 @schedule.regularly
@@ -51,13 +54,13 @@ def _new_lapses() -> Iterator[Lapse]:
 def _lapses() -> Iterator[Lapse]:
     today = timezone.localdate()
     for case in Case.objects.filter(state=State.HEARING):
-        if (ends := case.hearing_ends_on) and ends < today:
+        if (ends := last_hearing_day(case)) and ends < today:
             summary = f"El plazo de audiencia venció el {long_date(ends)}"
             yield Lapse(f"hearing:{case.pk}:{ends}", case, EVERY_PARTY, summary)
-    for sent in Notification.objects.select_related("case", "party", "reply").defer("body").order_by("pk"):
+    for sent in with_terms(Notification.objects.select_related("reply")).defer("body").order_by("pk"):
         # Named by its date: its title is content, which shows only once it is opened.
         to_party, which = f"party:{sent.party_id}", f"la notificación del {long_date(timezone.localdate(sent.sent_at))}"
-        if sent.is_refused:  # Ley 39/2015 arts. 41.5 and 43.2: the refusal is put on record
+        if sent.status == LAPSED:  # Ley 39/2015 arts. 41.5 and 43.2: the refusal is put on record
             summary = f"{sent.party} no abrió en plazo {which}, que se entiende rechazada"
             yield Lapse(f"opening:{sent.pk}", sent.case, to_party, summary)
         if sent.case.is_editable and not hasattr(sent, "reply") and (due := sent.answer_by) and due < today:

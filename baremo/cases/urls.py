@@ -1,6 +1,17 @@
 from django.urls import path
 
-from baremo.cases.views import documents, home, notifications, overview, parameters, public, steps, verification
+from baremo.cases.views import (
+    documents,
+    home,
+    leaks,
+    messages,
+    notifications,
+    overview,
+    parameters,
+    public,
+    steps,
+    verification,
+)
 
 app_name = "cases"
 urlpatterns = [
@@ -28,6 +39,17 @@ urlpatterns = [
     path("notificaciones/", notifications.mailbox, name="mailbox"),
     path("notificaciones/<int:pk>/", notifications.notification, name="notification"),
     path("notificaciones/<int:pk>/abrir/", notifications.open_notification, name="open_notification"),
+    path("notificaciones/<int:pk>/rechazar/", notifications.refuse, name="refuse_notification"),
+    path("notificaciones/<int:pk>/practicas/", notifications.record_service, name="record_service"),
+    path("notificaciones/<int:pk>/practicas/<int:record_pk>/", notifications.service_receipt, name="service_receipt"),
+    path(
+        "notificaciones/<int:pk>/practicas/<int:record_pk>/anular/", notifications.annul_service, name="annul_service"
+    ),
+    path("notificaciones/<int:pk>/mas-plazo/", messages.ask_for_time, name="ask_for_time"),
+    path("expedientes/<int:pk>/mensajes/", messages.threads, name="threads"),
+    path("expedientes/<int:pk>/mensajes/<int:party_pk>/", messages.thread, name="thread"),
+    path("mensajes/<int:pk>/resolver/", messages.decide_extension, name="decide_extension"),
+    path("expedientes/<int:pk>/confidencialidad/", leaks.leak_list, name="leaks"),
     path("parametros/borrador/", parameters.draft_page, name="parameter_draft"),
     path("parametros/borrador/efecto/", parameters.preview, name="parameter_preview"),
     path("parametros/borrador/publicar/", parameters.publish, name="parameter_publish"),

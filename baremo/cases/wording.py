@@ -13,7 +13,8 @@ class Wording:
     calculate: str = "Calcular la retribución"
     draft: str = "Borrador de la resolución"
     confidentiality: str = (
-        "Los anexos II y III, los ingresos de otras actividades y los pasajes marcados son siempre confidenciales."
+        "Los anexos II y III y los pasajes marcados son confidenciales. Los ingresos de otras actividades no se "
+        "imprimen, pero se deducen de su ajuste, que sí se publica."
     )
     hearing_title: str = "Audiencia sobre la propuesta de resolución"
     approval_title: str = "Resolución aprobada"

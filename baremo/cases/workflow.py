@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 from django.utils import timezone
 
-from baremo.cases.models import Case, Notification, State
+from baremo.cases.models import Case, State
 from baremo.cases.models.cases import APPROVED, EDITABLE
 from baremo.cases.procedures import contributors, procedure_of
-from baremo.cases.selectors import preparers_of, staleness
+from baremo.cases.selectors import preparers_of, staleness, unheard
 from baremo.core import second_person
+from baremo.core.checks import named
 from baremo.core.errors import UserError
 from baremo.core.formatting import listing, short_date
 from baremo.core.models import Role, User
 
 Condition = Callable[[Case, User], Iterable[str]]
 """Yields what stands in the way."""
-_NAMED = 10
 
 
 def calculation_is_current(case: Case, user: User) -> Iterable[str]:
@@ -34,14 +34,14 @@ def calculation_can_be_proposed(case: Case, user: User) -> Iterable[str]:
 
 def everyone_was_heard(case: Case, user: User) -> Iterable[str]:
     """Ley 39/2015 art. 82.3: the hearing ends with its term, or when nobody is left to hear."""
-    if case.hearing_ends_on is None or timezone.localdate() > case.hearing_ends_on:
-        return
-    heard = {party for contributor in contributors(case) for party in contributor.heard_parties(case)}
-    called = case.notifications.filter(kind=Notification.Kind.HEARING).exclude(party__in=heard)
-    if waiting := sorted({notification.party.name for notification in called.select_related("party")}):
-        others = [f"otros {len(waiting) - _NAMED}"] if len(waiting) > _NAMED + 1 else waiting[_NAMED:]
-        names = listing([*waiting[:_NAMED], *others]).removesuffix(".")
-        yield f"El plazo acaba el {short_date(case.hearing_ends_on)}, y falta la respuesta de {names}."
+    today = timezone.localdate()
+    if waiting := {call.party.name: day for call in unheard(case) if (day := call.last_day) and day >= today}:
+        yield f"El plazo acaba el {short_date(max(waiting.values()))}, y falta la respuesta de {named(waiting)}."
+
+
+def no_term_has_reopened(case: Case, user: User) -> Iterable[str]:
+    """A party that joins late, or is notified late, has its whole term."""
+    return everyone_was_heard(case, user) if case.terms_by_party else ()
 
 
 def nothing_is_pending(case: Case, user: User) -> Iterable[str]:
@@ -87,7 +87,13 @@ class Transition:
 
 
 _OFFICER, _APPROVER = (Role.OFFICER,), (Role.APPROVER,)
-_READY = (nothing_is_pending, calculation_is_current, calculation_can_be_proposed, year_is_unresolved)
+_READY = (
+    no_term_has_reopened,
+    nothing_is_pending,
+    calculation_is_current,
+    calculation_can_be_proposed,
+    year_is_unresolved,
+)
 # fmt: off
 TRANSITIONS = {transition.key: transition for transition in (
     Transition("proponer", "Formular la propuesta", (State.INQUIRY,), State.PROPOSAL, _OFFICER,
@@ -118,9 +124,13 @@ def next_step(case: Case) -> Transition | None:
     return next((transition for transition in available(case) if not transition.needs_reason), None)
 
 
+def out_of_turn(transition: Transition, case: Case) -> str:
+    state = case.get_state_display().lower()
+    return f"«{transition.worded_for(case).label}» no procede: el expediente está ahora en «{state}»."
+
+
 def check(transition: Transition, case: Case, user: User) -> None:
     if case.state not in transition.sources:
-        state = case.get_state_display().lower()
-        raise UserError(f"«{transition.worded_for(case).label}» no procede: el expediente está ahora en «{state}».")
+        raise UserError(out_of_turn(transition, case))
     if blockers := transition.blockers(case, user):
         raise UserError(" ".join(blockers))

@@ -201,6 +201,9 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 BEHIND_HTTPS_PROXY = env.bool("BAREMO_HTTPS", False)
+_SERVED_AT = f"https://{ALLOWED_HOSTS[0]}" if BEHIND_HTTPS_PROXY else f"http://127.0.0.1:{env.str('PORT', '8000')}"
+SITE_URL = env.str("BAREMO_URL", _SERVED_AT).rstrip("/")
+"""What the links in e-mails start with."""
 if BEHIND_HTTPS_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from msgspec import Struct, convert, to_builtins
 
-from baremo.core import audit, row_seals, second_person
+from baremo.core import audit, mail, row_seals, second_person
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -93,6 +93,7 @@ def ask(officer: User, act: Act, subject: str, url: str) -> Countersignature:
         asked_by=officer,
     )
     audit.record(officer, "countersignature.asked", subject, f"Se pide el visto bueno: {asked}")
+    mail.tell_approvers("Una petición de visto bueno", asked.get_absolute_url())
     return asked
 
 

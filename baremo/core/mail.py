@@ -18,7 +18,7 @@ from baremo.core.access import require
 from baremo.core.context import setting
 from baremo.core.db import writes
 from baremo.core.errors import UserError
-from baremo.core.models import Mail, Party, User
+from baremo.core.models import Mail, Party, Role, User
 
 logger = logging.getLogger(__name__)
 
@@ -45,6 +45,11 @@ def tell(people: Iterable[User], subject: str, body: str, page: str, about: str 
     """Write to some of the staff. The text must carry no content."""
     for address in sorted({person.email for person in people if person.is_active} - {""}):
         post(address, subject, _linked(body, page), about=about)
+
+
+def tell_approvers(what: str, page: str) -> None:
+    body = f"{what} espera la decisión de un revisor."
+    tell(User.objects.filter(role=Role.APPROVER), "Hay un asunto pendiente de aprobación en Baremo", body, page)
 
 
 def _linked(body: str, page: str) -> str:

@@ -1,16 +1,18 @@
 """The report on a right's rates, as a kind of expediente."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 import msgspec
 
 from baremo.cases.editions import Edition, Stage
 from baremo.cases.models import Calculation, Case
-from baremo.cases.procedures import Deadline, Outcome, Procedure, Progress, Rendered, Versions
+from baremo.cases.procedures import Deadline, Outcome, Procedure, Progress, Rendered, Secret, Versions
 from baremo.cases.wording import to_ministry
 from baremo.core.decisions import compare
 from baremo.core.digests import digest_of
+from baremo.core.formatting import number
 from baremo.core.models import Audited, Party, StoredFile, Upload, User
 from baremo.core.money import apportion
 from baremo.core.parameters.store import completed_tables
@@ -32,6 +34,7 @@ class RatesReport(Procedure):
     reference_prefix = "INF/DE"
     years = YEARS
     parameter_prefix = "deficit."
+    is_signed = False
     rules_version = RULES_VERSION
     panel_template = "deficit/panel.html"
     passages = report.PASSAGES
@@ -60,6 +63,15 @@ class RatesReport(Procedure):
             "quotes": reports.quotes_of(case),
             "given": inputs.decimals()[0] if inputs else {},
         }
+
+    def confidential_figures(self, calculation: Calculation, sought: Collection[Decimal]) -> Iterator[Secret]:
+        derived = reports.proposal_of(calculation).initial
+        for comparator in derived.comparators if derived else ():
+            roundings = {
+                round(value, places) for value in (comparator.share, comparator.spread) for places in range(2, 6)
+            }
+            for figure in roundings.intersection(sought):
+                yield Secret(f"cifras del comparador {comparator.key}", f"{number(figure)} %", comparator.key)
 
     def versions(self, case: Case) -> Versions:
         return reports.current_versions(case)

@@ -1,11 +1,12 @@
 """The officer's decisions on claims and answers to points."""
 
 from collections.abc import Iterable, Sequence
+from uuid import uuid4
 
 from django.utils import timezone
 
-from baremo.allegations.models import Answer, Claim, Decision, Point
-from baremo.allegations.selectors import decisions_in_force, standing_of
+from baremo.allegations.models import Allegation, Answer, Claim, Decision, Point, SetAside
+from baremo.allegations.selectors import Standing, case_standings, considered_in, decisions_in_force, standing_of
 from baremo.cases.confidential import check_marks
 from baremo.cases.services.acts import begin_editing, log
 from baremo.core.db import writes
@@ -45,22 +46,80 @@ def undo_decisions(decisions: Iterable[Decision]) -> None:
 
 
 @writes
-def answer_point(user: User, point: Point, outcome: str, reasons: str, seen: int | None = None) -> Answer:
-    """`seen` is the answer that the officer started from, so that a colleague's is not overwritten."""
-    allegation = point.allegation
-    begin_editing(user, allegation.case)
+def answer_point(
+    user: User,
+    point: Point,
+    outcome: str,
+    reasons: str,
+    seen: int | None = None,
+    summary: str = "",
+    alike: Sequence[Point] = (),
+) -> Answer:
+    """`seen` is the answer that the officer started from. `alike` are other points that get this same answer."""
+    case = point.allegation.case
+    begin_editing(user, case)
     check_reasons(reasons)
+    check_marks(summary)
     standing = standing_of(point)
-    if allegation.filed_at is None:
-        raise UserError("Solo se contesta un escrito presentado.")
     if standing.answer and standing.answer.pk != seen:
         raise UserError(f"{standing.answer.answered_by} ha contestado este punto mientras tanto. Recargue la página.")
+    _check_fit(standing, outcome)
+    offered = {other.point: other for other in open_to_share(standing)} if alike else {}
+    for other in alike:
+        if other not in offered:
+            raise UserError(f"El punto «{other.title}» ya no admite una respuesta común. Recargue la página.")
+        try:
+            _check_fit(offered[other], outcome)
+        except UserError as error:
+            raise UserError(f"Punto «{other.title}»: {error}") from error
+    given = {"outcome": outcome, "summary": summary, "reasons": reasons, "shared_as": uuid4() if alike else None}
+    answers = [Answer.objects.create(point=each, answered_by=user, **given) for each in dict.fromkeys([point, *alike])]
+    for answer in answers:
+        sender = answer.point.allegation.shown_sender
+        said = f"{answer.get_outcome_display()} el punto «{answer.point.title}» de {sender}"
+        log(user, case, "allegation.answered", said, point=answer.point_id, reasons=reasons, point_summary=summary)
+    return answers[0]
+
+
+def open_to_share(standing: Standing) -> list[Standing]:
+    """The points that may get one answer with this one. A confidential point's answer is its sender's alone."""
+    if standing.point.is_confidential:
+        return []
+    shared_as = standing.answer and standing.answer.shared_as
+    return [
+        other
+        for other in case_standings(standing.point.allegation.case)
+        if other.point != standing.point and not (other.point.is_confidential or other.pending)
+        if other.answer is None or (shared_as and other.answer.shared_as == shared_as)
+    ]
+
+
+def _check_fit(standing: Standing, outcome: str) -> None:
+    if standing.point.allegation.filed_at is None:
+        raise UserError("Solo se contesta un escrito presentado.")
     if standing.pending:
         raise UserError(f"Resuelva antes sus pretensiones: {counted(standing.pending, 'pendiente', 'pendientes')}.")
     if outcome not in standing.fitting_outcomes:
         fitting = listing((f"«{fit.label.lower()}»" for fit in standing.fitting_outcomes), "o")
         raise UserError(f"Con lo decidido sobre sus pretensiones, la respuesta solo puede ser {fitting}.")
-    answer = Answer.objects.create(point=point, outcome=outcome, reasons=reasons, answered_by=user)
-    summary = f"{answer.get_outcome_display()} el punto «{point.title}» de {allegation.sender}"
-    log(user, allegation.case, "allegation.answered", summary, point=point.pk, reasons=reasons)
-    return answer
+
+
+@writes
+def set_aside(user: User, allegation: Allegation, reason: str) -> None:
+    case = allegation.case
+    begin_editing(user, case)
+    if allegation.party_id or not considered_in(case).filter(pk=allegation.pk).exists():
+        raise UserError("Solo se aparta, y una sola vez, un comentario presentado por el público.")
+    check_reasons(reason)
+    SetAside.objects.create(allegation=allegation, reason=reason, decided_by=user)
+    log(user, case, "allegation.set_aside", f"Se aparta el comentario {allegation.registry_number}: {reason}")
+
+
+@writes
+def take_back(user: User, allegation: Allegation) -> None:
+    begin_editing(user, allegation.case)
+    if (found := allegation.set_aside.filter(undone_at=None).first()) is None:
+        raise UserError("Ese comentario no está apartado.")
+    found.undone_at = timezone.now()
+    found.save()
+    log(user, allegation.case, "allegation.taken_back", f"Se readmite el comentario {allegation.registry_number}")

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
+from django.db.models import Model, ProtectedError
 from django.utils import timezone
 
 from baremo.allegations.claims import Request, claim_kind
 from baremo.allegations.models import Allegation, Claim, Evidence, Point
-from baremo.allegations.selectors import allegations_for
+from baremo.allegations.selectors import allegations_for, filed_in
 from baremo.cases.confidential import check_marks
-from baremo.cases.models import Case
-from baremo.core import files
+from baremo.cases.models import Case, Document
+from baremo.cases.services.acts import begin_editing, file_document, log
+from baremo.core import arrival, files
 from baremo.core.access import require
 from baremo.core.accounts import has_confirmed_email
 from baremo.core.db import writes
@@ -20,12 +23,49 @@ from baremo.core.intake import IntakeError, Problem, Reading, Schema
 from baremo.core.models import Party, StoredFile, User
 
 MOST_CLAIMS = 2000
+MOST_COMMENTS, MOST_COMMENT_POINTS, MOST_COMMENT_FILES, LONGEST_COMMENT = 3, 5, 3, 10_000
+"""What one member of the public may file in one expediente."""
 
 
 def require_filings_open(case: Case) -> None:
     case.refresh_from_db()
     if not case.takes_filings:
         raise UserError("Este expediente no admite alegaciones ahora.")
+
+
+def require_comments_open(user: User, case: Case) -> None:
+    if (ends := case.hearing_ends_on) and arrival.today() > ends:
+        raise UserError(f"La consulta pública acabó el {short_date(ends)}, y ya no admite comentarios.")
+    if filed_in(case).filter(party=None, author=user).count() >= MOST_COMMENTS:
+        raise UserError(f"Ya ha presentado {MOST_COMMENTS} comentarios en este expediente, que es el máximo.")
+
+
+def check_size(allegation: Allegation) -> None:
+    if not allegation.is_comment:
+        return
+    texts = list(allegation.points.values_list("text", flat=True))
+    if len(texts) > MOST_COMMENT_POINTS or allegation.evidence.count() > MOST_COMMENT_FILES:
+        raise UserError(f"Un comentario admite hasta {MOST_COMMENT_POINTS} puntos y {MOST_COMMENT_FILES} ficheros.")
+    if (length := sum(map(len, texts))) > LONGEST_COMMENT:
+        raise UserError(
+            f"Un comentario admite {number(LONGEST_COMMENT)} caracteres entre todos sus puntos, y tendría "
+            f"{number(length)}. Resúmalo, y adjunte el texto entero como fichero."
+        )
+
+
+def _begin_point(user: User, point: Point) -> None:
+    if point.split_by_id is None:
+        begin_drafting(user, point.allegation)
+        return
+    begin_editing(user, point.allegation.case)
+    if point.allegation.filed_at is None:
+        raise UserError("Solo se divide en puntos un escrito presentado.")
+
+
+def _log_split(user: User, point: Point, what: str, **data: Any) -> None:
+    if point.split_by_id:
+        summary = f"{what} «{point.title}» del escrito {point.allegation.registry_number}"
+        log(user, point.allegation.case, "allegation.split", summary, point=point.pk, **data)
 
 
 def begin_drafting(user: User, allegation: Allegation) -> None:
@@ -42,6 +82,8 @@ def start_draft(user: User, case: Case, party: Party | None) -> Allegation:
     require_filings_open(case)
     if party is None and not has_confirmed_email(user):
         raise UserError("Para comentar debe confirmar antes su dirección de correo, con el enlace que le enviamos.")
+    if party is None:
+        require_comments_open(user, case)
     existing = allegations_for(user).filter(case=case, party=party, filed_at=None).first()
     return existing or Allegation.objects.create(case=case, party=party, author=user, sender=str(party or user))
 
@@ -66,11 +108,14 @@ def start_paper(
 
 @writes
 def save_point(user: User, point: Point, title: str, text: str, is_confidential: bool) -> Point:
-    begin_drafting(user, point.allegation)
+    _begin_point(user, point)
     check_marks(title)
     check_marks(text)
     point.title, point.text, point.is_confidential = title, text, is_confidential
     point.save()
+    if point.split_by_id is None:
+        check_size(point.allegation)
+    _log_split(user, point, "Se anota el punto", text=text, is_confidential=is_confidential)
     return point
 
 
@@ -79,12 +124,41 @@ def add_evidence(user: User, allegation: Allegation, attached: Sequence[StoredFi
     begin_drafting(user, allegation)
     for file in attached:
         Evidence.objects.create(allegation=allegation, file=files.saved(file), is_confidential=is_confidential)
+    check_size(allegation)
+
+
+@writes
+def add_brief(
+    user: User, allegation: Allegation, brief: StoredFile, public_version: StoredFile | None, is_public: bool
+) -> None:
+    """A brief that comes as a file is confidential, unless its sender says that all of it may be read."""
+    if public_version and (is_public or public_version.sha256 == brief.sha256):
+        raise UserError(
+            "Si el escrito entero es público, márquelo así y no envíe otra versión. Si no, deben ser distintas."
+        )
+    add_evidence(user, allegation, [brief], is_confidential=not is_public)
+    add_evidence(user, allegation, [public_version] if public_version else [], is_confidential=False)
 
 
 @writes
 def remove(user: User, allegation: Allegation, part: Allegation | Point | Evidence | Claim) -> None:
-    begin_drafting(user, allegation)
-    part.delete()
+    point = part.point if isinstance(part, Claim) else part
+    if not (isinstance(point, Point) and point.split_by_id):
+        begin_drafting(user, allegation)
+        part.delete()
+        return
+    _begin_point(user, point)
+    _log_split(user, point, "Se quita el punto" if part is point else "Se quita una pretensión del punto")
+    _delete(part)
+
+
+def _delete(part: Model) -> None:
+    try:
+        part.delete()
+    except ProtectedError as error:
+        raise UserError(
+            "Ya se ha resuelto sobre ello, y debe seguir constando. Cambie la decisión o la respuesta."
+        ) from error
 
 
 def vet_claims(allegation: Allegation, requests: Sequence[Request]) -> tuple[list[Request], list[Problem]]:
@@ -98,7 +172,7 @@ def vet_claims(allegation: Allegation, requests: Sequence[Request]) -> tuple[lis
 def add_claims(user: User, point: Point, requests: Sequence[Request], source: str = "Pretensiones") -> None:
     """All of them or none. A second claim on the same field of the point replaces the first."""
     allegation = point.allegation
-    begin_drafting(user, allegation)
+    _begin_point(user, point)
     held = list(Claim.objects.filter(point__allegation=allegation))
     vetted, problems = vet_claims(allegation, [*map(Request.of, held), *requests])
     elsewhere = {(claim.target, claim.field) for claim in held if claim.point_id != point.pk}
@@ -115,8 +189,9 @@ def add_claims(user: User, point: Point, requests: Sequence[Request], source: st
     replaced = {request[:2] for request in new}
     for claim in held:
         if (claim.target, claim.field) in replaced:
-            claim.delete()
+            _delete(claim)
     Claim.objects.bulk_create(Claim(point=point, target=r.target, field=r.field, value=r.value) for r in new)
+    _log_split(user, point, "Se anotan pretensiones en el punto", claims=[request[:3] for request in new])
 
 
 @writes
@@ -127,4 +202,8 @@ def add_claims_file(user: User, point: Point, file: StoredFile, reading: Reading
         cells = schema.dump(values)
         requests.append(Request(cells["codigo"], cells["campo"], cells.get("valor", ""), row))
     add_claims(user, point, requests, file.name)
-    add_evidence(user, point.allegation, [file], is_confidential=True)
+    if point.split_by_id:
+        title = f"Pretensiones tomadas del escrito {point.allegation.registry_number}"
+        file_document(user, point.allegation.case, Document.Kind.OTHER, title, file)
+    else:
+        add_evidence(user, point.allegation, [file], is_confidential=True)

@@ -1,18 +1,30 @@
 """Filing an allegation: from then on it never changes."""
 
+from datetime import date
+
+from django.db.models import QuerySet
+
 from baremo.allegations.claims import Request
 from baremo.allegations.documents import content_of, receipt_pdf
-from baremo.allegations.models import Allegation, Claim, Receipt
-from baremo.allegations.services.drafting import begin_drafting, require_filings_open, vet_claims
+from baremo.allegations.models import Allegation, Claim, Evidence, EvidenceText, Receipt
+from baremo.allegations.services.drafting import (
+    begin_drafting,
+    check_size,
+    require_comments_open,
+    require_filings_open,
+    vet_claims,
+)
 from baremo.cases.models import Document, Visibility
-from baremo.cases.services.acts import file_document, log
-from baremo.cases.services.documents import verification_code
+from baremo.cases.services.acts import file_document, log, tell_officer, verification_code
 from baremo.core import arrival, files, jobs
 from baremo.core.audit import subject_of
 from baremo.core.db import next_registry_number, writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.models import Holiday, Job, StoredFile, User
+from baremo.core.output.pdf import text_of
+
+_LONGEST_TEXT = 400_000
 
 
 @writes
@@ -21,11 +33,14 @@ def file_allegation(user: User, allegation: Allegation, *, declares_none: bool =
     begin_drafting(user, allegation)
     case = allegation.case
     require_filings_open(case)
+    if allegation.is_comment:
+        require_comments_open(user, case)
+        check_size(allegation)
     _check_content(allegation, declares_none)
     allegation.declares_none, allegation.filed_at = declares_none, arrival.now()
     # Ley 39/2015 art. 31.2.b: what is filed on a non-business day counts on the next business day.
     allegation.counted_on = Holiday.calendar().on_or_after(allegation.received_on_paper or arrival.today())
-    allegation.is_late = case.hearing_ends_on is not None and allegation.counted_on > case.hearing_ends_on
+    allegation.is_late = allegation.counted_on > (allegation.last_day or date.max)
     allegation.registry_number = next_registry_number()
     allegation.sha256 = digest_of(content_of(allegation))
     allegation.save()
@@ -33,9 +48,21 @@ def file_allegation(user: User, allegation: Allegation, *, declares_none: bool =
         title = f"Adjunto del escrito {allegation.registry_number}: {evidence.file.name}"
         _file(allegation, title, evidence.file, is_public=not evidence.is_confidential)
     what = "declara que no tiene alegaciones" if declares_none else "presenta alegaciones"
-    summary = f"{allegation.sender} {what} ({allegation.registry_number}{', fuera de plazo' * allegation.is_late})"
+    summary = (
+        f"{allegation.shown_sender} {what} ({allegation.registry_number}{', fuera de plazo' * allegation.is_late})"
+    )
     log(user, case, "allegation.filed", summary, shown_to=allegation.party, sha256=allegation.sha256)
-    return queue_receipt(user, allegation)
+    if user != case.officer:
+        tell_officer(case, "ha llegado un escrito", allegation.get_absolute_url())
+    receipt = queue_receipt(user, allegation)
+    if _pdfs(allegation).exists():
+        title, url = f"Lectura de los adjuntos de {allegation.registry_number}", allegation.get_absolute_url()
+        jobs.enqueue(user, "evidence", subject_of(allegation), title, url, allegation=allegation.pk)
+    return receipt
+
+
+def _pdfs(allegation: Allegation) -> QuerySet[Evidence]:
+    return allegation.evidence.filter(file__name__iendswith=".pdf").select_related("file")
 
 
 def queue_receipt(user: User, allegation: Allegation) -> Job:
@@ -49,8 +76,8 @@ def _check_content(allegation: Allegation, declares_none: bool) -> None:
     has_points = allegation.points.exists()
     if declares_none and has_points:
         raise UserError("El escrito tiene puntos. Quítelos si quiere declarar que no tiene alegaciones.")
-    if not (declares_none or has_points):
-        raise UserError("Añada al menos un punto, o declare que no tiene alegaciones.")
+    if not (declares_none or has_points or allegation.evidence.exists()):
+        raise UserError("Suba su escrito, añada al menos un punto, o declare que no tiene alegaciones.")
     if claims := [Request.of(claim) for claim in Claim.objects.filter(point__allegation=allegation)]:
         _, problems = vet_claims(allegation, claims)
         if problems:
@@ -74,6 +101,20 @@ def issue_receipt(run: jobs.Run) -> None:
             title = f"Escrito {allegation.registry_number}, con su justificante"
             Receipt.objects.create(allegation=allegation, document=_file(allegation, title, file, code=code))
             log(run.job.requested_by, allegation.case, "allegation.receipt", title, revises=False, sha256=file.sha256)
+        return allegation.get_absolute_url()
+
+    run.finish(store)
+
+
+@jobs.handler("evidence")
+def read_evidence(run: jobs.Run) -> None:
+    """Apart from the receipt, which a hostile PDF must not hold up."""
+    allegation = Allegation.objects.get(pk=run.job.arguments["allegation"])
+    texts = {evidence: text_of(evidence.file.path)[:_LONGEST_TEXT] for evidence in _pdfs(allegation)}
+
+    def store() -> str:
+        for evidence, text in texts.items():
+            EvidenceText.objects.get_or_create(evidence=evidence, defaults={"text": text})
         return allegation.get_absolute_url()
 
     run.finish(store)

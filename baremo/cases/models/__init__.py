@@ -1,15 +1,21 @@
 from baremo.cases.models.cases import Calculation, Case, Passage, State
-from baremo.cases.models.documents import Document, Notification, Reply, Visibility
+from baremo.cases.models.documents import Document, Notification, Reply, ServiceRecord, Visibility
+from baremo.cases.models.leaks import FoundLeak, Release
+from baremo.cases.models.messages import Message
 from baremo.cases.models.previews import ParameterPreview
 
 __all__ = [
     "Calculation",
     "Case",
     "Document",
+    "FoundLeak",
+    "Message",
     "Notification",
     "ParameterPreview",
     "Passage",
+    "Release",
     "Reply",
+    "ServiceRecord",
     "State",
     "Visibility",
 ]

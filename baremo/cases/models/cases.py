@@ -58,6 +58,9 @@ class Case(Frozen):
     hearing_days = models.PositiveSmallIntegerField(null=True)
     hearing_extension = models.PositiveSmallIntegerField(default=0)
     hearing_notified_end = models.DateField(null=True)
+    hearing_is_urgent = models.BooleanField(default=False)
+    terms_by_party = models.BooleanField(default=False)
+    """Whether each party's term runs from its own notification. Hearings that 0.1.0 opened keep their one date."""
 
     prepared_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     approved = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
@@ -117,11 +120,20 @@ class Case(Frozen):
 
     @property
     def hearing_ends_on(self) -> date | None:
-        """A holiday added since the notice lengthens the term, and one removed never shortens it."""
+        """The public's last day, and the earliest of any party. A holiday added since moves it, and none removed."""
         if not (self.hearing_opened_on and self.hearing_days and self.hearing_notified_end):
             return None
         days = self.hearing_days + self.hearing_extension
         return max(self.hearing_notified_end, Holiday.calendar().add_business_days(self.hearing_opened_on, days))
+
+    def term_of(self, party: Party | None) -> date | None:
+        """The last day for a party's allegations, or with none for the public's."""
+        called = self.notifications.filter(kind="audiencia", party=party).first() if party else None
+        return called.last_day if called else self.hearing_ends_on
+
+    @property
+    def has_ended(self) -> bool:
+        return self.approved_id is not None or self.is_frozen()
 
     @property
     def effective_on(self) -> date | None:

@@ -1,4 +1,5 @@
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from django.conf import settings
 from django.db import models
@@ -11,6 +12,7 @@ from baremo.core.models import Frozen, Holiday, Notice, Party, StoredFile, Uploa
 
 DAYS_TO_OPEN = 10
 """Calendar days after which an unopened notification counts as refused (Ley 39/2015 art. 43.2)."""
+LAPSED = "Rechazada por no abrirse"
 
 
 class Visibility(models.TextChoices):
@@ -59,6 +61,14 @@ class Document(Frozen):
         return self.case.wording.documents.get(self.kind, self.Kind(self.kind).label)
 
 
+class Served(NamedTuple):
+    """The event from which a notification takes effect."""
+
+    at: datetime
+    how: str
+    is_refusal: bool = False
+
+
 class Notification(Notice):
     """What the regulator tells or asks of a party. Its content shows only once it is opened."""
 
@@ -76,6 +86,8 @@ class Notification(Notice):
     documents = models.ManyToManyField(Document, related_name="+")
     days_to_answer = models.PositiveSmallIntegerField(null=True)
     sent_at = models.DateTimeField(default=timezone.now)
+    was_unreachable = models.BooleanField(default=False)
+    """The party had no account. What was never at its disposal is not refused by the passing of days."""
 
     email = (
         "Tiene una notificación en Baremo",
@@ -94,21 +106,98 @@ class Notification(Notice):
         return timezone.localdate(self.sent_at) + timedelta(DAYS_TO_OPEN)
 
     @property
+    def served(self) -> Served | None:
+        """Of several events, the first counts (Ley 39/2015 art. 41.7). So opening it does not undo a refusal."""
+        events = [record.served for record in self.records.all() if record.annulled_at is None]
+        if self.opened_at:
+            events.append(Served(self.opened_at, "Abierta"))
+        if timezone.localdate() > self.open_by and not self.was_unreachable:
+            lapsed_at = datetime.combine(self.open_by, datetime.max.time(), timezone.get_current_timezone())
+            events.append(Served(lapsed_at, LAPSED, is_refusal=True))
+        return min(events, default=None)
+
+    @property
     def is_refused(self) -> bool:
-        """Opening it later shows its content and does not undo the refusal."""
-        return timezone.localdate(self.opened_at) > self.open_by
+        return (served := self.served) is not None and served.is_refusal
+
+    @property
+    def is_undelivered(self) -> bool:
+        return self.was_unreachable and self.served is None
 
     @property
     def status(self) -> str:
-        return "Rechazada por no abrirse" if self.is_refused else "Abierta" if self.opened_at else "Sin abrir"
+        if served := self.served:
+            return served.how
+        return "Sin practicar" if self.was_unreachable else "Sin abrir"
+
+    @property
+    def extra_days(self) -> int:
+        return sum(message.grants_days or 0 for message in self.messages.all())
+
+    def _term_of(self, days: int) -> date:
+        """It starts the day after it is served (arts. 30.3 and 43.2). Until then, the latest that it can end."""
+        served = self.served
+        return Holiday.calendar().add_business_days(timezone.localdate(served.at) if served else self.open_by, days)
 
     @property
     def answer_by(self) -> date | None:
-        """Counted from its opening or its refusal. While it may still be opened, the latest it can be."""
-        if self.days_to_answer is None:
-            return None
-        served = min(timezone.localdate(self.opened_at), self.open_by) if self.opened_at else self.open_by
-        return Holiday.calendar().add_business_days(served, self.days_to_answer)
+        return None if self.days_to_answer is None else self._term_of(self.days_to_answer + self.extra_days)
+
+    @property
+    def term_days(self) -> int | None:
+        """Before any extension."""
+        return self.case.hearing_days if self.kind == self.Kind.HEARING else self.days_to_answer
+
+    @property
+    def days_extended(self) -> int:
+        return self.extra_days + (self.case.hearing_extension if self.kind == self.Kind.HEARING else 0)
+
+    @property
+    def days_extendable(self) -> int:
+        """Extensions add up to half the term at most (art. 32.1)."""
+        return max(0, (self.term_days or 0) // 2 - self.days_extended)
+
+    @property
+    def last_day(self) -> date | None:
+        """Of the term that it opens, to answer or to allege."""
+        if self.kind != self.Kind.HEARING or (common := self.case.hearing_ends_on) is None:
+            return self.answer_by
+        extended = Holiday.calendar().add_business_days(common, self.extra_days)
+        if not self.case.terms_by_party:
+            return extended
+        return max(extended, self._term_of((self.term_days or 0) + self.days_extended))
+
+
+class ServiceRecord(Frozen):
+    """How a notification reached its party, with the proof. One that was typed wrongly is annulled, and stays."""
+
+    class Kind(models.TextChoices):
+        OPENED = "abierta", "Abierta"
+        REFUSED = "rechazada", "Rechazada expresamente"
+        DEHU = "dehu", "Practicada por la DEHú"
+        GAZETTE = "boe", "Anunciada en el BOE"
+
+    notification = models.ForeignKey(Notification, models.PROTECT, related_name="records")
+    kind = models.CharField(max_length=20, choices=Kind)
+    at = models.DateTimeField()
+    identifier = models.CharField(max_length=100, blank=True)
+    receipt = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
+    recorded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    annulled_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["at", "pk"]
+
+    def is_frozen(self) -> bool:
+        return self.annulled_at is not None
+
+    @property
+    def is_external(self) -> bool:
+        return self.kind in (self.Kind.DEHU, self.Kind.GAZETTE)
+
+    @property
+    def served(self) -> Served:
+        return Served(self.at, self.get_kind_display(), is_refusal=self.kind == self.Kind.REFUSED)
 
 
 class Reply(Frozen):

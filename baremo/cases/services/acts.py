@@ -1,16 +1,20 @@
 """What every service that touches an expediente is made of."""
 
+import base64
+import secrets
 from typing import Any
 
 from django.db.models import F
 
 from baremo.cases.models import Case, Document
 from baremo.cases.selectors import EVERY_PARTY
-from baremo.core import audit, files
+from baremo.core import audit, files, mail
 from baremo.core.access import require
 from baremo.core.db import next_number
 from baremo.core.errors import UserError
 from baremo.core.models import Party, StoredFile, User
+
+_CODE_BYTES = 15
 
 
 def begin_editing(user: User, case: Case) -> None:
@@ -19,6 +23,16 @@ def begin_editing(user: User, case: Case) -> None:
     case.refresh_from_db()
     if not case.is_editable:
         raise UserError(f"El expediente está en «{case.get_state_display().lower()}» y no admite cambios.")
+
+
+def require_unended(case: Case) -> None:
+    case.refresh_from_db()
+    if case.has_ended:
+        raise UserError("El expediente ha terminado y ya no admite escritos.")
+
+
+def tell_officer(case: Case, what: str, page: str) -> None:
+    mail.tell([case.officer], f"{case}: {what}", f"En el expediente {case} {what}.", page)
 
 
 def log(
@@ -48,3 +62,8 @@ def file_document(user: User, case: Case, kind: str, title: str, file: StoredFil
     return Document.objects.create(
         case=case, number=number, kind=kind, title=title, file=files.saved(file), added_by=user, **fields
     )
+
+
+def verification_code() -> str:
+    letters = base64.b32encode(secrets.token_bytes(_CODE_BYTES)).decode()
+    return "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))

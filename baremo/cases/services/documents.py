@@ -1,5 +1,3 @@
-import base64
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -10,15 +8,15 @@ from baremo.cases.decisions import CALCULATIONS
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Edition, Stage
 from baremo.cases.models import Calculation, Case, Document, Visibility
 from baremo.cases.procedures import Progress, procedure_of
-from baremo.cases.services.acts import begin_editing, file_document, log
+from baremo.cases.services.acts import begin_editing, file_document, log, verification_code
 from baremo.cases.services.calculations import reporting
+from baremo.cases.services.leaks import search_editions
 from baremo.core import files, jobs
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import Job, Party, StoredFile, User
-
-_CODE_BYTES = 15
+from baremo.core.output import pdf
 
 
 @dataclass(frozen=True)
@@ -50,11 +48,6 @@ def add_document(
     return document
 
 
-def verification_code() -> str:
-    letters = base64.b32encode(secrets.token_bytes(_CODE_BYTES)).decode()
-    return "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
-
-
 def prepare(
     case: Case,
     calculation: Calculation,
@@ -68,7 +61,15 @@ def prepare(
         Edition.of(case, calculation, stage, audience, dated, "" if stage is Stage.DRAFT else verification_code())
         for audience in audiences
     ]
-    rendered = procedure_of(case).render(calculation, editions, progress)
+    with pdf.transcripts() as transcripts:
+        rendered = procedure_of(case).render(calculation, editions, progress)
+    texts = (
+        (edition, transcripts[part.content])
+        for edition, parts in zip(editions, rendered, strict=True)
+        for part in parts
+        if part.content in transcripts
+    )
+    search_editions(case, texts)
     return [
         Prepared(edition, f"{title} ({edition.audience.label})", files.write(name, content), edition.code * has_code)
         for edition, parts in zip(editions, rendered, strict=True)
@@ -100,7 +101,7 @@ def file_prepared(user: User, case: Case, prepared: Sequence[Prepared], revision
 
 
 @writes
-def start_draft(user: User, calculation: Calculation, audience: Audience = COMPLETE) -> Job:
+def start_draft(user: User, calculation: Calculation, audience: Audience = COMPLETE, next_url: str = "") -> Job:
     require(user.is_officer or user.is_approver)
     case = calculation.case
     _require_undecided(case)
@@ -113,12 +114,13 @@ def start_draft(user: User, calculation: Calculation, audience: Audience = COMPL
         calculation=calculation.pk,
         complete=audience.is_regulator,
         party=audience.party.pk if audience.party else None,
+        then=next_url,
     )
 
 
 def _require_undecided(case: Case) -> None:
     case.refresh_from_db()
-    if case.approved_id or case.is_frozen():
+    if case.has_ended:
         raise UserError("El expediente ha terminado y ya no admite borradores.")
 
 
@@ -137,6 +139,6 @@ def draft(run: jobs.Run) -> None:
         hashes = [document.file.sha256 for document in file_prepared(user, case, prepared, revision)]
         summary = f"Borrador con el cálculo {calculation.number} ({audience.label})"
         log(user, case, "case.drafted", summary, revises=False, sha256=hashes)
-        return reverse("cases:documents", args=[case.pk])
+        return arguments.get("then") or reverse("cases:documents", args=[case.pk])
 
     run.finish(store)

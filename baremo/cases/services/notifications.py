@@ -1,9 +1,11 @@
 from collections.abc import Iterable, Sequence
 
-from baremo.cases.models import Case, Document, Notification, Reply, Visibility
-from baremo.cases.services.acts import begin_editing, file_document, log
+from baremo.cases.models import Case, Document, Notification, Reply, ServiceRecord, Visibility
+from baremo.cases.services.acts import begin_editing, file_document, log, require_unended, tell_officer
+from baremo.cases.services.serving import record_in_portal
 from baremo.core import arrival, notices
 from baremo.core.access import require
+from baremo.core.checks import without_account
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import long_date
@@ -21,9 +23,9 @@ def notify(
     days_to_answer: int | None = None,
 ) -> Notification:
     """For use inside a service."""
-    notification = notices.serve(
-        Notification(case=case, party=party, kind=kind, title=title, body=body, days_to_answer=days_to_answer)
-    )
+    notification = Notification(case=case, party=party, kind=kind, title=title, body=body)
+    notification.days_to_answer, notification.was_unreachable = days_to_answer, bool(without_account([party]))
+    notices.serve(notification)
     notification.documents.set(documents)
     summary = f"Notificación a {party}: {notification.get_kind_display().lower()}"
     log(user, case, "case.notified", summary, shown_to=party, revises=False, notification=notification.pk, body=body)
@@ -45,9 +47,11 @@ def call_to_hearing(user: User, case: Case) -> None:
     if not (case.takes_filings and (ends_on := case.hearing_ends_on)):
         return
     title, kind = case.wording.hearing_title, Notification.Kind.HEARING
-    body = (
-        f"Se somete a audiencia la propuesta del expediente {case}. El plazo para alegar acaba el {long_date(ends_on)}."
-    )
+    term = f"acaba el {long_date(ends_on)}"
+    if case.terms_by_party:
+        days = (case.hearing_days or 0) + case.hearing_extension
+        term = f"es de {days} días hábiles, desde el siguiente a aquel en que abra o rechace esta notificación"
+    body = f"Se somete a audiencia la propuesta del expediente {case}. El plazo para alegar {term}."
     notified = set(case.notifications.filter(kind=kind).values_list("party", flat=True))
     for party in called_to_hearing(case):
         if party.pk not in notified:
@@ -66,10 +70,7 @@ def request_from(user: User, case: Case, party: Party, kind: str, title: str, bo
 def open_notification(user: User, notification: Notification) -> None:
     if notices.open_once(user, notification):
         summary = f"{notification.party} abre una notificación" + (", ya rechazada" if notification.is_refused else "")
-        party, case = notification.party, notification.case
-        log(
-            user, case, "case.opened_notification", summary, shown_to=party, revises=False, notification=notification.pk
-        )
+        record_in_portal(user, notification, ServiceRecord.Kind.OPENED, "case.opened_notification", summary)
 
 
 @writes
@@ -82,8 +83,7 @@ def reply_to(
     case, party, due = notification.case, notification.party, notification.answer_by
     if due is None or notification.opened_at is None or Reply.objects.filter(notification=notification).exists():
         raise UserError("Esta notificación no espera respuesta.")
-    if case.approved_id or case.is_frozen():
-        raise UserError("El expediente ha terminado y ya no admite escritos.")
+    require_unended(case)
     if upload and not (upload.is_accepted and upload.party == party):
         raise UserError("El fichero corregido debe ser un envío suyo que haya sido aceptado.")
     reply = Reply.objects.create(
@@ -102,4 +102,5 @@ def reply_to(
     )
     hashes = [file.sha256 for file in attached]
     log(user, case, "case.replied", title, shown_to=party, revises=False, text=text, sha256=hashes)
+    tell_officer(case, "ha llegado la respuesta a un requerimiento", notification.get_absolute_url())
     return reply

@@ -9,13 +9,13 @@ from django.utils import timezone
 from baremo.cases import workflow
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Stage
 from baremo.cases.models import Calculation, Case, Document, Notification, State
-from baremo.cases.selectors import EVERY_PARTY
+from baremo.cases.selectors import EVERY_PARTY, hearing_notifications
 from baremo.cases.services.acts import begin_editing, log
 from baremo.cases.services.calculations import reporting
 from baremo.cases.services.documents import file_prepared, prepare
 from baremo.cases.services.notifications import call_to_hearing, called_to_hearing, edition_for, notify
 from baremo.cases.workflow import TRANSITIONS, Transition
-from baremo.core import jobs
+from baremo.core import jobs, mail
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -24,6 +24,8 @@ from baremo.core.models import Holiday, Job, User
 
 OPEN_HEARING, APPROVE, PUBLISH = (TRANSITIONS[key] for key in ("abrir-audiencia", "aprobar", "publicar"))
 LONGEST_HEARING = 120
+SHORTEST_HEARING = 10
+"""Ley 39/2015 art. 82.2. Urgency halves it (art. 33.1)."""
 
 
 def _begin(user: User, case: Case, transition: Transition) -> None:
@@ -53,6 +55,7 @@ def move(user: User, case: Case, key: str, reason: str = "") -> None:
         raise UserError("Indique el motivo.")
     if transition.target is State.AWAITING_APPROVAL:
         case.prepared_by = user
+        mail.tell_approvers(f"El expediente {case}", case.get_absolute_url())
     _arrive(user, case, transition, reason)
     if transition.target is State.ARCHIVED and case.proposal_id:
         for party in case.parties.all():
@@ -60,11 +63,17 @@ def move(user: User, case: Case, key: str, reason: str = "") -> None:
 
 
 @writes
-def start_hearing(user: User, case: Case, days: int) -> Job:
+def start_hearing(user: User, case: Case, days: int, urgency: str = "") -> Job:
+    """`urgency` is the reason of public interest for which the procedure is declared urgent, if it is."""
     _begin(user, case, OPEN_HEARING)
     if not 1 <= days <= LONGEST_HEARING:
         raise UserError(f"El plazo debe estar entre 1 y {LONGEST_HEARING} días hábiles.")
-    return _enqueue(user, case, "hearing", f"Apertura de la audiencia de {case}", days=days)
+    if days < (SHORTEST_HEARING // 2 if urgency.strip() else SHORTEST_HEARING):
+        raise UserError(
+            f"La audiencia no puede durar menos de {SHORTEST_HEARING} días hábiles, o de {SHORTEST_HEARING // 2} si se "
+            "motiva su urgencia (arts. 82.2 y 33 de la Ley 39/2015)."
+        )
+    return _enqueue(user, case, "hearing", f"Apertura de la audiencia de {case}", days=days, urgency=urgency.strip())
 
 
 @writes
@@ -119,13 +128,15 @@ def _issue(
 
 @jobs.handler("hearing")
 def open_hearing(run: jobs.Run) -> None:
-    days = run.job.arguments["days"]
+    days, urgency = run.job.arguments["days"], run.job.arguments.get("urgency", "")
 
     def enter(case: Case, calculation: Calculation, today: date) -> str:
         case.title = case.title.replace(" (proyección)", "")  # as 0.1.0 titled every year from 2026
         case.proposal, case.hearing_opened_on, case.hearing_days = calculation, today, days
         case.hearing_notified_end = Holiday.calendar().add_business_days(today, days)
-        return f"{counted(days, 'día hábil', 'días hábiles')}, hasta el {long_date(case.hearing_notified_end)}"
+        case.terms_by_party, case.hearing_is_urgent = True, bool(urgency)
+        term = f"{counted(days, 'día hábil', 'días hábiles')} desde cada notificación"
+        return f"{term}. Se tramita con urgencia: {urgency}" if urgency else term
 
     _issue(run, OPEN_HEARING, Stage.PROPOSAL, enter, call_to_hearing)
 
@@ -154,7 +165,8 @@ def extend_hearing(user: User, case: Case, days: int, reason: str) -> None:
     ends, original = case.hearing_ends_on, case.hearing_days
     if case.state != State.HEARING or not (ends and original) or timezone.localdate() > ends:
         raise UserError("Solo se puede ampliar un plazo de audiencia que no ha vencido (art. 32.3 de la Ley 39/2015).")
-    left = original // 2 - case.hearing_extension
+    left = min((called.days_extendable for called in hearing_notifications(case)), default=original // 2)
+    left = min(left, original // 2 - case.hearing_extension)
     if not 1 <= days <= left:
         raise UserError(
             "Las ampliaciones no pueden exceder de la mitad del plazo (art. 32.1 de la Ley 39/2015): "
@@ -163,7 +175,10 @@ def extend_hearing(user: User, case: Case, days: int, reason: str) -> None:
     case.hearing_extension += days
     case.hearing_notified_end = extended = Holiday.calendar().add_business_days(ends, days)
     case.save()
-    body = f"El plazo de audiencia se amplía hasta el {long_date(extended)}. Motivo: {reason}"
+    how = f"hasta el {long_date(extended)}"
+    if case.terms_by_party:
+        how = f"en {counted(days, 'día hábil', 'días hábiles')}, y el de la consulta pública {how}"
+    body = f"El plazo de audiencia se amplía {how}. Motivo: {reason}"
     log(user, case, "case.extended", body, shown_to=EVERY_PARTY)
     for party in called_to_hearing(case):
         notify(user, case, party, Notification.Kind.NOTICE, "Ampliación del plazo de audiencia", body)

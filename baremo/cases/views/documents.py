@@ -14,6 +14,8 @@ from baremo.cases.procedures import procedure_of
 from baremo.cases.selectors import calculations_for, documents_for
 from baremo.cases.services import documents, opening
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
+from baremo.cases.views.leaks import warned
+from baremo.cases.workflow import TRANSITIONS
 from baremo.core import files
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties, public
 from baremo.core.errors import UserError
@@ -55,7 +57,9 @@ def draft(request: Request, pk: int) -> HttpResponse:
     if not form.is_valid():
         raise UserError("Elija una de las versiones.")
     audience = form.cleaned_data["audience"]
-    return act(request, lambda: documents.start_draft(request.user, calculation, audience).get_absolute_url())
+    step = TRANSITIONS.get(request.POST.get("step", ""))
+    back = reverse("cases:step", args=[calculation.case_id, step.key]) if step else ""
+    return act(request, lambda: documents.start_draft(request.user, calculation, audience, back).get_absolute_url())
 
 
 def _preview(case: Case, key: str, text: str, audience: Audience) -> list[str]:
@@ -112,4 +116,5 @@ def passage(request: Request, pk: int, key: str) -> HttpResponse:
         opening.write_passage(request.user, case, key, **form.cleaned_data)
         return back.url
 
-    return form_page(request, form, save, done="Pasaje guardado.", template="cases/passage.html", **context)
+    page = form_page(request, form, save, done="Pasaje guardado.", template="cases/passage.html", **context)
+    return warned(request, case, page)

@@ -37,6 +37,7 @@ def case_frame(request: Request, case: Case) -> dict[str, Any]:
         *([tab("Redacción", "wording")] if request.user.is_regulator else []),
         tab("Documentos", "documents"),
         tab("Notificaciones", "notifications"),
+        tab("Mensajes", "threads"),
         tab("Historial", "timeline"),
     ]
     may_edit = request.user.is_officer and case.is_editable

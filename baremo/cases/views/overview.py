@@ -11,12 +11,13 @@ from django.views.decorators.http import require_POST
 
 from baremo.cases import forms, workflow
 from baremo.cases.archive import archive_source, write_archive
-from baremo.cases.models import Document, State
+from baremo.cases.models import Document, FoundLeak, State
 from baremo.cases.procedures import PROCEDURES, contributors, procedure_of
 from baremo.cases.selectors import (
     calculations_for,
     cases_for,
     documents_for,
+    hearing_notifications,
     pending_deadline,
     staleness,
     timeline_for,
@@ -87,6 +88,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
     context = case_frame(request, case) | {
         "own_tasks": [action for source in contributors(case) for action in source.next_actions(case, user)],
         "calculations": found,
+        "own_terms": [(c.party, c.last_day) for c in hearing_notifications(case).filter(party__in=user.represented)],
         "deadline": pending_deadline(case),
         "issued": issued_documents.filter(party=None) if user.is_regulator else issued_documents,
         "panel_template": procedure.panel_template,
@@ -99,6 +101,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
         newest_draft = drafts.last()
         context |= {
             "unconfirmed": None if case.approved_id or case.is_frozen() else unconfirmed_in(case),
+            "found_leaks": FoundLeak.objects.filter(case=case, revision=case.revision).exists(),
             "step": step,
             "may_step": step and step.is_open_to(user),
             "blockers": step.blockers(case, user) if step else [],

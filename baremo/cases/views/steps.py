@@ -6,14 +6,16 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.utils import timezone
 
-from baremo.cases import forms
+from baremo.cases import forms, reviews, workflow
 from baremo.cases.models import Case
 from baremo.cases.services import transitions
 from baremo.cases.views.frame import case_crumbs, case_or_404
 from baremo.cases.workflow import TRANSITIONS
 from baremo.core.access import Request, for_officers, for_staff, require
+from baremo.core.checks import Review
 from baremo.core.forms import Form
 from baremo.core.models import Job, User
+from baremo.core.views.checks import check_page
 from baremo.core.views.support import bind, form_page
 
 _CONSEQUENCES = {
@@ -29,7 +31,7 @@ _CONSEQUENCES = {
     "archivar": "El expediente termina sin resolución, y los interesados verán el motivo. No se puede deshacer.",
 }
 _SPECIAL: dict[str, tuple[type[Form], Callable[[User, Case, dict[str, Any]], Job | None]]] = {
-    "abrir-audiencia": (forms.HearingForm, lambda user, case, v: transitions.start_hearing(user, case, v["days"])),
+    "abrir-audiencia": (forms.HearingForm, lambda user, case, v: transitions.start_hearing(user, case, **v)),
     "aprobar": (forms.ApprovalForm, lambda user, case, v: transitions.start_approval(user, case, v["revision"])),
     "publicar": (forms.PublicationForm, lambda user, case, v: transitions.publish(user, case, **v)),
 }
@@ -48,16 +50,31 @@ def step(request: Request, pk: int, key: str) -> HttpResponse:
     )
     if form_class is forms.PublicationForm and case.wording.is_adopted_by_order:
         form_class = forms.OrderForm
-    return form_page(
-        request,
-        bind(request, form_class, initial={"revision": case.revision, "published_on": timezone.localdate()}),
-        lambda form: (perform(request.user, case, form.cleaned_data) or case).get_absolute_url(),
-        title=transition.label,
-        introduction=case.wording.consequences.get(key, _CONSEQUENCES.get(key, "")),
-        blockers=transition.blockers(case, request.user) if request.method == "GET" else [],
-        submit=transition.label,
-        crumbs=case_crumbs(case),
-    )
+    form = bind(request, form_class, initial={"revision": case.revision, "published_on": timezone.localdate()})
+
+    def take(form: Form) -> str:
+        return (perform(request.user, case, form.cleaned_data) or case).get_absolute_url()
+
+    context: dict[str, Any] = {
+        "title": transition.label,
+        "introduction": case.wording.consequences.get(key, _CONSEQUENCES.get(key, "")),
+        "submit": transition.label,
+        "crumbs": case_crumbs(case),
+    }
+    is_due = case.state in transition.sources
+    blockers = transition.blockers(case, request.user) if is_due else [workflow.out_of_turn(transition, case)]
+    if key not in _SPECIAL or not is_due:
+        return form_page(request, form, take, blockers=blockers if request.method == "GET" else [], **context)
+    review = _review(case, key, form)
+    review.blockers[:0] = blockers
+    context |= {"case": case, "step": key, "edition": reviews.public_edition(case), "latest": case.latest_calculation()}
+    return check_page(request, form, take, review=review, subject=case, template="cases/check.html", **context)
+
+
+def _review(case: Case, key: str, form: Form) -> Review:
+    if key == transitions.OPEN_HEARING.key:
+        return reviews.before_hearing(case, form.cleaned_data["days"] if form.is_valid() else None)
+    return reviews.before_approval(case) if key == transitions.APPROVE.key else reviews.before_publication(case)
 
 
 @for_officers

@@ -68,10 +68,11 @@ def form_page(
     *,
     done: str = "",
     template: str = "core/form.html",
+    is_preview: bool = False,
     **context: Any,
 ) -> HttpResponse:
     """Show a form, or act on it. A service's refusal comes back as the form's error, with nothing typed lost."""
-    if form.is_valid():
+    if form.is_valid() and not is_preview:
         try:
             return act(request, lambda: action(form), done)
         except Busy as error:

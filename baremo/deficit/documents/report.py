@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from baremo.allegations.documents import shown_allegations
+from baremo.allegations.documents import hearing_context
 from baremo.cases.confidential import REMOVED
-from baremo.cases.editions import Audience, Edition, Stage
+from baremo.cases.editions import Audience, Edition
 from baremo.cases.procedures import PassageText
 from baremo.core.formatting import long_date, number
 from baremo.core.output.pdf import render_pdf
@@ -100,8 +100,6 @@ def quote_tables(proposal: Proposal, audience: Audience) -> list[Table]:
 
 def report_pdf(proposal: Proposal, names: Mapping[str, str], edition: Edition) -> bytes:
     case, place, cited = edition.case, Placer(), figures(proposal)
-    was_heard = bool(case and case.proposal_id) and edition.stage is not Stage.PROPOSAL
-    heard = shown_allegations(case, edition.audience) if case and was_heard else []
     comparators = comparators_table(proposal, names, edition.audience)
     context = {
         "edition": edition,
@@ -115,7 +113,6 @@ def report_pdf(proposal: Proposal, names: Mapping[str, str], edition: Edition) -
         "schedule": place(schedule_table(proposal.schedule), may_move=False),
         "charts": schedule_charts(proposal.schedule),
         "quotes": [place(table, may_move=False) for table in quote_tables(proposal, edition.audience)],
-        "was_heard": was_heard,
-        "allegations": [(shown, [(point, None) for point in shown.points]) for shown in heard if shown.points],
+        **hearing_context(edition),
     }
     return render_pdf("deficit/report.html", context, edition.stamp)

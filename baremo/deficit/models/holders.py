@@ -153,3 +153,6 @@ class Notice(notices.Notice):
 
     class Meta:
         ordering = ["-pk"]
+
+    def get_absolute_url(self) -> str:
+        return self.url

@@ -1,21 +1,24 @@
 """The loss incentive, as a kind of expediente. Its year is the incentive's, one after that of the metering."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.urls import reverse
 
 from baremo.cases.editions import PUBLIC, Edition, Stage
 from baremo.cases.models import Calculation, Case, State
-from baremo.cases.procedures import Deadline, Outcome, Procedure, Progress, Rendered, Task, Versions
+from baremo.cases.procedures import Deadline, Outcome, Procedure, Progress, Rendered, Secret, Task, Versions
 from baremo.cases.selectors import pending_deadline
 from baremo.cases.wording import to_ministry
+from baremo.core.checks import Doubt
 from baremo.core.decisions import compare
 from baremo.core.errors import UserError
-from baremo.core.formatting import MONTHS, listing
+from baremo.core.formatting import MONTHS, counted, euros, listing
 from baremo.core.jobs import Run
 from baremo.core.models import Audited, ParameterSet, Party, StoredFile, User
+from baremo.core.money import from_cents
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.store import completed_tables
 from baremo.core.parameters.values import Tables
@@ -30,7 +33,7 @@ from baremo.remuneration.losses.rules.terms import YEARS, missing_terms
 from baremo.remuneration.losses.selectors import inputs
 from baremo.remuneration.losses.selectors.inputs import Input
 from baremo.remuneration.losses.selectors.loading import Loaded
-from baremo.remuneration.losses.selectors.results import incentives_for, lines_for
+from baremo.remuneration.losses.selectors.results import incentives_for, lines_for, warnings_of
 from baremo.remuneration.losses.services import batches, sealing
 from baremo.remuneration.losses.services.kinds import KINDS
 
@@ -111,6 +114,21 @@ class Losses(Procedure):
         held = inputs.in_force(case.year - 1)
         lacking = [KINDS[source].label.lower() for source in Input if source.is_needed and not held[source]]
         return f"Faltan, de {case.year - 1}: {listing(lacking)}." if lacking else ""
+
+    def totals(self, calculation: Calculation) -> Mapping[str, Decimal]:
+        amounts = incentives_for(None, calculation).values_list("party__key", "amount_cents")
+        return {key: from_cents(cents) for key, cents in amounts}
+
+    def doubts(self, case: Case, calculation: Calculation) -> Iterator[Doubt]:
+        results = (line.result for line in lines_for(None, calculation))
+        if warnings := warnings_of(calculation, results, names_others=True):
+            text = f"El cálculo tiene {counted(len(warnings), 'aviso', 'avisos')}. {' '.join(warnings[:3])}"
+            yield Doubt(text, calculation.get_absolute_url())
+
+    def confidential_figures(self, calculation: Calculation, sought: Collection[Decimal]) -> Iterator[Secret]:
+        for party, result in lines_for(None, calculation):
+            for figure in {abs(result.gross), abs(result.limit), abs(result.incentive)}.intersection(sought):
+                yield Secret(f"incentivo de {party.key}", euros(figure), party.key)
 
     def versions(self, case: Case) -> Versions:
         return inputs.current_versions(case.year - 1)

@@ -1,5 +1,5 @@
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -15,7 +15,9 @@ from baremo.core.intake import Column, IntakeError, Key, Number, Schema, read_ta
 from baremo.core.models import ParameterSet, Party, User
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake import corrections as files
+from baremo.remuneration.transmission.intake.grants import Claimable
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, inventory_schema
+from baremo.remuneration.transmission.models import Disposal
 from baremo.remuneration.transmission.rules.parameters import BAYS, YEARS, Term
 from baremo.remuneration.transmission.rules.records import LAG, Correction, Installation
 from baremo.remuneration.transmission.selectors import assessment, inputs
@@ -207,6 +209,48 @@ class PickForm(Form):
     def clean(self) -> None:
         if column := self.cleaned_data.get("column"):
             self.cleaned_data["value"] = _stored(self, column, self.schema)
+
+
+class OtherClaimForm(Form):
+    column = forms.ChoiceField()
+    value = forms.CharField(
+        label="Valor que se pide", max_length=40, help_text="Con coma decimal, y en su misma unidad."
+    )
+
+    def __init__(self, *args: Any, claimable: Mapping[str, Claimable], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for name, (kind, label, proposed) in claimable.items():
+            shown = files.shown_value(name, files.stored_value(name, proposed))
+            groups.setdefault(kind, []).append((name, f"{label}: {shown}"))
+        self.fields["column"] = forms.ChoiceField(
+            label="Qué se pide cambiar",
+            help_text="Con su valor en la propuesta.",
+            choices=[("", "Elija…"), *groups.items()],
+        )
+
+    def clean(self) -> None:
+        if column := self.cleaned_data.get("column"):
+            self.cleaned_data["value"] = _stored(self, column, files.CORRECTIONS)
+
+
+class DisposalForm(ReasonedForm):
+    kind = forms.ChoiceField(label="Qué se hace", choices=Disposal.Kind.choices, widget=forms.RadioSelect)
+    days = forms.IntegerField(label="Si se requiere: plazo, en días hábiles", min_value=1, max_value=120, initial=10)
+    column = _field_choice("alta")
+    value = forms.CharField(label="Si se corrige: nuevo valor", required=False, help_text=_VALUE_HELP)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["column"].label = "Si se corrige: campo"
+        self.order_fields(["kind", "reasons", "cited"])
+
+    def clean(self) -> None:
+        values = self.cleaned_data
+        if values.get("kind") == Disposal.Kind.CORRECTED and values.get("column"):
+            values["value"] = _stored(self, values["column"], files.corrections_schema(self.parameters, owner_field()))
+        elif values.get("value"):
+            self.add_error("value", "Solo se indica un valor si se elige corregir.")
 
 
 class _SetChoice(forms.ModelChoiceField):

@@ -1,6 +1,6 @@
 """Transmission remuneration, as a kind of expediente."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -9,8 +9,9 @@ from django.urls import reverse
 from baremo.cases.editions import PUBLIC, Edition, Stage
 from baremo.cases.models import Calculation, Case, State
 from baremo.cases.models.cases import EDITABLE
-from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions
+from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Secret, Task, Versions, Writing
 from baremo.cases.selectors import last_approved_before
+from baremo.core.checks import Doubt
 from baremo.core.decisions import compare
 from baremo.core.jobs.pieces import needs_pieces
 from baremo.core.models import Audited, Party, StoredFile, Upload, User
@@ -31,7 +32,7 @@ from baremo.remuneration.transmission.rules.faults import Source
 from baremo.remuneration.transmission.rules.methods import method_of
 from baremo.remuneration.transmission.rules.parameters import YEARS, Parameters, missing_values, possible_guesses
 from baremo.remuneration.transmission.rules.terms import PREFIX
-from baremo.remuneration.transmission.selectors import assessment, calls, inputs, overview, results
+from baremo.remuneration.transmission.selectors import assessment, calls, inputs, overview, results, reviews
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.services.corrections import copy_amendments
 from baremo.remuneration.transmission.services.uploads import case_files
@@ -70,7 +71,7 @@ class Transmission(Procedure):
             "gap": gap_between(previous.case.year, case.year) if previous else "",
             "keeps_factors": previous and previous.case.year in method_of(case.year).years,
             "starts_afresh": case.is_editable and not previous and case.year > YEARS[0],
-            "heard_a_projection": next(self.approval_blockers(case), "") if case.is_editable else "",
+            "heard_a_projection": next(self._heard_a_projection(case), "") if case.is_editable else "",
             "left": overview.inventories_left(user, case.year) if case.state == State.INQUIRY else [],
             "may_call": user.is_officer and case.is_editable and not (case.proposal_id or case.rectifies_id),
             "call": calls.call_of(case),
@@ -115,7 +116,23 @@ class Transmission(Procedure):
                 "Adóptelo de nuevo en «Calcular θ y β»."
             )
 
+    def doubts(self, case: Case, calculation: Calculation) -> Iterable[Doubt]:
+        return reviews.doubts(case, calculation)
+
+    def writings(self, case: Case) -> Iterable[Writing]:
+        return reviews.writings(case)
+
+    def confidential_figures(self, calculation: Calculation, sought: Collection[Decimal]) -> Iterable[Secret]:
+        return reviews.confidential_figures(calculation, sought)
+
+    def totals(self, calculation: Calculation) -> Mapping[str, Decimal]:
+        return {held.company.key: held.total for held in results.summary_of(calculation, None).companies}
+
     def approval_blockers(self, case: Case) -> Iterator[str]:
+        yield from self._heard_a_projection(case)
+        yield from reviews.unapplied_parameters(case)
+
+    def _heard_a_projection(self, case: Case) -> Iterator[str]:
         if case.proposal and parameters_of(case.proposal).method.left_out:
             yield (
                 "La audiencia se abrió sobre una proyección hecha sin el método de este ejercicio. Para oír a las "

@@ -1,6 +1,15 @@
 from django.urls import path
 
-from baremo.remuneration.transmission.views import claims, corrections, gathering, inputs, results, traces, years
+from baremo.remuneration.transmission.views import (
+    cautions,
+    claims,
+    corrections,
+    gathering,
+    inputs,
+    results,
+    traces,
+    years,
+)
 
 app_name = "transmission"
 urlpatterns = [
@@ -28,6 +37,8 @@ urlpatterns = [
     path("calculos/<int:pk>/empresas/<str:key>/", traces.company, name="company"),
     path("calculos/<int:pk>/anexo-con-formulas/", results.live_annex, name="live_annex"),
     path("calculos/<int:pk>/avisos/", results.cautions, name="cautions"),
+    path("calculos/<int:pk>/avisos/tramitar/", cautions.dispose, name="dispose"),
+    path("calculos/<int:pk>/avisos/<int:disposal_pk>/reabrir/", cautions.reopen, name="reopen_caution"),
     path("calculos/<int:pk>/comparar/", results.compare, name="compare"),
     path("inventarios/<int:year>/cambios/", years.inventory_changes, name="inventory_changes"),
     path("expedientes/<int:pk>/factores/", years.factors, name="factors"),
@@ -37,6 +48,7 @@ urlpatterns = [
     path("calculos/<int:pk>/simular/<slug:kind>/", years.start_study, name="start_study"),
     path("estudios/<int:pk>/", years.study, name="study"),
     path("puntos/<int:pk>/elegir/", claims.pick, name="pick_claims"),
+    path("puntos/<int:pk>/otra-pretension/", claims.other, name="other_claim"),
     path("puntos/<int:pk>/pretensiones/", claims.assess, name="assess_claims"),
     path("puntos/<int:pk>/decisiones/<int:decision_pk>/deshacer/", claims.undo, name="undo"),
 ]

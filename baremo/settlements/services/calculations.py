@@ -3,7 +3,7 @@
 from django.utils import timezone
 from msgspec import to_builtins
 
-from baremo.core import audit, jobs
+from baremo.core import audit, jobs, mail
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.decisions import basis_of
@@ -98,6 +98,7 @@ def _seal(user: User, settlement: Settlement) -> str:
     audit.record(
         user, SEALED, settlement, f"Calculada: {settlement}", sha256=settlement.sha256, basis=basis_of(settlement)
     )
+    mail.tell_approvers(str(settlement), settlement.get_absolute_url())
     return settlement.get_absolute_url()
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from django.urls import reverse
 from django.utils import timezone
 
 from baremo.core import audit, mail
@@ -122,7 +123,7 @@ def declare_default(user: User, transfer: Transfer, unpaid: Decimal) -> Default:
         workings = f"Lo que soportan los demás acreedores de un impago de {euros(unpaid)}"
         _follow(user, transfer, Kind.SHARE, made_good, payee=transfer.payee, workings=workings)
     for party in filter(None, [transfer.payer, *_parties(shares).values()]):
-        mail.announce(party, *_MAIL)
+        mail.announce(party, *_MAIL, page=reverse("settlements:payments", args=[transfer.year.number]))
     summary = f"Impago de {euros(unpaid)} en {transfer}: se reparte, y se requiere a {transfer.payer}"
     audit.record(user, "settlements.defaulted", transfer.year, summary, transfer=transfer.pk, cents=in_cents)
     return default

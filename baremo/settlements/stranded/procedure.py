@@ -9,7 +9,7 @@ from msgspec import to_builtins
 from baremo.cases.editions import Edition
 from baremo.cases.models import Calculation, Case
 from baremo.cases.models.cases import EDITABLE
-from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions
+from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions, Writing
 from baremo.cases.wording import to_ministry
 from baremo.core.decisions import compare
 from baremo.core.digests import digest_of
@@ -21,7 +21,7 @@ from baremo.core.parameters.store import completed_tables, current_set, tables_o
 from baremo.core.parameters.values import Tables
 from baremo.settlements.stranded.decisions import CLOSINGS
 from baremo.settlements.stranded.documents import report
-from baremo.settlements.stranded.models import PlanResult, PlanTerms
+from baremo.settlements.stranded.models import PlanRequest, PlanResult, PlanTerms
 from baremo.settlements.stranded.rules import RULES_VERSION
 from baremo.settlements.stranded.rules.plans import Assessment
 from baremo.settlements.stranded.rules.terms import GENERATORS, YEARS
@@ -84,6 +84,14 @@ class ExtraordinaryPlan(Procedure):
     def search(self, user: User, query: str) -> Iterator[Finding]:
         for found in plans.requests_for(user).filter(registry_number__iexact=query):
             yield Finding(found.registry_number, f"Solicitud de plan de {found.party}", reverse("stranded:plans"))
+
+    def writings(self, case: Case) -> Iterator[Writing]:
+        if terms := case.plan_terms.last():
+            url = reverse("stranded:terms", args=[case.pk])
+            yield Writing("motivación del plan", terms.reasons, url, terms.party.key)
+        for request in PlanRequest.objects.filter(case=case):
+            label = f"solicitud {request.registry_number}"
+            yield Writing(label, request.reasons, "", request.party.key, is_filed=True, is_withheld=True)
 
     def versions(self, case: Case) -> Versions:
         called = {party.key.upper() for party in case.parties.all()}

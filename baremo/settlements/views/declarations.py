@@ -8,6 +8,7 @@ from baremo.core.formatting import euros
 from baremo.core.formatting import number as shown_number
 from baremo.core.output.tables import Heading, Table, Value, amount, code, figure
 from baremo.core.output.workbook import columns_table
+from baremo.core.views.checks import check_page
 from baremo.core.views.support import bind, exported, form_page, paged
 from baremo.settlements.forms import DeclarationForm, DeclarationsFileForm
 from baremo.settlements.intake.declarations import Line
@@ -16,7 +17,7 @@ from baremo.settlements.rules.records import Concept
 from baremo.settlements.selectors.declarations import Cell, Control, declarations_for
 from baremo.settlements.selectors.years import closing_of, members_for
 from baremo.settlements.services import declarations as services
-from baremo.settlements.services import uploads
+from baremo.settlements.services import reviews, uploads
 from baremo.settlements.views.frame import crumbs, frame, is_sought, year_or_404
 
 
@@ -104,17 +105,34 @@ def declaration(request: Request, number: int, key: str, period: int) -> HttpRes
         return request.path
 
     concepts, current = services.concepts_of(member, year), next(iter(versions), None)
+    form = bind(request, DeclarationForm, concepts=concepts, current=current, by_officer=user.is_officer)
+    title = f"Declaración de {member.party.key}: {cell.name}"
+    may_declare = user.is_officer or (not user.is_regulator and not closing_of(year))
+    if may_declare and form.is_valid() and form.lines and "amend" not in request.POST:
+        return check_page(
+            request,
+            form,
+            declare,
+            review=reviews.before_declaring(year, member, period, form.lines),
+            subject=year,
+            title=title,
+            template="settlements/declaration_check.html",
+            is_preview="review" in request.POST,
+            submit="Presentar",
+            crumbs=crumbs(year, "declarations"),
+        )
     return form_page(
         request,
-        bind(request, DeclarationForm, concepts=concepts, current=current, by_officer=user.is_officer),
+        form,
         declare,
+        is_preview="amend" in request.POST,
         template="settlements/declaration.html",
-        title=f"Declaración de {member.party.key}: {cell.name}",
+        title=title,
         member=member,
         cell=cell,
         unusual=[f"{concept.label}: lo habitual son {euros(usual)}." for concept, usual in cell.unusual.items()],
         versions=[(found, _lines_table(f"Versión {found.version}", found.lines)) for found in versions],
-        may_declare=user.is_officer or (not user.is_regulator and not closing_of(year)),
+        may_declare=may_declare,
         crumbs=crumbs(year, "declarations"),
     )
 

@@ -9,9 +9,11 @@ from django.views.decorators.http import require_POST
 
 from baremo.core import files, kept
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties, require
+from baremo.core.forms import Form
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Link
 from baremo.core.text import fold
+from baremo.core.views.checks import check_page
 from baremo.core.views.support import act, bind, form_page
 from baremo.settlements.decisions import SETTLEMENTS
 from baremo.settlements.documents import reports, tables
@@ -20,7 +22,7 @@ from baremo.settlements.forms import CalculationForm, ReasonForm
 from baremo.settlements.models import Settlement
 from baremo.settlements.selectors.declarations import declarations_for
 from baremo.settlements.selectors.years import notices_for, result_for, sees_everyone, settlements_for
-from baremo.settlements.services import approval, calculations, documents
+from baremo.settlements.services import approval, calculations, documents, reviews
 from baremo.settlements.views.frame import crumbs, url, year_or_404
 
 
@@ -114,15 +116,26 @@ def position(request: Request, pk: int, key: str) -> HttpResponse:
 
 
 @for_staff
-@require_POST
 def approve(request: Request, pk: int) -> HttpResponse:
+    require(request.user.is_approver)
     settlement = _settlement(request, pk)
 
-    def action() -> str:
+    def action(form: Form) -> str:
         approval.approve(request.user, settlement)
         return settlement.get_absolute_url()
 
-    return act(request, action, "Liquidación aprobada y notificada. Sus transferencias ya están ordenadas.")
+    return check_page(
+        request,
+        bind(request, Form),
+        action,
+        review=reviews.before_approval(request.user, settlement),
+        subject=settlement,
+        title=f"Aprobar: {settlement}",
+        done="Liquidación aprobada y notificada. Sus transferencias ya están ordenadas.",
+        introduction="Se notifica a todos los sujetos y se ordenan sus transferencias. Ya no podrá cambiar.",
+        submit="Aprobar y notificar",
+        crumbs=[*crumbs(settlement.year), Crumb(str(settlement), settlement.get_absolute_url())],
+    )
 
 
 @for_staff

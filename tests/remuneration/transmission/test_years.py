@@ -121,7 +121,8 @@ def test_beta_and_unavailability_indices_carry_over(desk):
     assert line(result, "S").rom == 90_000
     assert (
         cautions_in(calculation, None).get(concern=Concern.UNADOPTED).text
-        == "Declara un β de 1. El de 2020 es 0,9, y prevalece."
+        == "Declara un β de 1. El de 2020 es 0,9, y prevalece mientras el instructor no adopte otro en "
+        "«Calcular θ y β» o lo corrija."
     )
     assert (company(result).availability.achieved, company(result).availability.minimum) == (99, 97)
 

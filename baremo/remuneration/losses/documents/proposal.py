@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import astuple, fields, replace
 from decimal import Decimal
 
-from baremo.allegations.documents import shown_allegations
-from baremo.cases.editions import Edition, Stage, paragraphs
+from baremo.allegations.documents import hearing_context
+from baremo.cases.editions import Edition, paragraphs
 from baremo.cases.models import Calculation
 from baremo.core.money import total
 from baremo.core.output.parts import Annex
@@ -32,8 +32,6 @@ class Proposal:
     def pdf(self, edition: Edition) -> bytes:
         lines, place, audience, case = self.lines_in(edition), Placer(), edition.audience, edition.case
         figures, terms = wording.figures(self._year, len(self._lines)), terms_of(self._calculation)
-        was_heard = bool(case and case.proposal_id) and edition.stage is not Stage.PROPOSAL
-        heard = shown_allegations(case, audience) if case and was_heard else []
 
         def placed(table: Table) -> Placed:
             return place(table, withheld=not audience.is_regulator, may_move=False)
@@ -48,9 +46,7 @@ class Proposal:
             "partial": [(line.party, tables.period(line.result)) for line in lines if line.result.is_partial],
             "text": {key: edition.paragraphs(key, text.default, figures) for key, text in wording.PASSAGES.items()},
             "rectification_reason": paragraphs(audience.text(case.rectification_reason)) if case else [],
-            "was_heard": was_heard,
-            "allegations": [(shown, [(point, None) for point in shown.points]) for shown in heard],
-            "alleging": list(dict.fromkeys(shown.sender for shown in heard if shown.points)),
+            **hearing_context(edition),
             "warnings": warnings_of(
                 self._calculation, (line.result for line in lines), names_others=audience.is_regulator
             ),

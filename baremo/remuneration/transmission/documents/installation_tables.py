@@ -255,6 +255,16 @@ class InstallationTables:
     def betas(self) -> Placed | None:
         return self._restricted("singulares", betas_table(self.result.betas))
 
+    def deductions(self) -> Placed | None:
+        rows = [
+            (found.company, found.code, found.name, deducted, self.edition.audience.text(reason, found.company))
+            for found in self.result.betas
+            for deducted, reason in found.deductions
+            if deducted
+        ]
+        headings = [*_WHO, amount("Deducción (€)"), _REASON]
+        return self._restricted("singulares", Table("Deducciones de los costes declarados para β", headings, rows))
+
     def control_centres(self) -> Placed | None:
         return self._of_lines(
             "singulares",

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
-from baremo.allegations.documents import shown_allegations
-from baremo.cases.editions import Edition, Stage, paragraphs
+from baremo.allegations.documents import hearing_context
+from baremo.cases.editions import Edition, paragraphs
 from baremo.core.formatting import short_date
 from baremo.core.output.parts import Annex
 from baremo.core.output.pdf import render_pdf
@@ -14,6 +15,7 @@ from baremo.core.output.placing import Placed, Placer
 from baremo.core.output.tables import Heading, Table, amount, code, figure
 from baremo.remuneration.transmission.documents import oversight, summary_tables, wording
 from baremo.remuneration.transmission.documents.annexes import annex_three, annex_two
+from baremo.remuneration.transmission.documents.claims import assessed_claims
 from baremo.remuneration.transmission.documents.differences import causes_chart, causes_table
 from baremo.remuneration.transmission.documents.installation_tables import InstallationTables
 from baremo.remuneration.transmission.rules.calculation import Result
@@ -114,7 +116,7 @@ def _causes(rectified: Comparison, edition: Edition) -> Table:
 def _memoria(named: InstallationTables, rectified: Comparison | None) -> dict[str, Any]:
     """In the order of the document, which numbers the tables."""
     result, edition, place = named.result, named.edition, named.place
-    audience, case, method = edition.audience, edition.case, result.method
+    audience, method = edition.audience, result.method
 
     def summary(table: Table) -> Placed:
         return place(table, may_move=False)
@@ -123,11 +125,7 @@ def _memoria(named: InstallationTables, rectified: Comparison | None) -> dict[st
         found = (summary_tables.indices_table(c, with_weights=audience.sees(c.company.key)) for c in result.companies)
         return [summary(table) for table in found if table]
 
-    was_heard = bool(case and case.proposal_id) and edition.stage is not Stage.PROPOSAL
-    allegations = [
-        (shown, [(point, named.claims(point)) for point in shown.points])
-        for shown in (shown_allegations(case, audience) if case and was_heard else [])
-    ]
+    hearing = hearing_context(edition, partial(assessed_claims, named))
     singular_groups = [Group.SINGULAR, Group.EARLIER_CONTROL_CENTRES, Group.NEW_CONTROL_CENTRES]
     has_adjustments = any(held.adjustments for held in result.companies)
     first, corrected = summary_tables.first_incentive_table(result), summary_tables.corrected_indices_table(result)
@@ -151,6 +149,7 @@ def _memoria(named: InstallationTables, rectified: Comparison | None) -> dict[st
         "half_periods": summary(summary_tables.half_period_table(result)) if has_adjustments else None,
         "singular": named.singular(),
         "betas": named.betas(),
+        "deductions": named.deductions(),
         "control_centres": named.control_centres(),
         "singular_groups": summary(
             summary_tables.group_table(result, "Retribución de las singulares desde 1998", singular_groups)
@@ -175,10 +174,7 @@ def _memoria(named: InstallationTables, rectified: Comparison | None) -> dict[st
     return {
         "sections": dict(method.sections)
         | ({"diferencias": "Diferencias con la resolución rectificada"} if rectified else {}),
-        "was_heard": was_heard,
-        "alleging": list(dict.fromkeys(shown.sender for shown, points in allegations if points)),
-        "silent": list(dict.fromkeys(shown.sender for shown, points in allegations if not points)),
-        "allegations": allegations,
+        **hearing,
         "tables": tables,
         "plan_charts": oversight.plan_charts(result.plans),
         "plan_reductions": [

@@ -18,6 +18,8 @@ def theta_step(derived: DerivedTheta) -> Step:
 
 def beta_step(derived: DerivedBeta) -> Step:
     costs, initial = " + ".join(map(euros, derived.costs)), approximate(derived.initial)
+    deducted = [(amount, reason) for amount, reason in derived.deductions if amount]
+    costs += "".join(f" − {euros(amount)}" for amount, _ in deducted)
     return Step(
         f"Coeficiente β de {derived.code}",
         number(derived.beta, 2),
@@ -25,4 +27,5 @@ def beta_step(derived: DerivedBeta) -> Step:
         "β₀ = coste medio declarado / O&M base;  β = β₀ + reparto · (1 − β₀), con dos decimales",
         f"β₀ = ({costs}) / {len(derived.costs)} / {euros(derived.base)};  β = {initial} + "
         f"{number(derived.share)} · (1 − {initial})",
+        " ".join(f"Se deducen {euros(amount)}: {reason.rstrip('.')}." for amount, reason in deducted),
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from baremo.core.intake import Choice, Column, Depends, Field, Key, Schema, Text
+from baremo.remuneration.transmission.intake.grants import cell_of, is_beyond_inventory
 from baremo.remuneration.transmission.intake.inventory import CODE, CORRECTED, INHERITS, typology_field
 from baremo.remuneration.transmission.rules.parameters import Parameters
 from baremo.remuneration.transmission.rules.records import Correction, Origin
@@ -72,6 +73,8 @@ def stored_correction(
 
 
 def value_field(column: str, schema: Schema = CORRECTIONS) -> Field:
+    if is_beyond_inventory(column):
+        return cell_of(column)
     return schema.by_name["valor"].field_in({"campo": column})
 
 

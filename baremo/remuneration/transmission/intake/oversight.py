@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -50,6 +51,8 @@ COSTS = Schema(
                                        "separación de actividades": "separacion"}),
                "Modo contable", "general o separacion.", required=True),
         Column("coste", EUROS, "Coste de O&M", "En euros.", ("importe",), required=True),
+        Column("deduccion", EUROS, "Deducción", "La parte del coste que no se reconoce, en euros y en positivo."),
+        Column("motivo", Text(), "Motivo de la deducción", "Figurará en la memoria."),
     ),
     unique=("codigo", "anio", "modo"),
 )
@@ -57,13 +60,18 @@ COSTS = Schema(
 
 
 def cost_from(values: Mapping[str, Any]) -> DeclaredCost:
-    return DeclaredCost(split_codes(values["codigo"]), values["anio"], values["modo"], values["coste"])
+    cost = DeclaredCost(split_codes(values["codigo"]), values["anio"], values["modo"], values["coste"])
+    return replace(cost, deduction=values.get("deduccion", cost.deduction), reason=values.get("motivo", ""))
 
 
 def cost_problems(rows: Iterable[Row]) -> Iterator[Problem]:
     """A missing mode, or a code in two groups, would tilt the mean."""
     groups: dict[frozenset[str], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for number, values in rows:
+        if values.get("deduccion") and "motivo" not in values:
+            yield Problem("Toda deducción debe motivarse.", number, "motivo")
+        if values.get("deduccion", 0) > values["coste"]:
+            yield Problem("Supera al coste.", number, "deduccion")
         groups[frozenset(map(identity, split_codes(values["codigo"])))][values["anio"]].append(number)
     seen: set[str] = set()
     for keys, years in groups.items():

@@ -1,5 +1,6 @@
 from baremo.remuneration.transmission.models.amendments import AdmittedInventory, Amendment, CorrectionEntry
 from baremo.remuneration.transmission.models.calls import InventoryCall
+from baremo.remuneration.transmission.models.disposals import Disposal
 from baremo.remuneration.transmission.models.parameters import (
     InvestmentCoefficient,
     InvestmentValue,
@@ -21,6 +22,7 @@ __all__ = [
     "CompanyFigures",
     "CorrectionEntry",
     "Derivation",
+    "Disposal",
     "InstallationFigures",
     "InventoryCall",
     "InvestmentCoefficient",

@@ -84,27 +84,29 @@ def derive_betas(
     costs: Sequence[DeclaredCost], inventory: Mapping[str, Installation], parameters: Parameters
 ) -> Iterator[DerivedBeta]:
     """Installations whose costs are booked together share one β, over the sum of their bases."""
-    declared: dict[frozenset[str], list[Decimal]] = defaultdict(list)
+    declared: dict[frozenset[str], list[DeclaredCost]] = defaultdict(list)
     for cost in costs:
-        declared[frozenset(map(identity, cost.codes))].append(cost.amount)
+        declared[frozenset(map(identity, cost.codes))].append(cost)
     share = parameters[Term.BETA_SHARE]
-    for keys, amounts in declared.items():
+    for keys, own in declared.items():
         members = [inventory.get(key) for key in sorted(keys)]
         singular = [m for m in members if m and m.asset_class is AssetClass.SINGULAR and m.base_maintenance]
         if len(singular) < len(members) or len({member.company for member in singular}) > 1:
             raise UserError(f"{', '.join(sorted(keys))}: deben ser singulares de una misma empresa, con su rom_base.")
         base = total(member.base_maintenance or ZERO for member in singular)
-        initial = initial_beta(amounts, base)
+        initial = initial_beta([cost.amount - cost.deduction for cost in own], base)
+        deductions = tuple((cost.deduction, cost.reason) for cost in own)
         for member in singular:
             yield DerivedBeta(
                 member.company,
                 member.code,
                 member.name,
-                tuple(amounts),
+                tuple(cost.amount for cost in own),
                 base,
                 initial,
                 share,
                 derive_beta(initial, share),
+                deductions if any(cost.deduction for cost in own) else (),
             )
 
 

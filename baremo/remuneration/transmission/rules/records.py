@@ -213,6 +213,8 @@ class DeclaredCost:
     year: int
     mode: str
     amount: Decimal
+    deduction: Decimal = Decimal(0)
+    reason: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -237,6 +239,8 @@ class DerivedBeta:
     initial: Decimal
     share: Decimal
     beta: Decimal
+    deductions: tuple[tuple[Decimal, str], ...] = ()
+    """What was taken from each of `costs`, and why. Empty if nothing was."""
 
     @property
     def mean_cost(self) -> Decimal:

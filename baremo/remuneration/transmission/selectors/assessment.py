@@ -1,8 +1,7 @@
 """Claims and the inventory set beside SICORE, for the officer."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import NamedTuple
 
 from baremo.allegations.models import Claim, Decision
@@ -14,14 +13,15 @@ from baremo.core.parameters.store import current_set
 from baremo.core.text import fold, identity
 from baremo.core.uploads.kinds import KINDS
 from baremo.remuneration.transmission.intake.corrections import stored_correction
-from baremo.remuneration.transmission.models import CorrectionEntry
+from baremo.remuneration.transmission.intake.grants import is_beyond_inventory
 from baremo.remuneration.transmission.rules.parameters import BAYS, Parameters
 from baremo.remuneration.transmission.rules.records import Installation
 from baremo.remuneration.transmission.rules.reference import Reference, Suggestion, ex_officio, on_claim
 from baremo.remuneration.transmission.selectors import inputs
 from baremo.remuneration.transmission.selectors.doubts import doubtful_references
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
-from baremo.remuneration.transmission.selectors.results import Estimator, figures_in
+from baremo.remuneration.transmission.selectors.results import figures_in
+from baremo.remuneration.transmission.selectors.valuation import worth_granted  # noqa: F401  (moved)
 
 
 class Citation(NamedTuple):
@@ -43,8 +43,10 @@ def is_bay(installation: Installation | None, parameters: Parameters) -> bool:
 
 
 def pending_claims(case: Case) -> list[Claim]:
+    """Those on installations."""
     decided = Decision.objects.filter(undone_at=None).values("claim")
-    return list(Claim.objects.filter(point__allegation__in=filed_in(case)).exclude(pk__in=decided))
+    pending = Claim.objects.filter(point__allegation__in=filed_in(case)).exclude(pk__in=decided)
+    return [claim for claim in pending if not is_beyond_inventory(claim.field)]
 
 
 def contrast_claims(case: Case, claims: Sequence[Claim]) -> list[Contrast]:
@@ -52,20 +54,14 @@ def contrast_claims(case: Case, claims: Sequence[Claim]) -> list[Contrast]:
     now = inputs.installations_now(case, (claim.target for claim in claims))
     contrasts = []
     for claim in claims:
+        if is_beyond_inventory(claim.field):
+            contrasts.append(Contrast(claim.target, None, None, None))
+            continue
         installation, reference = now.get(identity(claim.target)), held.get(identity(claim.target))
         claimed = stored_correction(claim.target, claim.field, claim.value).value
         suggestion = on_claim(installation, claim.field, claimed, reference, is_bay=is_bay(installation, parameters))
         contrasts.append(Contrast(claim.target, installation, reference, suggestion))
     return contrasts
-
-
-def worth_granted(case: Case, decisions: Iterable[Decision]) -> Decimal | None:
-    """What the corrections that these decisions caused add to the proposal."""
-    entries = CorrectionEntry.objects.filter(
-        amendment__in=inputs.amendments_in_force(case).filter(decisions__in=decisions)
-    )
-    granted = inputs.corrections_of(entries)
-    return Estimator(case.proposal, None, {c.code for c in granted}).worth(granted) if case.proposal else None
 
 
 def cross_check_source(case: Case) -> Source:

@@ -17,6 +17,7 @@ from baremo.core.text import identity
 from baremo.core.uploads.selectors import stored_rows, versions
 from baremo.remuneration.transmission.intake import companies as company_files
 from baremo.remuneration.transmission.intake.corrections import COMPANY_VALUED, stored_correction
+from baremo.remuneration.transmission.intake.grants import Grant, with_grants
 from baremo.remuneration.transmission.intake.inventory import INVENTORY, stored_installation
 from baremo.remuneration.transmission.intake.oversight import PLANS, REDUCTIONS
 from baremo.remuneration.transmission.intake.reference import SICORE
@@ -36,6 +37,7 @@ from baremo.remuneration.transmission.rules.records import (
     Unavailability,
 )
 from baremo.remuneration.transmission.rules.reference import Reference, ReferenceRow
+from baremo.remuneration.transmission.selectors.grants import granted_data
 from baremo.remuneration.transmission.selectors.results import figures_in, lines_of, result_of, summary_of
 
 PROCEDURE_KEY = "transmission"
@@ -89,7 +91,7 @@ def _reports(case: Case) -> list[int]:
 
 def current_versions(case: Case) -> Versions:
     previous = last_approved_before(case.procedure, case.year)
-    return {
+    read: Versions = {
         "previous": previous and previous.pk,
         "inventories": inventories_of(case),
         "names": dict(transmission_owners().values_list("key", "name")),
@@ -99,6 +101,9 @@ def current_versions(case: Case) -> Versions:
         **{kind: file_in_force(case, kind) for kind in CALCULATED_FILES},
         **{kind: upload for kind in _LATER_FILES if (upload := file_in_force(case, kind))},
     }
+    if grants := granted_data(case, read):
+        read["grants"] = list(map(list, grants))
+    return read
 
 
 def uploads_read(read: Versions) -> set[int]:
@@ -183,7 +188,8 @@ def load_inputs(read: Versions, previous: Result | None = None) -> Inputs:
     if previous is None and read["previous"]:
         previous = result_of(Calculation.objects.get(pk=read["previous"]), None)
     loaded = with_derived_betas(carry_over(loaded, previous, year) if previous else loaded)
-    return replace(loaded, companies=_companies(read, loaded))
+    loaded = replace(loaded, companies=_companies(read, loaded))
+    return with_grants(loaded, (Grant(*row) for row in read["grants"])) if "grants" in read else loaded
 
 
 def _companies(read: Versions, loaded: Inputs) -> tuple[Company, ...]:

@@ -74,7 +74,9 @@ def _remind(user: User | None, call: InventoryCall, parties: list[Party], occasi
         f"{long_date(call.last_day)}. Entre con su cuenta para enviarlo.\n"
     )
     for party in parties:
-        mail.announce(party, "Recordatorio: inventario pendiente", body, about=case.subject, page=case.get_absolute_url())
+        mail.announce(
+            party, "Recordatorio: inventario pendiente", body, about=case.subject, page=case.get_absolute_url()
+        )
     summary = f"Se recuerda el envío del inventario a {listing(party.key for party in parties)}"
     audit.record(user, _REMINDED, case, summary, occasion=occasion)
 

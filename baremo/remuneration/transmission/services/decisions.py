@@ -17,6 +17,7 @@ from baremo.core.formatting import counted, number
 from baremo.core.models import User
 from baremo.core.money import ZERO, total
 from baremo.core.text import identity
+from baremo.remuneration.transmission.intake import grants
 from baremo.remuneration.transmission.intake.corrections import correction_from, stored_correction, stored_value
 from baremo.remuneration.transmission.rules.records import Correction, Installation, Origin
 from baremo.remuneration.transmission.rules.reference import Advice
@@ -93,7 +94,12 @@ def _verdicts(case: Case, claims: Sequence[Claim], action: Action, value: str) -
 
 
 def _apply(user: User, case: Case, decisions: Sequence[Decision], cited: Citation | None) -> list[list[str]]:
-    granted = [decision for decision in decisions if decision.outcome != Outcome.REJECTED]
+    granted = []
+    for decision in (decision for decision in decisions if decision.outcome != Outcome.REJECTED):
+        if grants.is_beyond_inventory(decision.claim.field):  # the next calculation reads the decision itself
+            grants.checked(decision.claim.field, decision.value, current_parameters(case.year))
+        else:
+            granted.append(decision)
     now = inputs.installations_now(case, (decision.claim.target for decision in granted))
     by_code: dict[str, list[tuple[Decision, Correction]]] = {}
     for decision in granted:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from msgspec import to_builtins
+from msgspec import convert, to_builtins
 
 from baremo.cases.models import Calculation, Case
 from baremo.cases.services.acts import begin_editing, log
@@ -56,6 +56,11 @@ def values_in_use(case: Case, derived: Derived) -> list[tuple[str, str]]:
 
 def fingerprint(derived: Derived) -> str:
     return digest_of(to_builtins(derived))
+
+
+def is_adopted(adopted: Derivation, derived: Derived) -> bool:
+    kind = DerivedBeta if adopted.factor == Derivation.Factor.BETA else DerivedTheta
+    return [convert(values, kind) for values in adopted.values] == list(derived)
 
 
 @writes

@@ -1,5 +1,7 @@
 """A company picks its claims from the proposal, and the officer decides them."""
 
+from decimal import Decimal
+
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -10,15 +12,19 @@ from baremo.allegations.models import Decision, Point
 from baremo.allegations.services.drafting import add_claims
 from baremo.allegations.views.reading import allegation_crumbs, point_or_404
 from baremo.cases.forms import ReasonForm
+from baremo.cases.views.leaks import warned
+from baremo.core import kept
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff
 from baremo.core.text import tidy
 from baremo.core.views.support import bind, form_page, paged
 from baremo.remuneration.transmission import forms
-from baremo.remuneration.transmission.claims import InstallationClaims, proposal_of
+from baremo.remuneration.transmission.claims import InstallationClaims, claimable, proposal_of
 from baremo.remuneration.transmission.intake.corrections import shown_value
+from baremo.remuneration.transmission.intake.grants import is_beyond_inventory
 from baremo.remuneration.transmission.selectors import assessment
 from baremo.remuneration.transmission.selectors.overview import matching, upload_in_force
 from baremo.remuneration.transmission.selectors.results import figures_in
+from baremo.remuneration.transmission.selectors.valuation import worth_granted
 from baremo.remuneration.transmission.services import decisions
 
 
@@ -40,7 +46,7 @@ def pick(request: Request, pk: int) -> HttpResponse:
         values = form.cleaned_data
         requests = [claim_kinds.Request(code, values["column"], values["value"]) for code in values["codes"]]
         add_claims(request.user, point, requests)
-        return f"{allegation.get_absolute_url()}#punto-{point.pk}"
+        return point.get_absolute_url()
 
     return form_page(
         request,
@@ -55,13 +61,36 @@ def pick(request: Request, pk: int) -> HttpResponse:
     )
 
 
+@for_officers_and_parties
+def other(request: Request, pk: int) -> HttpResponse:
+    point, _ = _point_with_claims(request, pk)
+    allegation, key = point.allegation, point.allegation.owner_key or ""
+
+    def save(form: forms.OtherClaimForm) -> str:
+        add_claims(
+            request.user, point, [claim_kinds.Request(key, form.cleaned_data["column"], form.cleaned_data["value"])]
+        )
+        return point.get_absolute_url()
+
+    return form_page(
+        request,
+        bind(request, forms.OtherClaimForm, claimable=claimable(allegation.case, key)),
+        save,
+        done="Pretensión añadida.",
+        title="Pedir otro dato, índice o parámetro",
+        introduction="Verá lo que vale: se repite el cálculo de la propuesta con ese valor.",
+        submit="Añadir la pretensión",
+        crumbs=allegation_crumbs(request, allegation),
+    )
+
+
 @for_staff
 def assess(request: Request, pk: int) -> HttpResponse:
-    point, _ = _point_with_claims(request, pk)
+    point, kind = _point_with_claims(request, pk)
     allegation, standing = point.allegation, selectors.standing_of(point)
     case, page = allegation.case, paged(request, standing.claims, 200)
     claims = list(page)
-    point_worth, *worths = selectors.worths(allegation, [standing.claims, *([claim] for claim in claims)])
+    point_worth, *worths = selectors.kept_worths(request, allegation, [standing.claims, *([c] for c in claims)])
     rows = []
     for claim, shown, contrast, worth in zip(
         claims,
@@ -75,6 +104,7 @@ def assess(request: Request, pk: int) -> HttpResponse:
         value = shown_value(claim.field, decision.value) if decision and is_set else ""
         rows.append(
             {"claim": claim, "shown": shown, "contrast": contrast, "worth": worth, "decision": decision, "value": value}
+            | {"is_beyond": is_beyond_inventory(claim.field)}
         )
 
     def save(form: forms.DecisionForm) -> str:
@@ -86,7 +116,13 @@ def assess(request: Request, pk: int) -> HttpResponse:
         )
 
     sicore = upload_in_force(case, "sicore")
-    return form_page(
+    decided = list(standing.decisions.values())
+    effort = kind.effort(case, [[claim_kinds.Request.of(decision.claim) for decision in decided]])
+    source = kept.Source(effort, [decision.pk for decision in decided])
+    granted = kept.value(
+        request, "Valor de lo resuelto", source, list[Decimal | None], lambda: [worth_granted(case, decided)]
+    )
+    response = form_page(
         request,
         bind(request, forms.DecisionForm, case=case, point=point, initial={"cited": sicore and sicore.file_id}),
         save,
@@ -95,13 +131,14 @@ def assess(request: Request, pk: int) -> HttpResponse:
         case=case,
         standing=standing,
         worth=point_worth,
-        granted=assessment.worth_granted(case, list(standing.decisions.values())),
+        granted=granted[0],
         sicore=sicore,
         may_edit=request.user.is_officer and case.is_editable and allegation.filed_at,
         page=page,
         rows=rows,
         crumbs=allegation_crumbs(request, allegation),
     )
+    return warned(request, case, response)
 
 
 @for_officers

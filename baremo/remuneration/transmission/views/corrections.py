@@ -11,6 +11,7 @@ from django.urls import reverse
 from baremo.cases.forms import ReasonForm
 from baremo.cases.models import Case
 from baremo.cases.views.frame import case_crumbs, case_frame
+from baremo.cases.views.leaks import warned
 from baremo.core import files, kept
 from baremo.core.access import Request, for_officers, for_staff
 from baremo.core.errors import UserError
@@ -94,7 +95,7 @@ def _with_preview(
         except UserError as error:
             form.add_error(None, str(error))
         return render(request, context["template"], context | {"form": form})
-    return form_page(request, form, save, done="Guardado. Hay que calcular de nuevo.", **context)
+    return warned(request, case, form_page(request, form, save, done="Guardado. Hay que calcular de nuevo.", **context))
 
 
 def _correcting(request: Request, form: forms.CorrectionForm | forms.AdditionForm, **context: Any) -> HttpResponse:

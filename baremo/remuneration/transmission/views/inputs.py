@@ -1,6 +1,5 @@
 """Inventories, and the files that an officer keeps in an expediente."""
 
-from baremo.core.models import Upload
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -14,7 +13,7 @@ from baremo.core import held
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff, for_staff_and_parties
 from baremo.core.forms import TableForm
 from baremo.core.intake import Number
-from baremo.core.models import UploadRow
+from baremo.core.models import Upload, UploadRow
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Heading, Link, Table
 from baremo.core.output.workbook import columns_table

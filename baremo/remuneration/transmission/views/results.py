@@ -21,10 +21,12 @@ from baremo.core.uploads.selectors import uploads_for
 from baremo.core.views.support import configured, exported, paged
 from baremo.remuneration.transmission.documents import differences, live, summary_tables
 from baremo.remuneration.transmission.documents.annexes import lines_table
+from baremo.remuneration.transmission.models import Disposal
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.faults import CONCERN_LABELS, Concern
 from baremo.remuneration.transmission.selectors import results
+from baremo.remuneration.transmission.selectors.cautions import pending, pending_by_concern, worklist
 from baremo.remuneration.transmission.selectors.inputs import uploads_read
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.tables import InstallationFilter, InstallationListing
@@ -131,12 +133,20 @@ def cautions(request: Request, pk: int) -> HttpResponse:
     calculation = calculation_or_404(request, pk)
     found, chosen = results.cautions_in(calculation, results.scope_of(request.user)), request.GET.get("tipo")
     counts = dict(found.order_by().values_list("concern").annotate(Count("pk")))
+    waiting = pending_by_concern(calculation) if request.user.is_regulator else {}
+    if request.user.is_regulator:
+        found = pending(calculation) if "pendientes" in request.GET else worklist(calculation)
     page = paged(request, found.filter(concern=chosen) if chosen in counts else found)
+    disposed = {caution: getattr(caution, "disposal", None) for caution in page}
+    disposals = Disposal.objects.select_related("made_by").in_bulk(list(filter(None, disposed.values())))
     context = {
         "kinds": [(concern, label, counts[concern]) for concern, label in CONCERN_LABELS.items() if concern in counts],
         "chosen": chosen,
         "page": page,
-        "rows": [(caution, CONCERN_LABELS[Concern(caution.concern)]) for caution in page],
+        "rows": [(c, CONCERN_LABELS[Concern(c.concern)], disposals.get(pk)) for c, pk in disposed.items()],
+        "pending": sum(waiting.values()),
+        "pending_of_kind": next((count for concern, count in waiting.items() if concern == chosen), 0),
+        "may_dispose": request.user.is_officer and calculation.case.is_editable,
     }
     return render(request, "transmission/cautions.html", calculation_frame(request, calculation) | context)
 

@@ -20,14 +20,17 @@ from baremo.remuneration.transmission.explanations.factors import beta_step
 from baremo.remuneration.transmission.explanations.installation import explain_installation
 from baremo.remuneration.transmission.intake.companies import COMPANIES
 from baremo.remuneration.transmission.intake.corrections import CORRECTABLE, shown_value
+from baremo.remuneration.transmission.intake.grants import claimable
 from baremo.remuneration.transmission.intake.inventory import INVENTORY, stored_cells
 from baremo.remuneration.transmission.models import CorrectionEntry
 from baremo.remuneration.transmission.rules.assessment import assess
 from baremo.remuneration.transmission.rules.calculation import Result
+from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.faults import BadData, Concern
 from baremo.remuneration.transmission.rules.groups import Group, Line
 from baremo.remuneration.transmission.rules.rulings import lone_amounts
 from baremo.remuneration.transmission.selectors import inputs, results
+from baremo.remuneration.transmission.selectors.grants import sealed_grants
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.views.results import calculation_crumbs, calculation_or_404
 
@@ -43,6 +46,12 @@ def _cells(schema: Schema, declared: dict[str, str], used: dict[str, str]) -> li
 
 def _previous(calculation: Calculation) -> Calculation | None:
     return Calculation.objects.filter(pk=calculation.inputs["previous"]).select_related("case").first()
+
+
+def _granted(calculation: Calculation, held: CompanyResult) -> list[tuple[str, str]]:
+    own = {grant.field: grant.value for grant in sealed_grants(calculation) if grant.company == held.company.key}
+    named = claimable(held, parameters_of(calculation)) if own else {}
+    return [(found.label, shown_value(field, own[field])) for field, found in named.items() if field in own]
 
 
 @for_staff_and_parties
@@ -71,6 +80,7 @@ def company(request: Request, pk: int, key: str) -> HttpResponse:
         ],
         "indices": summary_tables.indices_table(found, with_weights=True),
         "previous": _previous(calculation),
+        "granted": _granted(calculation, found),
         "indices_upload": calculation.inputs["indisponibilidad"],
         "row": row,
         "cells": cells,

@@ -14,7 +14,6 @@ from baremo.cases.models import Case
 from baremo.cases.views.frame import case_crumbs
 from baremo.core import files, kept
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties
-from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.navigation import Crumb
 from baremo.core.output.reports import Printed, Report
@@ -111,7 +110,7 @@ def factors(request: Request, pk: int) -> HttpResponse:
             ),
             "in_use": derivations.values_in_use(case, derived),
             "seen": derivations.fingerprint(derived),
-            "is_current": adopted is not None and digest_of(adopted.values) == derivations.fingerprint(derived),
+            "is_current": adopted is not None and derivations.is_adopted(adopted, derived),
         }
         sections.append(section)
     context = {"case": case, "sections": sections, "may_edit": request.user.is_officer and case.is_editable}

@@ -1,6 +1,6 @@
 """The report on an extraordinary plan, which the ministry then authorises or refuses (art. 18.1)."""
 
-from baremo.allegations.documents import shown_allegations
+from baremo.allegations.documents import hearing_context
 from baremo.cases.confidential import REMOVED
 from baremo.cases.editions import Edition, Stage, paragraphs
 from baremo.cases.models import Calculation
@@ -57,9 +57,7 @@ def figures(calculation: Calculation) -> dict[str, str]:
 def report_pdf(calculation: Calculation, edition: Edition) -> bytes:
     case, audience = calculation.case, edition.audience
     plan, terms, cited = assessment_of(calculation), terms_of(calculation), figures(calculation)
-    was_heard = bool(case.proposal_id) and edition.stage is not Stage.PROPOSAL
     request = PlanRequest.objects.filter(case=case).first()
-    allegations = shown_allegations(case, audience) if was_heard else []
     context = {
         "title": f"{TITLES[edition.stage]} sobre un plan de financiación extraordinario de {terms.party}",
         "edition": edition,
@@ -72,8 +70,7 @@ def report_pdf(calculation: Calculation, edition: Edition) -> bytes:
         "text": {key: edition.paragraphs(key, passage.default, cited) for key, passage in PASSAGES.items()},
         "reasons": paragraphs(audience.text(terms.reasons, terms.party.key)),
         "rectification_reason": audience.text(case.rectification_reason),
-        "was_heard": was_heard,
-        "allegations": [(shown, [(point, None) for point in shown.points]) for shown in allegations if shown.points],
+        **hearing_context(edition),
         "table": charges_table(plan),
     }
     return render_pdf("stranded/report.html", context, edition.stamp)

@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from baremo.core import audit
+from baremo.core import audit, mail
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.decisions import basis_of
@@ -43,6 +43,7 @@ def propose(user: User, number: int, seen: str) -> Closing:
     sealing.store(closing, year.ledger)
     summary = f"Se propone el cierre de {number} de los CTC"
     audit.record(user, PROPOSED, subject_of_year(number), summary, sha256=closing.sha256, basis=basis_of(closing))
+    mail.tell_approvers(f"El cierre de {number} de los CTC", closing.get_absolute_url())
     return closing
 
 

@@ -1,0 +1,145 @@
+"""What the check page says before a hearing is opened, a case approved, or its publication recorded."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from django.urls import reverse
+from django.utils import timezone
+
+from baremo.cases.editions import PUBLIC
+from baremo.cases.leaks import open_leaks
+from baremo.cases.models import Calculation, Case, Document, Notification, Visibility
+from baremo.cases.procedures import contributors, procedure_of
+from baremo.cases.selectors import last_approved_before, open_extensions, unserved, with_terms
+from baremo.cases.services.leaks import REMEDY
+from baremo.cases.services.notifications import called_to_hearing
+from baremo.core.checks import Doubt, Review, named, without_account
+from baremo.core.formatting import euros, listing, number, short_date, signed_euros
+from baremo.core.models import IssuingBody, Party
+from baremo.core.money import ZERO
+from baremo.core.output.tables import Heading, Table, Value, amount
+
+SHORTEST_CONSULTATION = 20
+"""Ley 39/2015 art. 83.2."""
+_LARGE_CHANGE = Decimal("0.2")
+
+
+def before_hearing(case: Case, days: int | None) -> Review:
+    review = _of_issuing(case, called_to_hearing(case))
+    if days and days < SHORTEST_CONSULTATION:
+        text = f"La consulta pública durará {days} días hábiles, y la ley pide {SHORTEST_CONSULTATION} (art. 83.2)."
+        review.doubts.append(Doubt(text))
+    if blank := _blank_signatories(case):
+        review.doubts.append(Doubt(f"{blank} La propuesta saldrá así, pero no podrá aprobarse."))
+    if not case.parties.exists():
+        review.doubts.append(Doubt("El expediente no tiene interesados.", reverse("cases:assign", args=[case.pk])))
+    return review
+
+
+def before_approval(case: Case) -> Review:
+    parties = list(case.parties.all())
+    review, notifications = _of_issuing(case, parties), reverse("cases:notifications", args=[case.pk])
+    if blank := _blank_signatories(case):
+        review.blockers.append(f"{blank} Un administrador debe completarlo en «Órgano emisor».")
+    missed = unserved(case)
+    if interested := [party for party in missed if party in parties]:
+        review.blockers.append(
+            f"La audiencia no se ha notificado a {named(interested)}: sin cuenta, no puede abrirla. Un instructor debe "
+            "practicarla por la DEHú o en el BOE y anotarlo en «Notificaciones», y dejar correr su plazo."
+        )
+    if council := [party for party in missed if party not in parties]:
+        text = f"La audiencia no se ha notificado a {named(council)}, del Consejo Consultivo. El documento lo dirá."
+        review.doubts.append(Doubt(text, notifications))
+    if (ends := case.hearing_ends_on) and timezone.localdate() <= ends:
+        review.doubts.append(Doubt(f"La consulta pública sigue abierta hasta el {short_date(ends)}."))
+    if asking := open_extensions().filter(case=case):
+        text = f"Está sin resolver la petición de más plazo de {named(asked.party for asked in asking)}."
+        review.doubts.append(Doubt(text, reverse("cases:threads", args=[case.pk])))
+    return review
+
+
+def before_publication(case: Case) -> Review:
+    review = Review(_facts(case, case.approved) if case.approved else [])
+    review.facts.append(("Aprobación", f"{short_date(case.approved_on)}, por {case.approved_by}"))
+    sent = with_terms(case.notifications.filter(documents__kind=Document.Kind.RESOLUTION).distinct())
+    if missed := [found.party for found in sent if found.is_undelivered]:
+        text = f"Lo aprobado aún no se ha notificado a {named(missed)}."
+        review.doubts.append(Doubt(text, reverse("cases:notifications", args=[case.pk])))
+    return review
+
+
+def public_edition(case: Case) -> list[Document]:
+    """The approved one, or else a draft of it that still says what would be issued."""
+    if case.approved_id:
+        return list(case.documents.filter(kind=Document.Kind.RESOLUTION, visibility=Visibility.PUBLIC))
+    drafts = case.documents.filter(kind=Document.Kind.DRAFT, title__endswith=f"({PUBLIC.label})")
+    return list(drafts.filter(revision=case.revision, calculation=case.latest_calculation()).order_by("-pk")[:1])
+
+
+def _of_issuing(case: Case, notified: list[Party]) -> Review:
+    review = Review(notified=notified)
+    if (calculation := case.latest_calculation()) is None or case.has_ended:
+        return review
+    review.facts = _facts(case, calculation)
+    _compare(review, case, calculation)
+    if leaks := open_leaks(case):
+        review.blockers += [*map(str, leaks[:5]), REMEDY]
+    review.doubts += (doubt for source in contributors(case) for doubt in source.doubts(case, calculation))
+    review.doubts += _unanswered_requests(case)
+    if unreachable := without_account(notified):
+        review.doubts.append(
+            Doubt(f"No hay cuenta en Baremo para {named(unreachable)}: habrá que notificar por la DEHú o en el BOE.")
+        )
+    return review
+
+
+def _facts(case: Case, calculation: Calculation) -> list[tuple[str, str]]:
+    procedure = procedure_of(case)
+    facts = [("Expediente", f"{case} · {case.title}"), (case.wording.total, euros(calculation.total))]
+    if not procedure.totals(calculation):
+        labels = procedure.placeholders
+        facts += [(labels[name].capitalize(), text) for name, text in procedure.figures(calculation).items()]
+    return [*facts, ("Cálculo", f"N.º {calculation.number}"), ("Parámetros", str(calculation.parameter_set))]
+
+
+def _compare(review: Review, case: Case, calculation: Calculation) -> None:
+    """With the proposal once there is one, and until then with what is rectified, or with the year before."""
+    procedure = procedure_of(case)
+    earlier = case.proposal or (case.rectifies and case.rectifies.approved)
+    earlier = earlier or (last_approved_before(case.procedure, case.year) if procedure.one_per_year else None)
+    now = _totals(calculation)
+    if earlier is None:
+        review.facts.append(("Diferencia", "No hay nada aprobado antes con que compararlo."))
+        if now:
+            review.tables.append(Table("Importes", [Heading("Sujeto"), amount("Importe (€)")], list(now.items())))
+        return
+    label = "la propuesta" if case.proposal_id else f"{earlier.case} ({earlier.case.year})"
+    review.facts.append((f"Diferencia con {label}", signed_euros(calculation.total - earlier.total)))
+    before = _totals(earlier)
+    pairs = {name: (before.get(name, ZERO), now.get(name, ZERO)) for name in {**now, **before}}
+    rows: list[tuple[Value, ...]] = [(name, old, new, new - old) for name, (old, new) in pairs.items()]
+    headings = [Heading("Sujeto"), amount("Antes (€)"), amount("Ahora (€)"), amount("Diferencia (€)")]
+    if rows:
+        review.tables.append(Table(f"Importes, frente a {label}", headings, rows))
+    if far := [name for name, (old, new) in pairs.items() if abs(new - old) > abs(old) * _LARGE_CHANGE]:
+        text = f"Frente a {label}, cambia más de un {number(_LARGE_CHANGE * 100)} % el importe de {named(far)}."
+        review.doubts.append(Doubt(text, calculation.get_absolute_url()))
+
+
+def _totals(calculation: Calculation) -> dict[str, Decimal]:
+    names = dict(Party.objects.values_list("key", "name"))
+    return {names.get(key, key): total for key, total in procedure_of(calculation.case).totals(calculation).items()}
+
+
+def _unanswered_requests(case: Case) -> Iterator[Doubt]:
+    waiting = Notification.objects.filter(case=case, days_to_answer__isnull=False, reply=None).select_related("party")
+    if parties := sorted({sent.party.name for sent in waiting}):
+        url = reverse("cases:notifications", args=[case.pk])
+        yield Doubt(f"Hay requerimientos sin responder de {named(parties)}.", url)
+
+
+def _blank_signatories(case: Case) -> str:
+    issuer = IssuingBody.load()
+    posts = {"la presidencia": issuer.president, "la secretaría": issuer.secretary}
+    blank = [post for post, name in posts.items() if not name.strip()]
+    return f"No consta quién ocupa {listing(blank, 'ni')}." if blank and procedure_of(case).is_signed else ""

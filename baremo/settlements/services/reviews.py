@@ -1,0 +1,57 @@
+"""What the check page says before a settlement is approved, or a declaration filed."""
+
+from baremo.core.checks import Doubt, Review, named, without_account
+from baremo.core.formatting import euros, signed_euros
+from baremo.core.models import Party, User
+from baremo.core.money import ZERO, total
+from baremo.core.output.tables import Heading, Table, Value, amount
+from baremo.settlements.documents import tables
+from baremo.settlements.intake.declarations import Line, amounts_of
+from baremo.settlements.models import Member, Settlement, Year
+from baremo.settlements.rules.records import Concept
+from baremo.settlements.selectors.declarations import Declared, tolerance_of
+from baremo.settlements.selectors.years import deadlines_of
+from baremo.settlements.services.approval import blockers
+
+
+def before_approval(user: User, settlement: Settlement) -> Review:
+    if settlement.is_frozen():
+        return Review(blockers=[f"Ya no está pendiente: consta como «{settlement.get_state_display().lower()}»."])
+    result, previous = settlement.result, settlement.previous
+    notified = list(Party.objects.filter(key__in=[position.key for position in result.positions]))
+    review = Review(notified=list(dict.fromkeys([*notified, settlement.year.ministry])))
+    review.facts = [("Se transfieren", euros(total(movement.amount for movement in result.movements)))]
+    if previous:
+        review.facts += [
+            (f"Ingresos, frente a {previous.reference}", signed_euros(result.income - previous.result.income)),
+            (f"Costes, frente a {previous.reference}", signed_euros(result.costs - previous.result.costs)),
+        ]
+    review.tables = [tables.summary_table(result), tables.movements_table(result.movements)]
+    review.blockers = list(blockers(user, settlement))
+    review.doubts = [Doubt(caution, settlement.get_absolute_url()) for caution in settlement.cautions]
+    if unreachable := without_account(review.notified):
+        review.doubts.append(
+            Doubt(f"No hay cuenta en Baremo para {named(unreachable)}: habrá que notificar por otra vía.")
+        )
+    return review
+
+
+def before_declaring(year: Year, member: Member, period: int, lines: list[Line]) -> Review:
+    declared, amounts = Declared(year, [member.party]), amounts_of(lines)
+    own = declared.of(member.party_id)
+    last = max((month for month in own if month <= period), default=None)
+    before = own[last].amounts if last else {}
+    label = "Versión en vigor" if last == period else f"Periodo {last}"
+    rows: list[tuple[Value, ...]] = [
+        (concept.label, before.get(concept), amounts.get(concept))
+        for concept in Concept
+        if concept in {*amounts, *before}
+    ]
+    headings = [Heading("Concepto"), amount(f"{label if last else 'Antes'} (€)"), amount("Se declara (€)")]
+    review = Review(tables=[Table("Lo que se declara", headings, rows)])
+    usual = declared.unusual(member.party_id, period, amounts, tolerance_of(deadlines_of(year)))
+    review.doubts = [
+        Doubt(f"{concept.label}: declara {euros(amounts.get(concept, ZERO))}, y lo habitual son {euros(median)}.")
+        for concept, median in usual.items()
+    ]
+    return review
