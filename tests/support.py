@@ -10,6 +10,8 @@ import pytest
 from django.db import connection
 from pypdfium2 import PdfDocument
 
+from baremo.core.models import IssuingBody
+
 ROOT = Path(__file__).resolve().parent.parent
 EXTRACT = ROOT / "baremo" / "demo" / "data"
 
@@ -68,3 +70,17 @@ def tamper(statement, *values):
 
 def body(response):
     return b"".join(response.streaming_content) if response.streaming else response.content
+
+
+def name_signatories():
+    IssuingBody(president="Presidencia sintética", secretary="Secretaría sintética").save()
+
+
+def doubts_in(response):
+    return [doubt.text for doubt in response.context["review"].doubts]
+
+
+def confirm(client, address, data=None):
+    """Send a check page's form with every doubt that it shows acknowledged."""
+    review = client.get(address).context.get("review")
+    return client.post(address, {**(data or {}), "acknowledged": [doubt.key for doubt in review.doubts]}, follow=True)

@@ -128,7 +128,7 @@ def _messages(user: User) -> Iterator[Task]:
     mine = Q(case__officer=user) if user.is_regulator else Q(party__in=user.represented)
     live = Message.objects.filter(mine, case__approved=None).exclude(case__state__in=_ENDED)
     for asked in open_extensions().filter(pk__in=live) if user.is_regulator else ():
-        due = asked.term and asked.term.last_day
+        due = asked.term.last_day if asked.term else None
         yield Task(f"{asked.case}: resolver una petición de más plazo", asked.party.name, asked.get_absolute_url(), due)
     recent = live.filter(sent_at__gte=timezone.now() - timedelta(DAYS_TO_OPEN)).select_related("case", "party")
     for last in {(message.case_id, message.party_id): message for message in recent}.values():

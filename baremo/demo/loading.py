@@ -15,7 +15,7 @@ from baremo.core import files
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.intake import read_table
-from baremo.core.models import AuditEntry, Instance, Party, Role, StoredFile, User
+from baremo.core.models import AuditEntry, Instance, IssuingBody, Party, Role, StoredFile, User
 from baremo.core.parameters.store import install_official
 from baremo.demo import deficit, losses, settlements, stranded, transmission
 from baremo.demo.playing import Interrupted, finish
@@ -107,6 +107,7 @@ def begin() -> dict[str, User]:
             "Indique otra carpeta en BAREMO_DATA_DIR u otra base de datos en DATABASE_URL."
         )
     Instance(is_demo=True, is_filling=True).save()
+    IssuingBody(president="Titular de demostración", secretary="Titular de demostración").save()
     return create_people()
 
 

@@ -9,6 +9,7 @@ from baremo.allegations.models import Allegation, Point
 from baremo.allegations.services import assessing, drafting, filing
 from baremo.cases.models import State
 from baremo.cases.services import transitions
+from baremo.cases.services.notifications import open_notification
 from baremo.core.errors import UserError
 from baremo.core.models import FrozenError, User
 from tests.desk import stored
@@ -30,6 +31,7 @@ def case(desk, today, no_pdfs):
     ],
 )
 def test_when_a_filing_counts(desk, case, today, moment, counted_on, is_late):
+    open_notification(desk.ree, case.notifications.get(party__key="REE"))
     today(*moment)
     allegation = desk.allege(case, desk.ree).allegation
     assert (allegation.counted_on, allegation.is_late) == (counted_on, is_late)

@@ -4,7 +4,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from baremo.demo.loading import set_password
 from baremo.remuneration.transmission.documents.resolution import resolution_pdf
-from tests.support import program
+from tests.support import name_signatories, program
 
 PASSWORD = "clave-de-prueba"
 
@@ -25,12 +25,13 @@ def sign_in(desk, live_server, settings, chromium):
     """Opens a browser session for a user, or for a visitor. Jobs run in the server, as they do on a laptop."""
     settings.JOB_RUNNER = "embedded"
     set_password(PASSWORD)
-    expect.set_options(timeout=120_000)
+    name_signatories()
+    expect.set_options(timeout=60_000)
     complaints = []
 
     def open_session(username=None):
         page = chromium.new_context(base_url=live_server.url).new_page()
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(str(error)))
         if username:

@@ -47,6 +47,15 @@ def calculate(officer, button="Calcular de nuevo"):
     sees(officer, "Retribución total de 2020")
 
 
+def confirm(page, label):
+    """On a check page, with every doubt acknowledged."""
+    button = page.get_by_role("button", name=label, exact=True)
+    expect(button).to_be_enabled(timeout=20_000)
+    for box in page.locator("[name=acknowledged]").all():
+        box.check()
+    button.click()
+
+
 def take_step(page, label):
     follow(page, label)
-    press(page, label)
+    confirm(page, label)

@@ -1,5 +1,5 @@
 from baremo.cases.services import transitions
-from tests.browser.steps import download, follow, press, sees, send_file
+from tests.browser.steps import confirm, download, follow, press, sees, send_file
 from tests.remuneration.losses.builders import SHORT_DAY, WINTER_DAY, WORKED, marginalpdbc, write
 from tests.remuneration.losses.office import Office
 from tests.support import pdf_text
@@ -47,7 +47,7 @@ def test_from_the_metering_to_a_distributors_hour(desk, sign_in, tmp_path):
     officer.goto(expediente)
     for step in (transitions.TRANSITIONS["proponer"].label, transitions.OPEN_HEARING.label):
         follow(officer, step)
-        press(officer, step)
+        confirm(officer, step)
     sees(officer, "Propuesta en audiencia (versión completa)")
 
     distributor = sign_in("ufd")

@@ -11,6 +11,7 @@ from baremo.remuneration.transmission.documents.plain import as_json
 from baremo.remuneration.transmission.selectors.results import result_of
 from tests.browser.steps import (
     calculate,
+    confirm,
     download,
     follow,
     load_case_files,
@@ -149,7 +150,7 @@ def test_the_real_case(sign_in, lay_out_only):
     officer.reload()
     follow(officer, "Registrar la publicación en el BOE")
     officer.get_by_label("Referencia del BOE").fill("BOE-A-2023-1")
-    press(officer, "Registrar la publicación en el BOE")
+    confirm(officer, "Registrar la publicación en el BOE")
 
     visitor = sign_in()
     visitor.goto("/publico/")
@@ -158,7 +159,7 @@ def test_the_real_case(sign_in, lay_out_only):
     assert "Aceptada: 32. Fijada por el regulador: 10. Reagrupada: 6." in text
     assert "015-C0510-SB" not in text
     assert "VANDELLOS" not in text
-    assert text.count("Reagrupación de posiciones en una subestación") == 6
+    assert text.count("Reagrupación de posiciones en una subestación") == 4  # Tablas 3 to 8 name four
     assert "Incentivo que resultaba de los índices comunicados al principio" in text
     assert Counter(Decision.objects.values_list("outcome", flat=True)) == {
         "aceptada": 32,

@@ -4,7 +4,7 @@ import pytest
 
 from baremo.settlements.rules.records import Regime
 from baremo.settlements.services import years
-from tests.browser.steps import download, follow, press, sees, send_file
+from tests.browser.steps import confirm, download, follow, press, sees, send_file
 from tests.support import pdf_text
 
 
@@ -20,6 +20,8 @@ def test_from_the_declaration_to_the_notice(year, sign_in, tmp_path):
     company.get_by_label("Precio medio ponderado").fill("35,5")
     company.get_by_label("Energía distribuida").fill("10")
     company.get_by_label("Pérdidas estándar").fill("9,4")
+    press(company, "Revisar y presentar")
+    sees(company, "388,37")
     press(company, "Presentar")
     sees(company, "Declaración registrada como versión 1")
 
@@ -34,8 +36,10 @@ def test_from_the_declaration_to_the_notice(year, sign_in, tmp_path):
 
     approver.reload()
     follow(approver, "Liquidación provisional 1/2020: revisar y aprobar")
-    approver.on("dialog", lambda dialog: dialog.accept())
+    follow(approver, "Revisar y aprobar")
     press(approver, "Aprobar y notificar")
+    sees(approver, "avisos sin marcar")
+    confirm(approver, "Aprobar y notificar")
     sees(approver, "Liquidación aprobada y notificada")
 
     follow(company, "Inicio", "Liquidación provisional 1/2020: acusar recibo")

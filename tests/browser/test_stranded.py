@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import download, follow, press, sees, send_file
+from tests.browser.steps import confirm, download, follow, press, sees, send_file
 from tests.settlements.stranded.office import STOCK, Office
 
 
@@ -31,7 +31,7 @@ def test_a_year_is_filled_closed_and_read(generators, sign_in, tmp_path):
 
     approver = sign_in("revisor")
     follow(approver, "CTC: cerrar el ejercicio 1998", "Cerrar el ejercicio")
-    press(approver, "Cerrar el ejercicio")
+    confirm(approver, "Cerrar el ejercicio")
     sees(approver, "Ejercicio 1998 cerrado")
 
     iberdrola = sign_in("ufd")

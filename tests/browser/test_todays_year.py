@@ -1,7 +1,7 @@
 """2027, from an instance with nothing but its people to the published resolution."""
 
 from baremo.cases.editions import PUBLIC, Stage
-from tests.browser.steps import download, follow, press, sees, take_step
+from tests.browser.steps import confirm, download, follow, press, sees, take_step
 from tests.support import pdf_text
 
 CASE = "RAP/DE/001/26"
@@ -18,7 +18,7 @@ def calculate(officer, button):
     sees(officer, "Retribución total de 2027")
 
 
-def confirm(admin, label, formula=None):
+def confirm_row(admin, label, formula=None):
     admin.goto("/parametros/borrador/")
     follow(admin, label)
     if formula:
@@ -59,10 +59,10 @@ def test_refused_at_the_hearing_confirmed_and_published(desk, sign_in, lay_out_o
     admin.goto("/parametros/borrador/")
     admin.get_by_label("Nombre del borrador").fill("Valores de 2026 (sintético)")
     press(admin, "Crear el borrador")
-    confirm(admin, "Incentivo de calidad", "SI(TIM < 1; (D - 98) * 2% * rom; 0)")
-    confirm(admin, "Tasa de retribución financiera (TRF)")
-    confirm(admin, "Valor de inversión de una singular o un despacho")
-    confirm(admin, "Retribución de la obra en curso de una singular")
+    confirm_row(admin, "Incentivo de calidad", "SI(TIM < 1; (D - 98) * 2% * rom; 0)")
+    confirm_row(admin, "Tasa de retribución financiera (TRF)")
+    confirm_row(admin, "Valor de inversión de una singular o un despacho")
+    confirm_row(admin, "Retribución de la obra en curso de una singular")
     follow(admin, "revisar y publicar")
     press(admin, "Calcular el efecto")
     sees(admin, "Debe publicarlo otra persona")
@@ -85,7 +85,7 @@ def test_refused_at_the_hearing_confirmed_and_published(desk, sign_in, lay_out_o
     officer.reload()
     follow(officer, "Registrar la publicación en el BOE")
     officer.get_by_label("Referencia del BOE").fill("BOE-A-2026-1")
-    press(officer, "Registrar la publicación en el BOE")
+    confirm(officer, "Registrar la publicación en el BOE")
 
     visitor = sign_in()
     visitor.goto("/publico/")

@@ -32,10 +32,10 @@ def test_a_refusal_and_an_unanswered_request_are_recorded_once_and_only_for_thei
 def test_the_end_of_a_hearing_is_recorded_and_changes_nothing_else(desk, today, no_pdfs):
     today(2023, 6, 12)
     case = desk.case_in(State.HEARING)
-    revision, ended = case.revision, "El plazo de audiencia venció el 10 de julio de 2023"
-    today(2023, 7, 10, 23, 59)
+    revision, ended = case.revision, "El plazo de audiencia venció el 20 de julio de 2023"  # 20 days from the tenth
+    today(2023, 7, 20, 23, 59)
     assert ended not in lapses(desk.ufd, case)
-    today(2023, 7, 11, 0, 1)
+    today(2023, 7, 21, 0, 1)
     assert lapses(desk.ufd, case).count(ended) == 1
     case.refresh_from_db()
     assert (case.state, case.revision) == (State.HEARING, revision)

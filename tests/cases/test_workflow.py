@@ -87,6 +87,7 @@ def test_a_proposal_needs_a_current_calculation_and_the_page_says_so(desk):
 def test_the_real_hearing_and_its_extension(desk, today):
     today(2023, 6, 12)
     case = desk.case_in(State.HEARING)
+    Case._base_manager.update(terms_by_party=False)  # as 0.1.0 opened it, with one date for all
     assert case.hearing_ends_on == date(2023, 7, 10)
     assert {n.party.key for n in case.notifications.all()} == {"REE", "UFD", "VSE", "CCU", "DGC"}
     Holiday.objects.create(day=date(2023, 7, 11), name="Sintético")

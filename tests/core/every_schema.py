@@ -11,6 +11,7 @@ from itertools import product
 
 import baremo
 from baremo.core.intake import Choice, Column, Date, Flag, Integer, Key, Number, Schema, Text
+from baremo.core.intake.recognition import recognise
 from baremo.core.parameters.tables import Years, official_tables
 from baremo.core.parameters.values import Period
 from baremo.deficit.intake import Share
@@ -33,7 +34,8 @@ def factories(module):
     """An intake module's functions that build a schema."""
     functions = (found for found in vars(module).values() if inspect.isfunction(found))
     own = [function for function in functions if function.__module__ == module.__name__]
-    return [f for f in own if "intake" in module.__name__ and f.__annotations__.get("return") is Schema]
+    builders = [f for f in own if f.__annotations__.get("return") is Schema and f is not recognise]  # it only picks one
+    return builders if "intake" in module.__name__ else []
 
 
 def _built_by(factory):

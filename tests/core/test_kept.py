@@ -41,7 +41,7 @@ def large(settings, monkeypatch):
 
 def content(response):
     assert response.status_code == 200
-    return re.sub(r'value="[\w-]{32,}"|\d\d:\d\d:\d\d', "", _text_of(body(response)))
+    return re.sub(r'value="[\w-]{32,}"|seconds="\d+"|\d\d:\d\d:\d\d', "", _text_of(body(response)))
 
 
 def through_its_job(client, url):

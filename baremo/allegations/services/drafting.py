@@ -58,7 +58,7 @@ def _begin_point(user: User, point: Point) -> None:
         begin_drafting(user, point.allegation)
         return
     begin_editing(user, point.allegation.case)
-    if point.allegation.filed_at is None:
+    if not filed_in(point.allegation.case).filter(pk=point.allegation_id).exists():
         raise UserError("Solo se divide en puntos un escrito presentado.")
 
 

@@ -1,6 +1,7 @@
 """The expediente's documents, and the wording of its resolution."""
 
 from dataclasses import replace
+from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -84,7 +85,7 @@ def wording(request: Request, pk: int) -> HttpResponse:
         for key, passage in procedure_of(case).passages.items()
     ]
     form = bind(request, forms.PublicTablesForm, case=case)
-    context = case_frame(request, case) | {"passages": passages}
+    context: dict[str, Any] = case_frame(request, case) | {"passages": passages}
     return form_page(request, form, save, done="Guardado.", template="cases/wording.html", **context)
 
 
@@ -99,7 +100,7 @@ def passage(request: Request, pk: int, key: str) -> HttpResponse:
     form = bind(
         request, forms.PassageForm, initial={"text": (latest and latest.text) or default, "seen": latest and latest.pk}
     )
-    context: dict[str, object] = {
+    context: dict[str, Any] = {
         "title": label,
         "placeholders": procedure.placeholders,
         "crumbs": case_crumbs(case, back),

@@ -72,7 +72,7 @@ def ask_for_time(request: Request, pk: int) -> HttpResponse:
 @for_officers
 def decide_extension(request: Request, pk: int) -> HttpResponse:
     asked = get_object_or_404(Message.objects.filter(asks_days__isnull=False), pk=pk)
-    last_day = short_date(asked.term and asked.term.last_day)
+    last_day = short_date(asked.term.last_day if asked.term else None)
     return form_page(
         request,
         bind(request, forms.TimeDecisionForm, initial={"days": asked.asks_days}),

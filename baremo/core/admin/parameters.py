@@ -52,6 +52,18 @@ class _RowForm(forms.ModelForm):
             self.add_error(None, "El borrador ya tiene una fila con esa clave y ese periodo.")
 
 
+class _Confirmation(admin.SimpleListFilter):
+    """A blank cell is a confirmed row, and would be a link with no text."""
+
+    title, parameter_name = "confirmación", "confirmed"
+
+    def lookups(self, request: Any, model_admin: Any) -> list[tuple[str, str]]:
+        return [("no", "Sin confirmar")]
+
+    def queryset(self, request: Any, queryset: Any) -> Any:
+        return queryset.filter(confirmed="no") if self.value() == "no" else queryset
+
+
 def _displayed(table: ParameterTable, column: Column) -> Any:
     @admin.display(description=column.label, ordering=None if isinstance(column.field, Number) else column.attribute)
     def shown(row: Model) -> str | None:
@@ -117,7 +129,11 @@ def register_table(table: ParameterTable, base: type[ParameterAdmin] = Parameter
         "form": type("RowForm", (_RowForm,), {"table": table}),
         "fields": [column.attribute for column in columns],
         "list_display": [_displayed(table, column) for column in columns],
-        "list_filter": [column.attribute for column in columns if column.name in _FILTERED],
+        "list_filter": [
+            _Confirmation if column.attribute == "confirmed" else column.attribute
+            for column in columns
+            if column.name in _FILTERED
+        ],
         "search_fields": [column.attribute for column in columns],
     }
     admin.site.register(apps.get_model(table.model), type("TableAdmin", (base,), options))

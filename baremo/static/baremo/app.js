@@ -17,8 +17,8 @@ function addConfidentialButton(area) {
 function enableSelectAll(master) {
   master.hidden = false;
   master.addEventListener("change", () => {
-    for (const box of master.form.querySelectorAll(`input[name="${master.dataset.selectAll}"]`)) {
-      box.checked = master.checked;
+    for (const box of master.form.elements) {
+      if (box.name === master.dataset.selectAll) box.checked = master.checked;
     }
   });
 }

@@ -20,7 +20,7 @@ from baremo.remuneration.losses.selectors.inputs import Input
 from baremo.remuneration.losses.selectors.results import lines_for
 from tests.remuneration.losses.builders import LONG_DAY, METERING, WINTER_DAY, WORKED, flat_rows, price_table
 from tests.remuneration.losses.office import ORDER, without_pdfs
-from tests.support import body, pdf_text, tamper
+from tests.support import body, confirm, pdf_text, tamper
 
 
 def text_of(response):
@@ -62,8 +62,8 @@ def test_the_order_that_adopts_it_reaches_the_settlements(desk, office, no_propo
         transitions.publish(desk.officer, case, day, "BOE-A-2022-1")
     url = f"{case.get_absolute_url()}tramite/publicar/"
     form = {"order_reference": ORDER, "order_dated": day, "published_on": day, "gazette_reference": "BOE-A-2022-1"}
-    assert "debe estar entre la de aprobación" in client.post(url, form | {"order_dated": day - timedelta(1)}).text
-    page = text_of(client.post(url, form, follow=True))
+    assert "debe estar entre la de aprobación" in confirm(client, url, form | {"order_dated": day - timedelta(1)}).text
+    page = text_of(confirm(client, url, form))
     assert ("Adoptado por orden" in page, ORDER in page, "Recurso hasta" in page) == (True, True, False)
     [adopted] = adopted_incentives()
     amounts = {desk.parties["UFD"]: Decimal("199.80"), desk.parties["VSE"]: Decimal("-8642.02")}

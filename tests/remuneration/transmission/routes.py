@@ -6,12 +6,14 @@ from django.utils import timezone
 
 from baremo.allegations.services import drafting, filing
 from baremo.cases.models import State
+from baremo.cases.services import messages, serving
 from baremo.core.held import Held
 from baremo.core.models import Countersignature, Mail
 from baremo.core.uploads import services as uploads
-from baremo.remuneration.transmission.models import Study
+from baremo.remuneration.transmission.models import Disposal, Study
 from baremo.remuneration.transmission.selectors.assessment import citable
-from baremo.remuneration.transmission.services import decisions, studies
+from baremo.remuneration.transmission.selectors.cautions import pending
+from baremo.remuneration.transmission.services import cautions, decisions, studies
 from tests.desk import INVENTORIES, stored
 from tests.routes import EVERYONE, OFFICER, OWNER, PARTIES, STAFF, USERS, Routes, each
 
@@ -44,6 +46,12 @@ def expectations(desk):
     waiting = Held(uuid4(), desk.ree.pk, "Escrito", timezone.now(), "/", {"text": ["secreto"]}, [], refusal="Tarde.")
     waiting.typed = [("Texto", "secreto")]
     waiting.save()
+    sent = case.notifications.get(party__key="REE")
+    served = serving.record_external(
+        desk.officer, sent, kind="dehu", identifier="secreto", at=timezone.now(), receipt=stored("secreto")
+    )
+    more_time = messages.ask_for_time(desk.ree, sent, 5, "secreto")
+    cautions.dispose(desk.officer, case.proposal, pending(case.proposal)[:1], kind="descartado", reasons="secreto")
     filer = {"officer", "ree"}
 
     expected = {
@@ -80,6 +88,20 @@ def expectations(desk):
         **each("cases", "document", [case.documents.filter(party__key="REE").first().pk], OWNER),
         **each("cases", "notification", [notification], OWNER),
         **each("cases", "open_notification", [notification], {"ree"}),
+        **each("cases", "refuse_notification ask_for_time", [notification], {"ree"}),
+        **each("cases", "record_service", [notification], OFFICER),
+        **each("cases", "annul_service", [notification, served.pk], OFFICER),
+        **each("cases", "service_receipt", [notification, served.pk], OWNER),
+        **each("cases", "threads", [c], PARTIES),
+        **each("cases", "thread", [c, sent.party_id], OWNER),
+        **each("cases", "decide_extension", [more_time.pk], OFFICER),
+        **each("cases", "leaks", [c], STAFF),
+        **each("core", "save_text", [], USERS),
+        **each("allegations", "add_brief", [a], OWNER),
+        **each("allegations", "set_aside readmit", [a], OFFICER),
+        **each("transmission", "other_claim", [p], filer),
+        **each("transmission", "dispose", [k], OFFICER),
+        **each("transmission", "reopen_caution", [k, Disposal.objects.get().pk], OFFICER),
         **each("allegations", "mine", [], USERS),
         **each("allegations", "list", [c], PARTIES),
         **each("allegations", "start", [c], {"ree", "ufd", "citizen"}),
