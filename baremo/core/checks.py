@@ -9,6 +9,7 @@ from baremo.core.formatting import listing
 from baremo.core.models import Party, User
 from baremo.core.output.tables import Table
 
+ACKNOWLEDGED = "check.acknowledged"
 _NAMED = 10
 
 

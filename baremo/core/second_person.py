@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Q
 
+from baremo.core.checks import ACKNOWLEDGED
 from baremo.core.errors import UserError
 from baremo.core.models import AuditEntry, User
 
@@ -13,10 +14,9 @@ People = Collection[int | None]
 
 
 def actors(subject: str, *conditions: Q, **lookups: Any) -> set[int | None]:
-    """Whoever the audit log shows acting on a subject."""
-    return set(
-        AuditEntry.objects.filter(*conditions, subject=subject, **lookups).values_list("actor", flat=True).distinct()
-    )
+    """Whoever the audit log shows acting on a subject. To acknowledge a check page's doubts is not to prepare it."""
+    entries = AuditEntry.objects.filter(*conditions, subject=subject, **lookups).exclude(action=ACKNOWLEDGED)
+    return set(entries.values_list("actor", flat=True).distinct())
 
 
 def objections(user: User, preparers: People, act: str) -> list[str]:

@@ -120,8 +120,7 @@ def test_the_page_warns_before_the_session_ends(sign_in):
     expect(warning).to_be_hidden()
 
 
-def test_attachments_survive_a_rejected_upload(desk, sign_in):
-    desk.open()
+def test_attachments_survive_a_rejected_upload(sign_in):
     company = sign_in("ree")
     follow(company, "Inventarios", "Enviar un inventario")
     company.get_by_label("Ejercicio").select_option("2020")
@@ -130,7 +129,7 @@ def test_attachments_survive_a_rejected_upload(desk, sign_in):
     press(company, "Enviar y comprobar")
     follow(company, "Enviar otro fichero")
     sees(company, "auditoria.pdf")
-    company.get_by_label("Fichero", exact=True).set_input_files(chosen("bien.csv", INVENTORIES["REE"].encode() + b"\n"))
+    company.get_by_label("Fichero", exact=True).set_input_files(chosen("bien.csv", INVENTORIES["REE"].encode()))
     press(company, "Enviar y comprobar")
-    sees(company, "Aceptado como versión 2")
+    sees(company, "Aceptado como versión 1")
     assert Attachment.objects.get(upload__state=Upload.State.ACCEPTED).file.name == "auditoria.pdf"

@@ -8,12 +8,10 @@ from django.http import HttpResponse
 
 from baremo.core import audit
 from baremo.core.access import Request
-from baremo.core.checks import Review
+from baremo.core.checks import ACKNOWLEDGED, Review
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted
 from baremo.core.views.support import F, form_page
-
-ACKNOWLEDGED = "check.acknowledged"
 
 
 def check_page(
