@@ -1,7 +1,7 @@
 """What allegations add to every expediente."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,7 +19,7 @@ from baremo.cases.procedures import Contributor, Finding, Task, Writing
 from baremo.cases.selectors import cases_for, public_documents, unheard
 from baremo.core.checks import Doubt
 from baremo.core.formatting import counted
-from baremo.core.models import User
+from baremo.core.models import Party, User
 from baremo.core.navigation import Crumb
 
 
@@ -57,6 +57,9 @@ class Allegations(Contributor):
 
     def heard_parties(self, case: Case) -> Iterator[int]:
         return (party for party in filed_in(case).values_list("party", flat=True) if party)
+
+    def has_filed_since(self, case: Case, party: Party, since: datetime) -> bool:
+        return filed_in(case).filter(party=party, filed_at__gt=since).exists()
 
     def tasks(self, user: User) -> Iterator[Task]:
         for draft in allegations_for(user).filter(filed_at=None, case__state__in=TAKING_FILINGS):

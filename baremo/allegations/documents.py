@@ -105,11 +105,8 @@ class ShownAllegation:
 
 def shown_allegations(case: Case, audience: Audience) -> list[ShownAllegation]:
     by_allegation: dict[int, list[ShownPoint]] = {}
-    every = case_standings(case)
-    owners = answer_owners(every)
-    for standing in every:
-        shown_point = _shown_point(standing, audience, owners.get(standing.point.pk))
-        by_allegation.setdefault(standing.point.allegation_id, []).append(shown_point)
+    for standing in case_standings(case):
+        by_allegation.setdefault(standing.point.allegation_id, []).append(_shown_point(standing, audience))
     shown = []
     for allegation in considered_in(case):
         points = by_allegation.get(allegation.pk, [])
@@ -119,16 +116,7 @@ def shown_allegations(case: Case, audience: Audience) -> list[ShownAllegation]:
     return shown
 
 
-def answer_owners(standings: Iterable[Standing]) -> dict[int, str | None]:
-    """By point, who may read its answer's marked passages: nobody, if it is common to several senders."""
-    answered = [(s.point, s.answer.shared_as or s.answer.pk) for s in standings if s.answer]
-    senders: dict[object, set[str | None]] = {}
-    for point, key in answered:
-        senders.setdefault(key, set()).add(point.allegation.owner_key)
-    return {point.pk: point.allegation.owner_key for point, key in answered if len(senders[key]) == 1}
-
-
-def _shown_point(standing: Standing, audience: Audience, answer_owner: str | None) -> ShownPoint:
+def _shown_point(standing: Standing, audience: Audience) -> ShownPoint:
     point = standing.point
     owner, answer = point.allegation.owner_key, standing.answer if standing.is_answered else None
     is_withheld = point.is_confidential and not audience.sees(owner)
@@ -140,10 +128,10 @@ def _shown_point(standing: Standing, audience: Audience, answer_owner: str | Non
         title=shown(point.title, owner),
         text=paragraphs(shown(point.text, owner)),
         outcome=answer.get_outcome_display() if answer else "",
-        reasons=paragraphs(shown(answer.reasons, answer_owner)) if answer else [],
+        reasons=paragraphs(shown(answer.reasons, answer.owner_key)) if answer else [],
         is_withheld=is_withheld,
         standing=standing,
-        summary=paragraphs(shown(answer.summary, answer_owner)) if answer else [],
+        summary=paragraphs(shown(answer.summary, answer.owner_key)) if answer else [],
     )
 
 

@@ -39,9 +39,9 @@ class EvidenceForm(Form):
 
 
 class BriefForm(Form):
-    brief = FileField(label="Escrito", help_text="En PDF. Solo lo verá el regulador, salvo que marque lo siguiente.")
+    brief = FilesField(label="Escrito", help_text="En PDF. Solo lo verá el regulador, salvo que marque lo siguiente.")
     is_public = forms.BooleanField(label="No tiene nada confidencial: puede publicarse entero", required=False)
-    public_version = FileField(
+    public_version = FilesField(
         label="Versión pública",
         required=False,
         help_text="El mismo escrito sin lo confidencial. Borre el texto: un recuadro negro encima no lo oculta.",

@@ -108,13 +108,6 @@ class Evidence(DraftPart):
         return self.allegation.is_frozen()
 
 
-class EvidenceText(Frozen):
-    """The words of a filed PDF, so that a quotation of a confidential one is found."""
-
-    evidence = models.OneToOneField(Evidence, models.PROTECT, related_name="+")
-    text = models.TextField()
-
-
 class SetAside(Frozen):
     """A public comment that is neither shown nor answered, and why. Taking that back leaves it on record."""
 
@@ -195,3 +188,8 @@ class Answer(Frozen):
 
     class Meta:
         ordering = ["pk"]
+
+    @property
+    def owner_key(self) -> str | None:
+        """Who may read its marked passages. Those of a common answer are the regulator's alone."""
+        return None if self.shared_as else self.point.allegation.owner_key

@@ -1,67 +1,77 @@
 """What allegations bring to the check pages, and to the search for secrets."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
 from django.urls import reverse
 
-from baremo.allegations.documents import LONGEST_QUOTATION, answer_owners
-from baremo.allegations.models import Allegation, Answer, Claim, Decision, EvidenceText, Point
-from baremo.allegations.selectors import Standing, case_standings, descriptions, filed_in
+from baremo.allegations.documents import LONGEST_QUOTATION
+from baremo.allegations.models import Allegation, Answer, Claim, Decision, Point
+from baremo.allegations.selectors import Standing, case_standings, considered_in, descriptions
 from baremo.cases.confidential import REMOVED, marked_in, redact
 from baremo.cases.matching import Text, present
-from baremo.cases.models import Case
-from baremo.cases.procedures import Writing
+from baremo.cases.models import Case, Document
+from baremo.cases.procedures import Writing, procedure_of
 from baremo.core import arrival
 from baremo.core.checks import Doubt, Review, named
 from baremo.core.formatting import number, short_date
 from baremo.core.models import Holiday
+from baremo.core.output.pdf import text_of
 
+_MOST_FILES_READ = 5
 _NEEDS_SUMMARY = 500
 """A point of no more characters is its own summary."""
 
 
 def writings(case: Case) -> Iterator[Writing]:
-    for point in Point.objects.filter(allegation__in=filed_in(case)).select_related("allegation__party"):
+    for point in Point.objects.filter(allegation__in=considered_in(case)).select_related("allegation__party"):
         allegation, is_filed = point.allegation, point.split_by_id is None or point.is_confidential
         label, url = f"punto «{point.title}» de {allegation.shown_sender}", point.get_absolute_url()
         # A confidential point's title is a few common words, which alone would be found everywhere.
         text = point.text if point.is_confidential else f"{point.title}\n{point.text}"
         yield Writing(label, text, url, allegation.owner_key, is_filed, point.is_confidential)
-    read = EvidenceText.objects.filter(evidence__allegation__case=case)
-    for found in read.select_related("evidence__allegation__party", "evidence__file"):
-        evidence, allegation = found.evidence, found.evidence.allegation
-        label, url = f"«{evidence.file.name}», de {allegation.shown_sender}", allegation.get_absolute_url()
-        text = found.text if evidence.is_confidential else found.text.replace("[", " ")  # as anyone can download it
-        yield Writing(label, text, url, allegation.owner_key, is_filed=True, is_withheld=evidence.is_confidential)
-    standings = case_standings(case)
-    owners = answer_owners(standings)
-    for standing in standings:
+    for standing in case_standings(case):
         point, answer = standing.point, standing.answer
         label = f"respuesta al punto «{point.title}» de {point.allegation.shown_sender}"
         url = reverse("allegations:answer", args=[point.pk])
-        for text in (answer.summary, answer.reasons) if answer else ():
-            yield Writing(label, text, url, owners.get(point.pk), is_withheld=point.is_confidential)
+        if answer:
+            for text in (answer.summary, answer.reasons):
+                yield Writing(label, text, url, answer.owner_key, is_withheld=point.is_confidential)
 
 
 def answer_doubts(case: Case) -> Iterator[Doubt]:
     answered = [(standing, standing.answer) for standing in case_standings(case) if standing.answer]
-    rewritten_at = case.passages.values_list("written_at", flat=True).last()
+    rewritten = _rewritten_passages(case)
+    text = f"Compruebe que lo recoge lo redactado en {rewritten}" if rewritten else "Tampoco ha cambiado el texto"
     for standing, answer in answered:
-        point, allegation = standing.point, standing.point.allegation
-        has_new_text = rewritten_at and allegation.filed_at and rewritten_at > allegation.filed_at
-        if answer.outcome != Answer.Outcome.DISMISSED and not (has_new_text or _changes_data(standing)):
-            yield Doubt(
-                f"{answer.get_outcome_display()} el punto «{point.title}» de {allegation.shown_sender}, pero no cambia "
-                "ninguna cifra, y desde que se presentó no se ha redactado ningún pasaje.",
-                point.get_absolute_url(),
-            )
+        point, outcome = standing.point, answer.get_outcome_display()
+        if answer.outcome != Answer.Outcome.DISMISSED and not _changes_data(standing):
+            about = f"el punto «{point.title}» de {point.allegation.shown_sender}"
+            yield Doubt(f"{outcome} {about}, pero no cambia ninguna cifra. {text}.", point.get_absolute_url())
+    granted = Counter(
+        f"{decision.claim.target} ({decision.claim.field})"
+        for standing, _ in answered
+        for decision in standing.decisions.values()
+        if decision.outcome in (Decision.Outcome.ACCEPTED, Decision.Outcome.SET_BY_REGULATOR)
+    )
+    if twice := [claimed for claimed, count in granted.items() if count > 1]:
+        yield Doubt(f"Se concede más de una vez, y solo cuenta la última decisión: {named(twice)}.")
     url = reverse("allegations:list", args=[case.pk])
     if long := [f"«{s.point.title}»" for s, answer in answered if _lacks_summary(s.point, answer)]:
         yield Doubt(
             f"Sin resumen, se copiarán hasta {number(LONGEST_QUOTATION)} caracteres de estos puntos: {named(long)}.",
             url,
         )
+
+
+def _rewritten_passages(case: Case) -> str:
+    """Those that no longer read as in the proposal."""
+    issued_at = case.documents.filter(kind=Document.Kind.PROPOSAL).values_list("added_at", flat=True).first()
+    then = dict(case.passages.filter(written_at__lte=issued_at).values_list("key", "text")) if issued_at else {}
+    now, passages = dict(case.passages.values_list("key", "text")), procedure_of(case).passages
+    return named(f"«{found.label}»" for key, found in passages.items() if now.get(key, "") != then.get(key, ""))
 
 
 def _lacks_summary(point: Point, answer: Answer) -> bool:
@@ -104,11 +114,29 @@ def before_filing(allegation: Allegation, *, declares_none: bool) -> Review:
         review.doubts.append(Doubt(f"Quedará fuera del plazo, que acabó el {short_date(last_day)}."))
     if declares_none and allegation.evidence.exists() and not allegation.received_on_paper:
         review.doubts.append(Doubt("Ha subido ficheros, y aun así constará que no tiene alegaciones."))
+    review.doubts += _public_file_doubts(allegation)
     review.doubts += (
         Doubt(f"«{excerpt[:200]}» es confidencial en un sitio de su escrito, y queda a la vista en otro.")
         for excerpt in _left_in_sight(allegation)[:10]
     )
     return review
+
+
+def _pdf_texts(allegation: Allegation, *, is_confidential: bool) -> dict[str, str]:
+    pdfs = allegation.evidence.filter(is_confidential=is_confidential, file__name__iendswith=".pdf")
+    return {found.file.name: text_of(found.file.path) for found in pdfs.select_related("file")[:_MOST_FILES_READ]}
+
+
+def _public_file_doubts(allegation: Allegation) -> Iterator[Doubt]:
+    if not (public := _pdf_texts(allegation, is_confidential=False)):
+        return
+    reserved = [Text(text).telltales() for text in _pdf_texts(allegation, is_confidential=True).values()]
+    for name, text in public.items():
+        runs = Text(text).telltales()
+        if any(re.search(r"\w", passage) for passage in marked_in(text)):
+            yield Doubt(f"«{name}» se publica entero, y tiene texto entre marcas de confidencialidad.")
+        elif any(other and len(runs) >= len(other) and len(other & runs) > len(other) / 2 for other in reserved):
+            yield Doubt(f"«{name}» se publica, y no es más breve que su versión confidencial. ¿Están al revés?")
 
 
 def _left_in_sight(allegation: Allegation) -> list[str]:
@@ -117,7 +145,11 @@ def _left_in_sight(allegation: Allegation) -> list[str]:
         for point in allegation.points.all()
         for passage in ([point.text] if point.is_confidential else [*marked_in(point.title), *marked_in(point.text)])
     ]
-    shown = Text("\n".join(text.replace(REMOVED, "\n") for point in public_version(allegation) for text in point))
+    secrets += (
+        Text(found) for text in _pdf_texts(allegation, is_confidential=True).values() for found in marked_in(text)
+    )
+    typed = (text.replace(REMOVED, "\n") for point in public_version(allegation) for text in point)
+    shown = Text("\n".join([*typed, *_pdf_texts(allegation, is_confidential=False).values()]))
     quoted = present({run for secret in secrets for run in secret.telltales()}, [shown])
     figures = [spelling for figure, spelling in shown.figures.items() if any(figure in s.figures for s in secrets)]
     return list(dict.fromkeys([*(words for _, words in shown.quotations(quoted)), *figures]))

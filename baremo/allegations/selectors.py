@@ -104,6 +104,7 @@ def standings(points: QuerySet[Point]) -> list[Standing]:
         if claim.pk in decisions:
             found[claim.point_id].decisions[claim.pk] = decisions[claim.pk]
     for answer in Answer.objects.filter(point__in=points).select_related("answered_by"):
+        answer.point = found[answer.point_id].point
         found[answer.point_id].answer = answer
     return list(found.values())
 

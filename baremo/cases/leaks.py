@@ -1,21 +1,23 @@
 """What an edition would tell its reader that the reader may not know."""
 
+import re
 from collections.abc import Iterable, Iterator
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
-
-from django.urls import reverse
 
 from baremo.cases.confidential import REMOVED, marked_in, redact
 from baremo.cases.editions import PUBLIC, Audience
 from baremo.cases.matching import Text, present
-from baremo.cases.models import Case, Document, FoundLeak, Visibility
-from baremo.cases.procedures import Secret, Writing, contributors, procedure_of
+from baremo.cases.models import Case, Document, FoundLeak, Release, Visibility
+from baremo.cases.procedures import PROCEDURES, Secret, Writing, procedure_of
+from baremo.cases.writings import lineage, writings_of
 from baremo.core.digests import digest_of
 from baremo.core.output.pdf import text_of
 
 _SHOWN = 200
+_TEMPLATES = Path(__file__).resolve().parents[1] / "templates"
+_TAG = re.compile(r"{%.*?%}|{{.*?}}|<[^>]*>")
 
 
 class Leak(NamedTuple):
@@ -34,14 +36,17 @@ class Leak(NamedTuple):
         return f"La {self.audience} revelaría «{excerpt}», que es confidencial ({self.source})."
 
 
-def writings_of(case: Case) -> Iterator[Writing]:
-    passages = procedure_of(case).passages
-    for key, text in dict(case.passages.values_list("key", "text")).items():
-        if key in passages:
-            yield Writing(f"pasaje «{passages[key].label}»", text, reverse("cases:passage", args=[case.pk, key]))
-    yield Writing("motivo de la rectificación", case.rectification_reason, "")
-    for source in contributors(case):
-        yield from source.writings(case)
+@cache
+def _standard_text() -> Text:
+    """The fixed words of the documents' templates, which a brief may well repeat."""
+    sources = {path: path.read_text(encoding="utf-8") for path in _TEMPLATES.rglob("*.html")}
+    own = (
+        source
+        for path, source in sources.items()
+        if "core/document.html" in source or "resolution" in path.parts or path.parent.name == "allegations"
+    )
+    defaults = (passage.default for procedure in PROCEDURES.values() for passage in procedure.passages.values())
+    return Text("\n".join([*(_TAG.sub(" ", source) for source in own), *defaults]))
 
 
 @lru_cache(maxsize=8)
@@ -73,13 +78,17 @@ class Secrets:
 
     @cached_property
     def _public(self) -> list[Text]:
-        """What was filed in the open, what has been released, and the proposal that anyone can download."""
+        """What was filed in the open, what has been released, and what anyone can already download."""
         filed = (redact(found.text) for found in self.writings if found.is_filed and not found.is_withheld)
-        texts = [Text(text) for text in (*filed, *self.case.releases.values_list("excerpt", flat=True))]
-        return [*texts, *self._proposal(visibility=Visibility.PUBLIC)]
+        released = Release.objects.filter(case__in=lineage(self.case))
+        texts = [Text(text) for text in (*filed, *released.values_list("excerpt", flat=True))]
+        return [*texts, _standard_text(), *self._issued(visibility=Visibility.PUBLIC)]
 
-    def _proposal(self, **whose: object) -> Iterator[Text]:
-        issued = self.case.documents.filter(kind=Document.Kind.PROPOSAL, file__name__endswith=".pdf", **whose)
+    def _issued(self, **whose: object) -> Iterator[Text]:
+        kinds = (Document.Kind.PROPOSAL, Document.Kind.RESOLUTION)
+        issued = Document.objects.filter(
+            case__in=lineage(self.case), kind__in=kinds, file__name__endswith=".pdf", **whose
+        )
         return (_issued_text(document.file.path) for document in issued.select_related("file"))
 
     def _known_to(self, audience: Audience) -> list[Text]:
@@ -87,7 +96,7 @@ class Secrets:
             return self._public
         own = [found.text for found in self.writings if found.is_filed and audience.sees(found.owner)]
         own += [secret.text for secret in self._data if audience.sees(secret.owner)]
-        return [*self._public, *map(Text, own), *self._proposal(party=audience.party)]
+        return [*self._public, *map(Text, own), *self._issued(party=audience.party)]
 
     def told_by(self, texts: Iterable[tuple[Writing | None, str]], audience: Audience) -> Iterator[Leak]:
         """Each text is as that audience reads it, and comes with the writing that it is, if it is one."""

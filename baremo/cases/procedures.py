@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -121,6 +121,9 @@ class Contributor:
     def heard_parties(self, case: Case) -> Iterable[int]:
         """The ids of those who have had their say in the hearing."""
         return ()
+
+    def has_filed_since(self, case: Case, party: Party, since: datetime) -> bool:
+        return False
 
     def withdrawn_files(self) -> Iterable[QuerySet[Any]]:
         """The ids of files that were filed as public and are no longer shown."""

@@ -1,6 +1,7 @@
 """What the check page says before a hearing is opened, a case approved, or its publication recorded."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 
 from django.urls import reverse
@@ -10,12 +11,13 @@ from baremo.cases.editions import PUBLIC
 from baremo.cases.leaks import open_leaks
 from baremo.cases.models import Calculation, Case, Document, Notification, Visibility
 from baremo.cases.procedures import contributors, procedure_of
-from baremo.cases.selectors import last_approved_before, open_extensions, unserved, with_terms
+from baremo.cases.selectors import hearing_notifications, last_approved_before, open_extensions, unserved, with_terms
 from baremo.cases.services.leaks import REMEDY
 from baremo.cases.services.notifications import called_to_hearing
+from baremo.core import arrival
 from baremo.core.checks import Doubt, Review, named, without_account
 from baremo.core.formatting import euros, listing, number, short_date, signed_euros
-from baremo.core.models import IssuingBody, Party
+from baremo.core.models import Holiday, IssuingBody, Party
 from baremo.core.money import ZERO
 from baremo.core.output.tables import Heading, Table, Value, amount
 
@@ -52,6 +54,9 @@ def before_approval(case: Case) -> Review:
         review.doubts.append(Doubt(text, notifications))
     if (ends := case.hearing_ends_on) and timezone.localdate() <= ends:
         review.doubts.append(Doubt(f"La consulta pública sigue abierta hasta el {short_date(ends)}."))
+    running = (call for call in hearing_notifications(case) if (call.last_day or date.min) >= timezone.localdate())
+    if early := [call.party for call in running if not call.is_undelivered]:
+        review.doubts.append(Doubt(f"Aunque ya han respondido, aún tienen plazo: {named(early)}.", notifications))
     if asking := open_extensions().filter(case=case):
         text = f"Está sin resolver la petición de más plazo de {named(asked.party for asked in asking)}."
         review.doubts.append(Doubt(text, reverse("cases:threads", args=[case.pk])))
@@ -65,6 +70,18 @@ def before_publication(case: Case) -> Review:
     if missed := [found.party for found in sent if found.is_undelivered]:
         text = f"Lo aprobado aún no se ha notificado a {named(missed)}."
         review.doubts.append(Doubt(text, reverse("cases:notifications", args=[case.pk])))
+    return review
+
+
+def before_reply(request: Notification, *, has_upload: bool) -> Review:
+    due = request.answer_by
+    review = Review(
+        [("Requerimiento", request.title), ("Pide", request.body), ("Plazo", f"Hasta el {short_date(due)}")]
+    )
+    if due and Holiday.calendar().on_or_after(arrival.today()) > due:
+        review.doubts.append(Doubt(f"Quedará fuera del plazo, que acabó el {short_date(due)}."))
+    if request.kind == Notification.Kind.CORRECTED_FILE and not has_upload:
+        review.doubts.append(Doubt("Se le pide un fichero corregido, y no ha elegido ninguno."))
     return review
 
 

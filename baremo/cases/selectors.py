@@ -39,26 +39,32 @@ def calculations_for(user: User) -> QuerySet[Calculation]:
     return calculations.filter(Q(pk=F("case__proposal")) | Q(pk=F("case__approved")), case__in=cases_for(user))
 
 
-def public_documents() -> QuerySet[Document]:
-    """A resolution is public once it is in the BOE."""
-    documents = Document.objects.filter(visibility=Visibility.PUBLIC, case__proposal__isnull=False)
-    documents = documents.filter(~Q(kind=Document.Kind.RESOLUTION) | Q(case__state=State.PUBLISHED))
+def still_public() -> QuerySet[Document]:
+    """Those marked public, less the ones withdrawn since."""
+    documents = Document.objects.filter(visibility=Visibility.PUBLIC, withdrawal=None)
     for withdrawn in chain.from_iterable(source.withdrawn_files() for source in contributors()):
         documents = documents.exclude(file__in=withdrawn)
-    return documents.select_related("file")
+    return documents
+
+
+def public_documents() -> QuerySet[Document]:
+    """A resolution is public once it is in the BOE."""
+    documents = still_public().filter(case__proposal__isnull=False)
+    return documents.filter(~Q(kind=Document.Kind.RESOLUTION) | Q(case__state=State.PUBLISHED)).select_related("file")
 
 
 def documents_for(user: User | AnonymousUser) -> QuerySet[Document]:
     if not isinstance(user, User):
         return public_documents()
-    documents = Document.objects.select_related("file", "party", "case")
+    documents = Document.objects.select_related("file", "party", "case", "withdrawal")
     if user.is_regulator:
         return documents
     own = Q(party__in=user.represented) | Q(party=None, added_by=user)
     return documents.filter(
         Q(pk__in=public_documents().values("pk"))
-        | Q(visibility=Visibility.PUBLIC, case__in=cases_for(user))
+        | Q(pk__in=still_public().values("pk"), case__in=cases_for(user))
         | Q(own, visibility=Visibility.OWNER)
+        | Q(own, kind=Document.Kind.FILING)
     )
 
 
@@ -76,8 +82,11 @@ def hearing_notifications(case: Case) -> QuerySet[Notification]:
 
 
 def unheard(case: Case) -> list[Notification]:
-    """The calls to the hearing whose party has filed nothing."""
-    heard = {party for contributor in contributors(case) for party in contributor.heard_parties(case)}
+    """The calls to the hearing whose party has filed nothing, or nothing since it was given more time."""
+    heard = {party for source in contributors(case) for party in source.heard_parties(case)}
+    for grant in case.messages.filter(grants_days__gt=0, term__kind=Notification.Kind.HEARING):
+        if not any(source.has_filed_since(case, grant.party, grant.sent_at) for source in contributors(case)):
+            heard.discard(grant.party_id)
     return list(hearing_notifications(case).exclude(party__in=heard))
 
 

@@ -36,6 +36,7 @@ urlpatterns = [
     path("calculos/<int:pk>/borrador/", documents.draft, name="draft"),
     path("calculos/<int:pk>/verificar/", verification.verify_calculation, name="verify_calculation"),
     path("documentos/<int:pk>/", documents.download, name="document"),
+    path("documentos/<int:pk>/retirar/", documents.withdraw, name="withdraw_document"),
     path("notificaciones/", notifications.mailbox, name="mailbox"),
     path("notificaciones/<int:pk>/", notifications.notification, name="notification"),
     path("notificaciones/<int:pk>/abrir/", notifications.open_notification, name="open_notification"),

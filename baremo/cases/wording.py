@@ -13,8 +13,7 @@ class Wording:
     calculate: str = "Calcular la retribución"
     draft: str = "Borrador de la resolución"
     confidentiality: str = (
-        "Los anexos II y III y los pasajes marcados son confidenciales. Los ingresos de otras actividades no se "
-        "imprimen, pero se deducen de su ajuste, que sí se publica."
+        "Los anexos II y III, los ingresos de otras actividades y los pasajes marcados son siempre confidenciales."
     )
     hearing_title: str = "Audiencia sobre la propuesta de resolución"
     approval_title: str = "Resolución aprobada"
@@ -29,9 +28,11 @@ class Wording:
     steps: Mapping[str, str] = field(default_factory=dict)
     """By the key of a transition, as are `consequences`."""
     consequences: Mapping[str, str] = field(default_factory=dict)
+    derivable: str = ""
+    """What is confidential and yet follows from what must be published."""
 
 
-RESOLUTION = Wording()
+RESOLUTION = Wording(derivable="Aun así, esos ingresos se deducen de su ajuste, que debe publicarse.")
 WORDINGS: dict[str, Wording] = {}
 """By procedure, for the models, which cannot import the procedures."""
 

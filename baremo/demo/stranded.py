@@ -89,7 +89,8 @@ def _plan(users: dict[str, User]) -> None:
     evidence = [files.write("informe-sintetico.txt", b"Informe sintetico, para la demostracion.\n")]
     request = plans.request_plan(users["elcogas"], "ELCOGAS", ground, Currency.PESETAS, value, reasons, evidence)
     case = plans.open_plan(officer, request)
-    plans.set_terms(officer, case, "ELCOGAS", ground, Currency.PESETAS, value, value / 4, reasons)
+    grounds = "Motivación sintética: la parada está acreditada, y no es imputable a la empresa."
+    plans.set_terms(officer, case, "ELCOGAS", ground, Currency.PESETAS, value, value / 4, grounds)
     finish(calculations.start_calculation(officer, case))
     transitions.move(officer, case, "proponer")
     finish(transitions.start_hearing(officer, case, 10))

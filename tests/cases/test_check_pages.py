@@ -1,10 +1,12 @@
 from datetime import date
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from baremo.allegations.services.assessing import answer_point
-from baremo.cases.models import State
+from baremo.cases.models import Reply, State
 from baremo.cases.services import opening, transitions
+from baremo.cases.services.notifications import open_notification, request_from
 from baremo.core.models import AuditEntry
 from tests.support import confirm, doubts_in, name_signatories
 
@@ -71,11 +73,13 @@ def test_an_upheld_point_that_changes_nothing(desk, is_rewritten):
     case = desk.case_in(State.HEARING)
     point = desk.allege(case, desk.ree, title="Liquidación a plazos")
     answer_point(desk.officer, point, "estimada", "Es razonable.")
+    opening.write_passage(desk.officer, case, "objeto", "", None)
     if is_rewritten:
         opening.write_passage(desk.officer, case, "observaciones", "Se liquidará a plazos.", None)
     desk.advance(case, State.AWAITING_APPROVAL)
     doubts = doubts_in(desk.client(desk.approver).get(step(case, "aprobar")))
-    assert any("«Liquidación a plazos»" in doubt and "no cambia" in doubt for doubt in doubts) is not is_rewritten
+    [doubt] = [doubt for doubt in doubts if "«Liquidación a plazos»" in doubt]
+    assert ("redactado en «Observaciones" if is_rewritten else "Tampoco ha cambiado el texto") in doubt
 
 
 def test_the_public_edition_is_drafted_from_the_page_and_shown_until_the_case_changes(desk):
@@ -95,3 +99,17 @@ def test_publishing_says_who_has_not_been_notified(desk, today):
     assert doubts_in(client.get(address)) == ["Lo aprobado aún no se ha notificado a Vall de Sóller Energía, S.L.U."]
     confirm(client, address, {"published_on": date(2023, 6, 12), "gazette_reference": "BOE-A-2023-1"})
     assert state_of(case) == State.PUBLISHED
+
+
+def test_a_reply_is_reviewed_and_keeps_its_files(desk):
+    asked = request_from(desk.officer, desk.open(), desk.parties["REE"], "fichero", "Inventario", "Corríjalo", 10)
+    open_notification(desk.ree, asked)
+    client, address = desk.client(desk.ree), asked.get_absolute_url()
+    page = client.post(
+        address, {"text": "No hay error.", "documents": SimpleUploadedFile("acta.txt", b"x"), "review": ""}
+    )
+    [doubt] = page.context["review"].doubts
+    [(token, _)] = page.context["form"].fields["documents"].widget.kept_choices
+    assert ("no ha elegido ninguno" in doubt.text, Reply.objects.count()) == (True, 0)
+    client.post(address, {"text": "No hay error.", "documents-kept": token, "acknowledged": doubt.key})
+    assert Reply.objects.get().documents.get().file.name == "acta.txt"

@@ -4,12 +4,13 @@ import pytest
 
 from baremo.allegations.models import Point
 from baremo.allegations.services import drafting, filing
-from baremo.allegations.services.assessing import answer_point
+from baremo.allegations.services.assessing import answer_point, set_aside
 from baremo.cases.editions import PUBLIC
 from baremo.cases.leaks import open_leaks
 from baremo.cases.matching import figures_in
 from baremo.cases.models import State
-from baremo.cases.services import leaks, opening, transitions
+from baremo.cases.selectors import documents_for
+from baremo.cases.services import leaks, messages, notifications, opening, transitions
 from baremo.core.output import pdf
 from tests.desk import finished, stored
 from tests.support import doubts_in
@@ -33,6 +34,10 @@ def no_layout(monkeypatch):
 @pytest.fixture
 def case(desk):
     return desk.case_in(State.HEARING)
+
+
+def brief(name, text):
+    return stored(pdf._write(f"<p>{text}</p>")[0], name)
 
 
 def excerpts(case):
@@ -123,12 +128,9 @@ def test_a_passage_s_own_marks_bind_the_proposal(desk):
 
 
 def test_what_a_pdf_s_public_version_leaves_out_is_secret(desk, case):
-    def brief(name, text):
-        return stored(pdf._write(f"<p>{text}</p>")[0], name)
-
     shared = "se pide que la retribución cubra los gastos de los enlaces"
     draft = drafting.start_draft(desk.ree, case, desk.parties["REE"])
-    drafting.add_brief(desk.ree, draft, brief("a.pdf", f"{shared}, pues {SECRET}"), brief("b.pdf", shared), False)
+    drafting.add_brief(desk.ree, draft, [brief("a.pdf", f"{shared}, pues {SECRET}")], [brief("b.pdf", shared)], False)
     filing.file_allegation(desk.ree, draft)
     point = drafting.save_point(desk.officer, Point(allegation=draft, split_by=desk.officer), "Seguro", shared, False)
     assert excerpts(case) == []
@@ -141,3 +143,46 @@ def test_a_company_previews_its_public_version(desk, case):
     page = desk.client(desk.ree).get(f"{point.allegation.get_absolute_url()}presentar/")
     assert ("Pedimos más O&amp;M. [CONFIDENCIAL]" in page.text, "aseguradora" in page.text) == (True, False)
     assert doubts_in(page) == ["«3.482.117,50» es confidencial en un sitio de su escrito, y queda a la vista en otro."]
+
+
+@pytest.mark.parametrize("route", ["reply", "message", "attachment"])
+def test_a_secret_sent_outside_an_allegation(desk, case, route):
+    party = desk.parties["REE"]
+    if route == "reply":
+        asked = notifications.request_from(desk.officer, case, party, "informacion", "Seguro", "Aclárelo", 10)
+        notifications.open_notification(desk.ree, asked)
+        notifications.reply_to(desk.ree, asked, MARKED, [], None)
+    else:
+        attached = [brief("poliza.pdf", SECRET)] if route == "attachment" else []
+        messages.write(desk.ree, case, party, "Va adjunta." if attached else MARKED, attached)
+    answer_point(desk.officer, desk.allege(case, desk.ree), "desestimada", f"Consta que {SECRET}.")
+    assert excerpts(case) == [SECRET]
+
+
+def test_a_rectification_keeps_the_original_s_secrets(desk, case):
+    answer_point(desk.officer, desk.allege(case, desk.ree, text=MARKED), "desestimada", "No.")
+    desk.advance(case, State.RESOLVED)
+    assert excerpts(opening.open_rectification(desk.officer, case, "error", f"Se omitió que {SECRET}.")) == [SECRET]
+
+
+def test_neither_the_standard_wording_nor_a_comment_set_aside_stops_the_approval(desk, case, monkeypatch):
+    monkeypatch.setattr(drafting, "has_confirmed_email", lambda user: True)
+    appeal = "ante la Sala de lo Contencioso-Administrativo de la Audiencia Nacional en el plazo de dos meses"
+    answer_point(desk.officer, desk.allege(case, desk.ree, text=appeal, is_confidential=True), "desestimada", "No.")
+    desk.advance(case, State.AWAITING_APPROVAL)
+    comment = desk.allege(case, desk.citizen, text="[INICIO CONFIDENCIAL]Vall de Sóller[FIN CONFIDENCIAL]")
+    set_aside(desk.officer, comment.allegation, "No viene al caso")
+    finished(transitions.start_approval(desk.approver, case))
+
+
+def test_swapped_versions_are_doubted_and_can_be_withdrawn(desk, case):
+    shared = "se pide que la retribución cubra los gastos de los enlaces entre las islas y la península"
+    draft = drafting.start_draft(desk.ree, case, desk.parties["REE"])
+    drafting.add_brief(desk.ree, draft, [brief("a.pdf", shared)], [brief("b.pdf", f"{shared}, pues {SECRET}")], False)
+    [doubt] = doubts_in(desk.client(desk.ree).get(f"{draft.get_absolute_url()}presentar/"))
+    assert "¿Están al revés?" in doubt
+    filing.file_allegation(desk.ree, draft)
+    document = case.documents.get(file__name="b.pdf")
+    assert document in documents_for(desk.ufd)
+    leaks.withdraw(desk.officer, document, "Lo pide la empresa")
+    assert [document in documents_for(user) for user in (desk.ree, desk.ufd, desk.citizen)] == [True, False, False]

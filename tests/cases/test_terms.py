@@ -175,3 +175,16 @@ def test_each_reminder_goes_once(desk, case, today):
         "el plazo para alegar acaba el 20 de julio de 2023.",
         "el plazo de audiencia acaba el 20 de julio de 2023.",
     ]
+
+
+def test_a_party_given_more_time_is_awaited_although_it_has_filed(desk, case, today):
+    open_notification(desk.ree, call(case, "REE"))
+    desk.declare_none_for_the_silent(case)
+    today(2023, 6, 13)
+    asked = messages.ask_for_time(desk.ree, call(case, "REE"), 10, "Falta un peritaje")
+    messages.decide_extension(desk.officer, asked, 10, "De acuerdo")
+    today(2023, 7, 11)
+    with pytest.raises(UserError, match="acaba el 24/07/2023"):
+        transitions.move(desk.officer, case, "cerrar-audiencia")
+    desk.allege(case, desk.ree)
+    transitions.move(desk.officer, case, "cerrar-audiencia")

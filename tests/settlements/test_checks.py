@@ -1,3 +1,4 @@
+import pytest
 from django.urls import reverse
 
 from baremo.core.models import AuditEntry
@@ -31,3 +32,11 @@ def test_approving_a_settlement_shows_its_figures_and_its_doubts(desk):
     settlement.refresh_from_db()
     assert not settlement.is_approved
     assert "Liquidación aprobada y notificada" in confirm(client, address).text
+
+
+@pytest.mark.parametrize("period", [1, 13])
+def test_a_leap_is_doubted_where_there_is_no_median(desk, period):
+    Office(desk).declare("UFD", 1, 900)
+    address = reverse("settlements:declaration", args=[2020, "UFD", period])
+    [doubt] = doubts_in(desk.client(desk.ufd).post(address, {"facturacion_peajes": "90000", "reason": "Errata"}))
+    assert "declara 90.000,00 €, frente a 900,00 €" in doubt

@@ -8,7 +8,8 @@ from django.utils import timezone
 from baremo.allegations.models import Allegation, Answer, Claim, Decision, Point, SetAside
 from baremo.allegations.selectors import Standing, case_standings, considered_in, decisions_in_force, standing_of
 from baremo.cases.confidential import check_marks
-from baremo.cases.services.acts import begin_editing, log
+from baremo.cases.services.acts import begin_editing, log, require_unended
+from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, listing
@@ -106,8 +107,10 @@ def _check_fit(standing: Standing, outcome: str) -> None:
 
 @writes
 def set_aside(user: User, allegation: Allegation, reason: str) -> None:
+    """Also while the case awaits approval, which a comment could otherwise send back again and again."""
     case = allegation.case
-    begin_editing(user, case)
+    require(user.is_officer)
+    require_unended(case)
     if allegation.party_id or not considered_in(case).filter(pk=allegation.pk).exists():
         raise UserError("Solo se aparta, y una sola vez, un comentario presentado por el público.")
     check_reasons(reason)

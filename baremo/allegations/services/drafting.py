@@ -129,15 +129,19 @@ def add_evidence(user: User, allegation: Allegation, attached: Sequence[StoredFi
 
 @writes
 def add_brief(
-    user: User, allegation: Allegation, brief: StoredFile, public_version: StoredFile | None, is_public: bool
+    user: User,
+    allegation: Allegation,
+    brief: Sequence[StoredFile],
+    public_version: Sequence[StoredFile],
+    is_public: bool,
 ) -> None:
     """A brief that comes as a file is confidential, unless its sender says that all of it may be read."""
-    if public_version and (is_public or public_version.sha256 == brief.sha256):
+    if public_version and (is_public or {file.sha256 for file in public_version} & {file.sha256 for file in brief}):
         raise UserError(
             "Si el escrito entero es público, márquelo así y no envíe otra versión. Si no, deben ser distintas."
         )
-    add_evidence(user, allegation, [brief], is_confidential=not is_public)
-    add_evidence(user, allegation, [public_version] if public_version else [], is_confidential=False)
+    add_evidence(user, allegation, brief, is_confidential=not is_public)
+    add_evidence(user, allegation, public_version, is_confidential=False)
 
 
 @writes

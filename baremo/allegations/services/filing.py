@@ -2,11 +2,9 @@
 
 from datetime import date
 
-from django.db.models import QuerySet
-
 from baremo.allegations.claims import Request
 from baremo.allegations.documents import content_of, receipt_pdf
-from baremo.allegations.models import Allegation, Claim, Evidence, EvidenceText, Receipt
+from baremo.allegations.models import Allegation, Claim, Receipt
 from baremo.allegations.services.drafting import (
     begin_drafting,
     check_size,
@@ -22,9 +20,6 @@ from baremo.core.db import next_registry_number, writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.models import Holiday, Job, StoredFile, User
-from baremo.core.output.pdf import text_of
-
-_LONGEST_TEXT = 400_000
 
 
 @writes
@@ -54,15 +49,7 @@ def file_allegation(user: User, allegation: Allegation, *, declares_none: bool =
     log(user, case, "allegation.filed", summary, shown_to=allegation.party, sha256=allegation.sha256)
     if user != case.officer:
         tell_officer(case, "ha llegado un escrito", allegation.get_absolute_url())
-    receipt = queue_receipt(user, allegation)
-    if _pdfs(allegation).exists():
-        title, url = f"Lectura de los adjuntos de {allegation.registry_number}", allegation.get_absolute_url()
-        jobs.enqueue(user, "evidence", subject_of(allegation), title, url, allegation=allegation.pk)
-    return receipt
-
-
-def _pdfs(allegation: Allegation) -> QuerySet[Evidence]:
-    return allegation.evidence.filter(file__name__iendswith=".pdf").select_related("file")
+    return queue_receipt(user, allegation)
 
 
 def queue_receipt(user: User, allegation: Allegation) -> Job:
@@ -101,20 +88,6 @@ def issue_receipt(run: jobs.Run) -> None:
             title = f"Escrito {allegation.registry_number}, con su justificante"
             Receipt.objects.create(allegation=allegation, document=_file(allegation, title, file, code=code))
             log(run.job.requested_by, allegation.case, "allegation.receipt", title, revises=False, sha256=file.sha256)
-        return allegation.get_absolute_url()
-
-    run.finish(store)
-
-
-@jobs.handler("evidence")
-def read_evidence(run: jobs.Run) -> None:
-    """Apart from the receipt, which a hostile PDF must not hold up."""
-    allegation = Allegation.objects.get(pk=run.job.arguments["allegation"])
-    texts = {evidence: text_of(evidence.file.path)[:_LONGEST_TEXT] for evidence in _pdfs(allegation)}
-
-    def store() -> str:
-        for evidence, text in texts.items():
-            EvidenceText.objects.get_or_create(evidence=evidence, defaults={"text": text})
         return allegation.get_absolute_url()
 
     run.finish(store)

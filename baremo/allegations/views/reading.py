@@ -93,7 +93,6 @@ def allegation_page(request: Request, pk: int) -> HttpResponse:
     def shown(standing: Standing) -> dict[str, Any]:
         decisions = standing.decisions if shows_assessment else {}
         answer = standing.answer or Answer()
-        # What is marked in an answer that is common to several senders is the regulator's alone.
         shown_text = str if request.user.is_regulator or not answer.shared_as else redact
         return {
             "summary": shown_text(answer.summary),
@@ -115,6 +114,7 @@ def allegation_page(request: Request, pk: int) -> HttpResponse:
         "evidence": allegation.evidence.select_related("file"),
         "receipt": Receipt.objects.filter(allegation=allegation).select_related("document").first(),
         "may_assess": may_assess,
+        "may_set_aside": request.user.is_officer and allegation.filed_at and not (allegation.party or case.has_ended),
         "set_aside": selectors.set_aside_in(case).filter(allegation=allegation).first(),
         "crumbs": list_crumbs(request, allegation),
     }

@@ -1,6 +1,6 @@
 from baremo.cases.models.cases import Calculation, Case, Passage, State
 from baremo.cases.models.documents import Document, Notification, Reply, ServiceRecord, Visibility
-from baremo.cases.models.leaks import FoundLeak, Release
+from baremo.cases.models.leaks import DocumentText, FoundLeak, Release, Withdrawal
 from baremo.cases.models.messages import Message
 from baremo.cases.models.previews import ParameterPreview
 
@@ -8,6 +8,7 @@ __all__ = [
     "Calculation",
     "Case",
     "Document",
+    "DocumentText",
     "FoundLeak",
     "Message",
     "Notification",
@@ -18,4 +19,5 @@ __all__ = [
     "ServiceRecord",
     "State",
     "Visibility",
+    "Withdrawal",
 ]

@@ -57,6 +57,11 @@ class Document(Frozen):
     def get_absolute_url(self) -> str:
         return reverse("cases:document", args=[self.pk])
 
+    @property
+    def was_received(self) -> bool:
+        """Whether somebody filed or added it, as against its being rendered here."""
+        return self.kind in (self.Kind.FILING, self.Kind.OTHER) and not self.code
+
     def get_kind_display(self) -> str:  # type: ignore[no-redef]
         return self.case.wording.documents.get(self.kind, self.Kind(self.kind).label)
 

@@ -3,6 +3,7 @@ from django.db import models
 from django.utils import timezone
 
 from baremo.cases.models.cases import Case
+from baremo.cases.models.documents import Document
 from baremo.core.models import Frozen
 
 
@@ -27,3 +28,19 @@ class Release(Frozen):
 
     class Meta:
         ordering = ["pk"]
+
+
+class DocumentText(Frozen):
+    """The words of a PDF that was filed or added, so that a quotation of it is found."""
+
+    document = models.OneToOneField(Document, models.PROTECT, related_name="+")
+    text = models.TextField()
+
+
+class Withdrawal(Frozen):
+    """A file that was made public by mistake, and is so no longer."""
+
+    document = models.OneToOneField(Document, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField()
+    withdrawn_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    withdrawn_at = models.DateTimeField(default=timezone.now)

@@ -8,12 +8,14 @@ from django.db.models import F
 
 from baremo.cases.models import Case, Document
 from baremo.cases.selectors import EVERY_PARTY
-from baremo.core import audit, files, mail
+from baremo.core import audit, files, jobs, mail
 from baremo.core.access import require
+from baremo.core.audit import subject_of
 from baremo.core.db import next_number
 from baremo.core.errors import UserError
 from baremo.core.models import Party, StoredFile, User
 
+READING = "document_text"
 _CODE_BYTES = 15
 
 
@@ -59,9 +61,12 @@ def file_document(user: User, case: Case, kind: str, title: str, file: StoredFil
     """Give a file its number in the expediente. For use inside a service, which logs the act."""
     number = next_number(f"document:{case.pk}")
     fields = {"revision": case.revision} | fields
-    return Document.objects.create(
+    document = Document.objects.create(
         case=case, number=number, kind=kind, title=title, file=files.saved(file), added_by=user, **fields
     )
+    if document.was_received and file.name.lower().endswith(".pdf"):
+        jobs.enqueue(user, READING, subject_of(document), f"Lectura de {file.name}", "/", document=document.pk)
+    return document
 
 
 def verification_code() -> str:

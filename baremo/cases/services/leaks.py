@@ -4,13 +4,15 @@ from collections.abc import Iterable, Sequence
 
 from baremo.cases.editions import Edition, Stage
 from baremo.cases.leaks import Leak, Secrets
-from baremo.cases.models import Case, FoundLeak, Release
-from baremo.cases.services.acts import log
+from baremo.cases.models import Case, Document, DocumentText, FoundLeak, Release, Visibility, Withdrawal
+from baremo.cases.services.acts import READING, log
+from baremo.core import jobs
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted
 from baremo.core.models import User
+from baremo.core.output.pdf import text_of
 
 _LISTED = 5
 REMEDY = "Márquelo como confidencial, o libérelo con su motivo en «Redacción», «Buscar datos confidenciales»."
@@ -47,3 +49,27 @@ def release(user: User, case: Case, excerpts: Sequence[str], reason: str) -> Non
     Release.objects.bulk_create(Release(case=case, excerpt=text, reason=reason, released_by=user) for text in excerpts)
     summary = f"{counted(len(excerpts), 'texto deja', 'textos dejan')} de tratarse como confidencial: {reason}"
     log(user, case, "case.released", summary, revises=False, excerpts=list(excerpts))
+
+
+@writes
+def withdraw(user: User, document: Document, reason: str) -> None:
+    """At any time, since the harm goes on after the case has ended."""
+    require(user.is_officer)
+    is_public = Document.objects.filter(pk=document.pk, visibility=Visibility.PUBLIC, withdrawal=None).exists()
+    if not (is_public and document.was_received):
+        raise UserError("Solo se retira, y una sola vez, un fichero público que alguien presentó o incorporó.")
+    Withdrawal.objects.create(document=document, reason=reason, withdrawn_by=user)
+    summary = f"Deja de ser público el documento {document.number}: {reason}"
+    log(user, document.case, "case.withdrawn", summary, shown_to=document.party, revises=False)
+
+
+@jobs.handler(READING)
+def read_document(run: jobs.Run) -> None:
+    document = Document.objects.get(pk=run.job.arguments["document"])
+    text = text_of(document.file.path)
+
+    def store() -> str:
+        DocumentText.objects.get_or_create(document=document, defaults={"text": text})
+        return run.job.next_url
+
+    run.finish(store)

@@ -164,7 +164,10 @@ def extend_hearing(user: User, case: Case, days: int, reason: str) -> None:
     begin_editing(user, case)
     ends, original = case.hearing_ends_on, case.hearing_days
     if case.state != State.HEARING or not (ends and original) or timezone.localdate() > ends:
-        raise UserError("Solo se puede ampliar un plazo de audiencia que no ha vencido (art. 32.3 de la Ley 39/2015).")
+        raise UserError(
+            "Solo se puede ampliar para todos un plazo que no ha vencido para nadie (art. 32.3 de la Ley 39/2015). "
+            "El interesado al que aún le quede puede pedir que se amplíe el suyo."
+        )
     left = min((called.days_extendable for called in hearing_notifications(case)), default=original // 2)
     left = min(left, original // 2 - case.hearing_extension)
     if not 1 <= days <= left:

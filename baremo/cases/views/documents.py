@@ -13,7 +13,7 @@ from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Edition
 from baremo.cases.models import Case
 from baremo.cases.procedures import procedure_of
 from baremo.cases.selectors import calculations_for, documents_for
-from baremo.cases.services import documents, opening
+from baremo.cases.services import documents, leaks, opening
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
 from baremo.cases.views.leaks import warned
 from baremo.cases.workflow import TRANSITIONS
@@ -119,3 +119,24 @@ def passage(request: Request, pk: int, key: str) -> HttpResponse:
 
     page = form_page(request, form, save, done="Pasaje guardado.", template="cases/passage.html", **context)
     return warned(request, case, page)
+
+
+@for_officers
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    document = get_object_or_404(documents_for(request.user), pk=pk)
+    back = Crumb("Documentos", reverse("cases:documents", args=[document.case_id]))
+
+    def save(form: forms.ReasonForm) -> str:
+        leaks.withdraw(request.user, document, form.cleaned_data["reason"])
+        return back.url
+
+    return form_page(
+        request,
+        bind(request, forms.ReasonForm),
+        save,
+        done="Ya no es público.",
+        title=f"Retirar de la vista del público: {document.file.name}",
+        introduction="Sigue en el expediente, como confidencial. Quien ya lo haya descargado lo conserva.",
+        submit="Retirar",
+        crumbs=case_crumbs(document.case, back),
+    )

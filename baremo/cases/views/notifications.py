@@ -5,6 +5,7 @@ from django.views.decorators.http import require_POST
 
 from baremo.cases import forms
 from baremo.cases.models import Notification
+from baremo.cases.reviews import before_reply
 from baremo.cases.selectors import cases_for, is_extendable, notifications_for
 from baremo.cases.services import notifications, serving
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
@@ -12,6 +13,7 @@ from baremo.core import held
 from baremo.core.access import Request, for_officers, for_staff_and_parties, require
 from baremo.core.forms import Form
 from baremo.core.navigation import Crumb
+from baremo.core.views.checks import check_page
 from baremo.core.views.support import act, bind, form_page, paged
 
 
@@ -47,11 +49,26 @@ def notification(request: Request, pk: int) -> HttpResponse:
 
     case = found.case
     is_interested = cases_for(request.user).filter(pk=case.pk).exists()
+    form = bind(request, forms.ReplyForm, notification=found)
+    if form.is_valid() and found.party in request.user.represented and not hasattr(found, "reply"):
+        return check_page(
+            request,
+            form,
+            reply,
+            review=before_reply(found, has_upload=bool(form.cleaned_data.get("upload"))),
+            subject=case,
+            title="Responder al requerimiento",
+            facts_title="A qué responde",
+            introduction="Aún no está enviada. Solo se puede responder una vez.",
+            is_preview="review" in request.POST,
+            done="Respuesta registrada.",
+            submit="Responder",
+            crumbs=notification_crumbs(found),
+        )
     return form_page(
         request,
-        bind(request, forms.ReplyForm, notification=found),
+        form,
         reply,
-        done="Respuesta registrada.",
         template="cases/notification.html",
         notification=found,
         may_ask_time=found.party in request.user.represented and is_extendable(found),

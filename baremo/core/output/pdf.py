@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, lru_cache
 from html import unescape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,7 +27,7 @@ _ASSETS = {f"asset:{name}": (path, "font/ttf") for name, path in FONT_FILES.item
 }
 _ANNEX_LINK = "annex:"
 _MOST_TEXT_PAGES = 2000
-_MOST_PAGES_READ = 100
+_MOST_PAGES_READ, _LONGEST_TEXT_READ = 100, 400_000
 _MARKUP = re.compile(r"<(style|svg)\b.*?</\1>|<[^>]*>", re.DOTALL)
 _transcripts: ContextVar[dict[bytes, str] | None] = ContextVar("transcripts", default=None)
 _one_at_a_time = threading.RLock()  # Pango and ReportLab's fonts keep state that threads must not share.
@@ -76,15 +76,17 @@ def _transcribed(pdf: bytes, source: str, annexes: Sequence[Annex] = ()) -> byte
     return pdf
 
 
+@lru_cache(maxsize=16)
 def text_of(path: Path) -> str:
-    """The words of a PDF's first pages. A scan, a damaged file or one of another kind has none."""
+    """The words of a stored PDF's first pages. A scan, a damaged file or one of another kind has none."""
     from pypdf import PdfReader
 
     pages: list[str] = []
     with suppress(Exception), path.open("rb") as file:  # pypdf fails in many ways on what it cannot read
         if b"%PDF-" in file.read(1024):
             pages += (page.extract_text() for page in PdfReader(file).pages[:_MOST_PAGES_READ])
-    return re.sub(r"(?<=[^\W\d])[-‐]\n", "", "\n".join(pages)).replace("\0", "").encode(errors="replace").decode()
+    text = re.sub(r"(?<=[^\W\d])[-‐]\n", "", "\n".join(pages)[:_LONGEST_TEXT_READ])
+    return text.replace("\0", "").encode(errors="replace").decode()
 
 
 def _write(source: str) -> tuple[bytes, int]:

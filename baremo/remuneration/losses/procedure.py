@@ -42,6 +42,7 @@ _TITLES = {
     Stage.PROPOSAL: "Propuesta en audiencia",
     Stage.RESOLUTION: "Propuesta al Ministerio",
 }
+_DOUBTS_LISTED = 20
 _FILE_NAMES = {Stage.DRAFT: "borrador", Stage.PROPOSAL: "audiencia", Stage.RESOLUTION: "propuesta"}
 
 
@@ -121,9 +122,10 @@ class Losses(Procedure):
 
     def doubts(self, case: Case, calculation: Calculation) -> Iterator[Doubt]:
         results = (line.result for line in lines_for(None, calculation))
-        if warnings := warnings_of(calculation, results, names_others=True):
-            text = f"El cálculo tiene {counted(len(warnings), 'aviso', 'avisos')}. {' '.join(warnings[:3])}"
-            yield Doubt(text, calculation.get_absolute_url())
+        warnings, url = warnings_of(calculation, results, names_others=True), calculation.get_absolute_url()
+        yield from (Doubt(warning, url) for warning in warnings[:_DOUBTS_LISTED])
+        if others := len(warnings[_DOUBTS_LISTED:]):
+            yield Doubt(f"El cálculo tiene {counted(others, 'aviso', 'avisos')} más.", url)
 
     def confidential_figures(self, calculation: Calculation, sought: Collection[Decimal]) -> Iterator[Secret]:
         for party, result in lines_for(None, calculation):

@@ -22,6 +22,8 @@ from baremo.remuneration.transmission.documents import wording
 from baremo.remuneration.transmission.documents.annexes import annex_workbook
 from baremo.remuneration.transmission.documents.installation_tables import OPTIONAL_TABLES
 from baremo.remuneration.transmission.documents.resolution import resolution_pdf
+from baremo.remuneration.transmission.intake.corrections import shown_value
+from baremo.remuneration.transmission.intake.grants import Grant, label_of
 from baremo.remuneration.transmission.models import Amendment, CorrectionEntry, Derivation
 from baremo.remuneration.transmission.models.sealing import Sealed, stored_digest
 from baremo.remuneration.transmission.rules import CORRECTIONS, RULES_VERSION
@@ -33,6 +35,7 @@ from baremo.remuneration.transmission.rules.methods import method_of
 from baremo.remuneration.transmission.rules.parameters import YEARS, Parameters, missing_values, possible_guesses
 from baremo.remuneration.transmission.rules.terms import PREFIX
 from baremo.remuneration.transmission.selectors import assessment, calls, inputs, overview, results, reviews
+from baremo.remuneration.transmission.selectors.grants import granted_data, inherited_grants
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.services.corrections import copy_amendments
 from baremo.remuneration.transmission.services.uploads import case_files
@@ -74,6 +77,7 @@ class Transmission(Procedure):
             "heard_a_projection": next(self._heard_a_projection(case), "") if case.is_editable else "",
             "left": overview.inventories_left(user, case.year) if case.state == State.INQUIRY else [],
             "may_call": user.is_officer and case.is_editable and not (case.proposal_id or case.rectifies_id),
+            "granted": _granted(case) if user.is_regulator else [],
             "call": calls.call_of(case),
             "inventories": overview.inventory_status(case, user),
             "files": [(kind, overview.upload_in_force(case, kind.key)) for kind in files],
@@ -208,6 +212,15 @@ class Transmission(Procedure):
 
     def inherit(self, user: User, case: Case, original: Calculation) -> None:
         copy_amendments(case, original)
+
+
+def _granted(case: Case) -> list[tuple[Grant, str, bool]]:
+    """Each with its words, and whether it comes from the resolution that is rectified."""
+    inherited = inherited_grants(case)
+    return [
+        (grant, f"{label_of(grant.field)}: {shown_value(grant.field, grant.value)}", grant in inherited)
+        for grant in {grant[:2]: grant for grant in granted_data(case)}.values()
+    ]
 
 
 def _amounts(result: Result) -> dict[str, Decimal | None]:

@@ -47,6 +47,7 @@ urlpatterns = [
     path("calculos/<int:pk>/simular/", years.study_list, name="studies"),
     path("calculos/<int:pk>/simular/<slug:kind>/", years.start_study, name="start_study"),
     path("estudios/<int:pk>/", years.study, name="study"),
+    path("expedientes/<int:pk>/concedido/<str:key>/<str:field>/retirar/", claims.drop_grant, name="drop_grant"),
     path("puntos/<int:pk>/elegir/", claims.pick, name="pick_claims"),
     path("puntos/<int:pk>/otra-pretension/", claims.other, name="other_claim"),
     path("puntos/<int:pk>/pretensiones/", claims.assess, name="assess_claims"),

@@ -13,6 +13,8 @@ from baremo.settlements.selectors.declarations import Declared, tolerance_of
 from baremo.settlements.selectors.years import deadlines_of
 from baremo.settlements.services.approval import blockers
 
+_LEAP = 5
+
 
 def before_approval(user: User, settlement: Settlement) -> Review:
     if settlement.is_frozen():
@@ -54,4 +56,12 @@ def before_declaring(year: Year, member: Member, period: int, lines: list[Line])
         Doubt(f"{concept.label}: declara {euros(amounts.get(concept, ZERO))}, y lo habitual son {euros(median)}.")
         for concept, median in usual.items()
     ]
+    # A first month has no median, and the periods after December are not compared with one.
+    for concept, earlier in before.items():
+        now = amounts.get(concept, ZERO)
+        has_collapsed = last == period and abs(now) * _LEAP < abs(earlier)
+        if concept not in usual and earlier and (abs(now) > abs(earlier) * _LEAP or has_collapsed):
+            review.doubts.append(
+                Doubt(f"{concept.label}: declara {euros(now)}, frente a {euros(earlier)} ({label.lower()}).")
+            )
     return review

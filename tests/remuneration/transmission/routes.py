@@ -92,6 +92,8 @@ def expectations(desk):
         **each("cases", "record_service", [notification], OFFICER),
         **each("cases", "annul_service", [notification, served.pk], OFFICER),
         **each("cases", "service_receipt", [notification, served.pk], OWNER),
+        **each("cases", "withdraw_document", [served.receipt_id], OFFICER),
+        **each("transmission", "drop_grant", [c, "REE", "empresa.theta"], OFFICER),
         **each("cases", "threads", [c], PARTIES),
         **each("cases", "thread", [c, sent.party_id], OWNER),
         **each("cases", "decide_extension", [more_time.pk], OFFICER),

@@ -12,10 +12,9 @@ from baremo.cases.services import opening, transitions
 from baremo.core.errors import UserError
 from baremo.remuneration.transmission.documents.resolution import resolution_pdf
 from baremo.remuneration.transmission.procedure import TRANSMISSION
-from baremo.remuneration.transmission.selectors.results import result_of
+from baremo.remuneration.transmission.selectors.results import cautions_in, result_of
 from baremo.remuneration.transmission.services import decisions
 from baremo.remuneration.transmission.services.decisions import Action
-from tests.desk import COMPANIES
 from tests.support import pdf_text
 
 pytestmark = pytest.mark.usefixtures("no_pdfs")
@@ -99,8 +98,20 @@ def test_a_granted_datum_reaches_the_result_the_document_and_a_rectification(des
     assert "62.138" not in text(PUBLIC)
     again = opening.open_rectification(desk.officer, case, "error", "Una errata")
     assert desk.calculate(again).total == approved.total
-    desk.send(again, "empresas", COMPANIES.replace("UFD,0,", "UFD,0.2,"))
-    assert desk.calculate(again).total - case.proposal.total == D("62138.67")
+    assert "Factor de eficiencia θ: 0,1" in desk.client(desk.officer).get(again.get_absolute_url()).text
+    decisions.drop_grant(desk.officer, again, "UFD", "empresa.theta", "Se concedió por error")
+    assert desk.calculate(again).total == case.proposal.total
+    following = desk.calculate(desk.open(2021))
+    texts = [caution.text for caution in cautions_in(following, None)]
+    assert "UFD: «Factor de eficiencia θ» se fijó en 0,1 al resolver 2020, y ahora se toma 0." in texts
+
+
+def test_one_datum_is_not_granted_two_values(desk, case):
+    first, second = (desk.allege(case, desk.ufd, ("UFD", "empresa.theta", value)) for value in ("0.1", "0.2"))
+    decide(desk, first)
+    with pytest.raises(UserError, match="Ya se ha concedido otro valor"):
+        decide(desk, second)
+    assert standing_of(second).pending == 1
 
 
 def test_a_granted_parameter_must_be_in_force_and_a_decision_can_be_undone(desk, case):

@@ -30,4 +30,4 @@ def _worth(named: InstallationTables, point: ShownPoint) -> str:
         return f"Valor de lo pedido y de lo concedido: {REMOVED}."
     amounts = *worths(allegation, [standing.claims]), kind.worth_granted(case, party, list(standing.decisions.values()))
     asked, granted = ("no puede calcularse por separado" if n is None else f"vale {signed_euros(n)}" for n in amounts)
-    return f"Sobre el total de la propuesta, lo pedido {asked}, y lo concedido {granted}."
+    return f"Por sí solo, y sobre el total de la propuesta, lo pedido {asked}, y lo concedido {granted}."

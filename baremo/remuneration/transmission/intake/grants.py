@@ -9,12 +9,16 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from baremo.core.errors import UserError
+from baremo.core.formatting import number
 from baremo.core.intake import BadValue, DecimalMark, Field, Number
 from baremo.core.intake.fields import Conventions
 from baremo.remuneration.transmission.intake.companies import COMPANIES, UNAVAILABILITY
 from baremo.remuneration.transmission.rules import terms
+from baremo.remuneration.transmission.rules.calculation import Result
+from baremo.remuneration.transmission.rules.carry import shares_period
 from baremo.remuneration.transmission.rules.companies import CompanyResult
 from baremo.remuneration.transmission.rules.families import FAMILIES
+from baremo.remuneration.transmission.rules.faults import Caution, Concern
 from baremo.remuneration.transmission.rules.parameters import Parameters, with_term
 from baremo.remuneration.transmission.rules.records import Company, Inputs, Unavailability
 from baremo.remuneration.transmission.rules.terms import Term
@@ -61,10 +65,8 @@ def claimable(held: CompanyResult, parameters: Parameters) -> dict[str, Claimabl
             found[DATUM + column.name] = Claimable("Dato de la empresa", column.label, proposed)
     for year in held.availability.years:
         for family in (name for name in FAMILIES if name in held.sums.weights or name in year.indices):
-            label = f"{FAMILIES[family]}, {year.year} (%)"
-            found[f"{INDEX}{family}.{year.year}"] = Claimable(
-                "Índice de indisponibilidad", label, year.indices.get(family)
-            )
+            field = f"{INDEX}{family}.{year.year}"
+            found[field] = Claimable("Índice de indisponibilidad", label_of(field), year.indices.get(family))
     for term, parameter in parameters.terms.items():
         if not term.startswith(_UNVALUED):
             label = parameter.label + (" (%)" if parameter.shown.endswith("%") else "")
@@ -123,3 +125,26 @@ def completed(grants: list[Grant], held: Company) -> list[Grant]:
         return grants
     kept = {name: getattr(held, COMPANIES.by_name[name].attribute) for name in POOL}
     return [*(Grant(held.key, DATUM + name, str(value)) for name, value in kept.items() if value is not None), *grants]
+
+
+def label_of(field: str) -> str:
+    """Of a company's datum or of an index."""
+    name = field.partition(".")[2]
+    if field.startswith(DATUM):
+        return COMPANIES.by_name[name].label
+    family, year = name.split(".")
+    return f"{FAMILIES[family]}, {year} (%)"
+
+
+def contradicted(inputs: Inputs, grants: Iterable[Grant], previous: Result, year: int) -> Iterator[Caution]:
+    """Where this year's files take back a value that the year before granted, and that was to last."""
+    companies = {company.key: company for company in inputs.companies}
+    indices = {(e.company, f"{INDEX}{e.family}.{e.year}"): e.index for e in inputs.unavailability}
+    lasting = (*POOL, "theta") if shares_period(previous, year) else POOL
+    for (key, field), stored in {grant[:2]: grant.value for grant in grants}.items():
+        now, name = indices.get((key, field)), field.removeprefix(DATUM)
+        if name in lasting:
+            now = getattr(companies[key], COMPANIES.by_name[name].attribute)
+        if now is not None and now != (granted := Decimal(stored)):
+            text = f"{key}: «{label_of(field)}» se fijó en {number(granted)} al resolver {previous.year}"
+            yield Caution(Concern.UNADOPTED, f"{text}, y ahora se toma {number(now)}.", key)

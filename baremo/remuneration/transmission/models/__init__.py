@@ -1,4 +1,9 @@
-from baremo.remuneration.transmission.models.amendments import AdmittedInventory, Amendment, CorrectionEntry
+from baremo.remuneration.transmission.models.amendments import (
+    AdmittedInventory,
+    Amendment,
+    CorrectionEntry,
+    DroppedGrant,
+)
 from baremo.remuneration.transmission.models.calls import InventoryCall
 from baremo.remuneration.transmission.models.disposals import Disposal
 from baremo.remuneration.transmission.models.parameters import (
@@ -23,6 +28,7 @@ __all__ = [
     "CorrectionEntry",
     "Derivation",
     "Disposal",
+    "DroppedGrant",
     "InstallationFigures",
     "InventoryCall",
     "InvestmentCoefficient",

@@ -54,6 +54,14 @@ class CorrectionEntry(Frozen):
         constraints = [models.CheckConstraint(condition=~models.Q(reason=""), name="correction_has_reason")]
 
 
+class DroppedGrant(Frozen):
+    """A datum that the rectified resolution granted, and that this rectification takes from the files again."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="+")
+    company = models.CharField(max_length=64)
+    field = models.CharField(max_length=40)
+
+
 class AdmittedInventory(Frozen, Audited):
     """Once the proposal is out, a company's new inventory counts only when an officer admits it."""
 

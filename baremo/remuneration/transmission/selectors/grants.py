@@ -1,15 +1,11 @@
 """The claims beyond the inventory that an expediente has granted."""
 
-from typing import Any
-
 from django.db.models import Q, QuerySet
 
 from baremo.allegations.models import Decision
 from baremo.cases.models import Calculation, Case
-from baremo.core.text import identity
-from baremo.core.uploads.selectors import stored_rows
-from baremo.remuneration.transmission.intake.companies import COMPANIES, UNAVAILABILITY
 from baremo.remuneration.transmission.intake.grants import DATUM, INDEX, PARAMETER, Grant, completed
+from baremo.remuneration.transmission.models import DroppedGrant
 from baremo.remuneration.transmission.selectors.results import summary_of
 
 
@@ -31,22 +27,17 @@ def sealed_grants(calculation: Calculation) -> list[Grant]:
     return [Grant(*row) for row in calculation.inputs.get("grants", ())]
 
 
-def granted_data(case: Case, files: dict[str, Any]) -> list[Grant]:
-    """In the order in which they apply. A rectification keeps the original's, unless it has changed that cell."""
-    grants = []
-    if original := case.rectifies and case.rectifies.approved:
-        grants = [g for g in sealed_grants(original) if _cell(files, g) == _cell(original.inputs, g)]
-    own = _grants(granting(case, DATUM, INDEX))
+def inherited_grants(case: Case) -> list[Grant]:
+    """A rectification keeps the original's, until an officer drops them."""
+    if not (original := case.rectifies and case.rectifies.approved):
+        return []
+    dropped = set(DroppedGrant.objects.filter(case=case).values_list("company", "field"))
+    return [grant for grant in sealed_grants(original) if grant[:2] not in dropped]
+
+
+def granted_data(case: Case) -> list[Grant]:
+    """In the order in which they apply."""
+    grants, own = inherited_grants(case), _grants(granting(case, DATUM, INDEX))
     for held in summary_of(case.proposal, {g.company for g in own}).companies if own and case.proposal else ():
         grants += completed([grant for grant in own if grant.company == held.company.key], held.company)
     return grants
-
-
-def _cell(files: dict[str, Any], grant: Grant) -> list[object]:
-    name = grant.field.partition(".")[2]
-    schema = COMPANIES if grant.field.startswith(DATUM) else UNAVAILABILITY
-    rows = (row.values for row in stored_rows(files[schema.name], schema))
-    own = [values for values in rows if identity(values["empresa"]) == identity(grant.company)]
-    if schema is COMPANIES:
-        return [values[name] for values in own if name in values]
-    return [values["indisponibilidad"] for values in own if f"{values['familia']}.{values['anio']}" == name]

@@ -17,7 +17,7 @@ from baremo.core.text import identity
 from baremo.core.uploads.selectors import stored_rows, versions
 from baremo.remuneration.transmission.intake import companies as company_files
 from baremo.remuneration.transmission.intake.corrections import COMPANY_VALUED, stored_correction
-from baremo.remuneration.transmission.intake.grants import Grant, with_grants
+from baremo.remuneration.transmission.intake.grants import Grant, contradicted, with_grants
 from baremo.remuneration.transmission.intake.inventory import INVENTORY, stored_installation
 from baremo.remuneration.transmission.intake.oversight import PLANS, REDUCTIONS
 from baremo.remuneration.transmission.intake.reference import SICORE
@@ -37,7 +37,7 @@ from baremo.remuneration.transmission.rules.records import (
     Unavailability,
 )
 from baremo.remuneration.transmission.rules.reference import Reference, ReferenceRow
-from baremo.remuneration.transmission.selectors.grants import granted_data
+from baremo.remuneration.transmission.selectors.grants import granted_data, sealed_grants
 from baremo.remuneration.transmission.selectors.results import figures_in, lines_of, result_of, summary_of
 
 PROCEDURE_KEY = "transmission"
@@ -101,7 +101,7 @@ def current_versions(case: Case) -> Versions:
         **{kind: file_in_force(case, kind) for kind in CALCULATED_FILES},
         **{kind: upload for kind in _LATER_FILES if (upload := file_in_force(case, kind))},
     }
-    if grants := granted_data(case, read):
+    if grants := granted_data(case):
         read["grants"] = list(map(list, grants))
     return read
 
@@ -189,6 +189,9 @@ def load_inputs(read: Versions, previous: Result | None = None) -> Inputs:
         previous = result_of(Calculation.objects.get(pk=read["previous"]), None)
     loaded = with_derived_betas(carry_over(loaded, previous, year) if previous else loaded)
     loaded = replace(loaded, companies=_companies(read, loaded))
+    if previous and (earlier := Calculation.objects.filter(pk=read["previous"]).first()):
+        lost = contradicted(loaded, sealed_grants(earlier), previous, year or previous.year + 1)
+        loaded = replace(loaded, cautions=(*loaded.cautions, *lost))
     return with_grants(loaded, (Grant(*row) for row in read["grants"])) if "grants" in read else loaded
 
 

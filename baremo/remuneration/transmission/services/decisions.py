@@ -19,10 +19,12 @@ from baremo.core.money import ZERO, total
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake import grants
 from baremo.remuneration.transmission.intake.corrections import correction_from, stored_correction, stored_value
+from baremo.remuneration.transmission.models import DroppedGrant
 from baremo.remuneration.transmission.rules.records import Correction, Installation, Origin
 from baremo.remuneration.transmission.rules.reference import Advice
 from baremo.remuneration.transmission.selectors import assessment, inputs
 from baremo.remuneration.transmission.selectors.assessment import Citation
+from baremo.remuneration.transmission.selectors.grants import granting, inherited_grants
 from baremo.remuneration.transmission.selectors.parameters import current_parameters
 from baremo.remuneration.transmission.services import corrections
 
@@ -98,6 +100,7 @@ def _apply(user: User, case: Case, decisions: Sequence[Decision], cited: Citatio
     for decision in (decision for decision in decisions if decision.outcome != Outcome.REJECTED):
         if grants.is_beyond_inventory(decision.claim.field):  # the next calculation reads the decision itself
             grants.checked(decision.claim.field, decision.value, current_parameters(case.year))
+            _refuse_contradiction(case, decision)
         else:
             granted.append(decision)
     now = inputs.installations_now(case, (decision.claim.target for decision in granted))
@@ -115,6 +118,27 @@ def _apply(user: User, case: Case, decisions: Sequence[Decision], cited: Citatio
     for pairs in by_code.values():
         corrections.store_amendment(user, case, [pair[1] for pair in pairs], cited, [pair[0] for pair in pairs])
     return corrections.logged(changes)
+
+
+def _refuse_contradiction(case: Case, decision: Decision) -> None:
+    claim = decision.claim
+    others = granting(case, claim.field).filter(claim__field=claim.field).exclude(value=decision.value)
+    if not claim.field.startswith(grants.PARAMETER):
+        others = others.filter(claim__target=claim.target)
+    if other := others.first():
+        raise UserError(
+            f"Ya se ha concedido otro valor de ese dato en el punto «{other.claim.point.title}». Deshágalo antes."
+        )
+
+
+@writes
+def drop_grant(user: User, case: Case, company: str, field: str, reason: str) -> None:
+    begin_editing(user, case)
+    check_reasons(reason)
+    if all(grant[:2] != (company, field) for grant in inherited_grants(case)):
+        raise UserError("Ese dato no viene de la resolución rectificada, o ya se ha retirado.")
+    DroppedGrant.objects.create(case=case, company=company, field=field)
+    log(user, case, "transmission.dropped", f"Deja de aplicarse a {company} «{grants.label_of(field)}»: {reason}")
 
 
 def as_in_sicore(case: Case, code: str) -> Bays:

@@ -12,6 +12,7 @@ from baremo.allegations.models import Decision, Point
 from baremo.allegations.services.drafting import add_claims
 from baremo.allegations.views.reading import allegation_crumbs, point_or_404
 from baremo.cases.forms import ReasonForm
+from baremo.cases.views.frame import case_crumbs
 from baremo.cases.views.leaks import warned
 from baremo.core import kept
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff
@@ -26,6 +27,7 @@ from baremo.remuneration.transmission.selectors.overview import matching, upload
 from baremo.remuneration.transmission.selectors.results import figures_in
 from baremo.remuneration.transmission.selectors.valuation import worth_granted
 from baremo.remuneration.transmission.services import decisions
+from baremo.remuneration.transmission.views.inputs import transmission_case
 
 
 def _point_with_claims(request: Request, pk: int) -> tuple[Point, InstallationClaims]:
@@ -160,4 +162,24 @@ def undo(request: Request, pk: int, decision_pk: int) -> HttpResponse:
         ),
         submit="Deshacer",
         crumbs=allegation_crumbs(request, point.allegation),
+    )
+
+
+@for_officers
+def drop_grant(request: Request, pk: int, key: str, field: str) -> HttpResponse:
+    case = transmission_case(request, pk)
+
+    def save(form: ReasonForm) -> str:
+        decisions.drop_grant(request.user, case, key, field, form.cleaned_data["reason"])
+        return case.get_absolute_url()
+
+    return form_page(
+        request,
+        bind(request, ReasonForm),
+        save,
+        done="Retirado. Hay que calcular de nuevo.",
+        title="Retirar un dato que fijó la resolución rectificada",
+        introduction="Vuelve a valer el de los ficheros.",
+        submit="Retirar",
+        crumbs=case_crumbs(case),
     )

@@ -20,7 +20,7 @@ from baremo.remuneration.transmission.explanations.factors import beta_step
 from baremo.remuneration.transmission.explanations.installation import explain_installation
 from baremo.remuneration.transmission.intake.companies import COMPANIES
 from baremo.remuneration.transmission.intake.corrections import CORRECTABLE, shown_value
-from baremo.remuneration.transmission.intake.grants import claimable
+from baremo.remuneration.transmission.intake.grants import label_of
 from baremo.remuneration.transmission.intake.inventory import INVENTORY, stored_cells
 from baremo.remuneration.transmission.models import CorrectionEntry
 from baremo.remuneration.transmission.rules.assessment import assess
@@ -50,8 +50,7 @@ def _previous(calculation: Calculation) -> Calculation | None:
 
 def _granted(calculation: Calculation, held: CompanyResult) -> list[tuple[str, str]]:
     own = {grant.field: grant.value for grant in sealed_grants(calculation) if grant.company == held.company.key}
-    named = claimable(held, parameters_of(calculation)) if own else {}
-    return [(found.label, shown_value(field, own[field])) for field, found in named.items() if field in own]
+    return [(label_of(field), shown_value(field, value)) for field, value in own.items()]
 
 
 @for_staff_and_parties
