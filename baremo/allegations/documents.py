@@ -1,21 +1,31 @@
 """Allegations as each reader may see them: in a receipt, on the public page and in the resolution."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from baremo.allegations.models import Allegation
+from django.utils import timezone
+
+from baremo.allegations.models import Allegation, Decision
 from baremo.allegations.selectors import Standing, case_standings, considered_in, descriptions, set_aside_in, standings
 from baremo.cases.confidential import REMOVED
 from baremo.cases.editions import Audience, Edition, Stage, paragraphs
 from baremo.cases.models import Case
-from baremo.cases.selectors import unserved
+from baremo.cases.selectors import legal_opinion, unserved
+from baremo.core.formatting import listing, number
 from baremo.core.output.parts import Annex
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.tables import Heading, Table, code
 from baremo.core.stamps import stamp_of
 
 _UNNAMED = "Un particular"
+_DECIDED = {
+    Decision.Outcome.ACCEPTED: ("se acepta {}", "se aceptan {}"),
+    Decision.Outcome.SET_BY_REGULATOR: ("se fija otro valor en {}", "se fija otro valor en {}"),
+    Decision.Outcome.REGROUPED: ("se resuelve {} reagrupando posiciones", "se resuelven {} reagrupando posiciones"),
+    Decision.Outcome.REJECTED: ("se rechaza {}", "se rechazan {}"),
+}
 LONGEST_QUOTATION, _MOST_LINES = 3000, 40
 """A point that has no summary is printed up to here, so that none can swamp the document."""
 
@@ -47,14 +57,14 @@ def receipt_pdf(allegation: Allegation, verification_code: str) -> bytes:
     ]
     claims = [
         Table(
-            f"Pretensiones del punto {number}",
+            f"Pretensiones del punto {place}",
             headings,
             [
                 (claim.target, *shown)
                 for claim, shown in zip(point.claims, descriptions(allegation, point.claims), strict=True)
             ],
         )
-        for number, point in enumerate(points, 1)
+        for place, point in enumerate(points, 1)
         if point.claims
     ]
     stamp = stamp_of(allegation.registry_number, f"Código de verificación: {verification_code}")
@@ -82,6 +92,17 @@ class ShownPoint:
     @property
     def tally(self) -> list[tuple[str, int]]:
         return [] if self.is_withheld else self.standing.tally
+
+    @property
+    def tally_sentence(self) -> str:
+        """«De sus 48 pretensiones, se aceptan 32 y se rechazan 16.»"""
+        counts = Counter(decision.outcome for decision in self.standing.decisions.values())
+        parts = [
+            _DECIDED[outcome][count > 1].format(number(count)) for outcome in _DECIDED if (count := counts[outcome])
+        ]
+        if len(self.standing.claims) == 1 and parts:
+            return f"{parts[0].replace(' 1', ' su pretensión').capitalize()}."
+        return f"De sus {number(len(self.standing.claims))} pretensiones, {listing(parts)}."
 
     @property
     def alleged(self) -> list[str]:
@@ -153,6 +174,7 @@ def hearing_context(edition: Edition, claims: Callable[[ShownPoint], object] = l
     senders = dict.fromkeys(shown.sender for shown in alleging)
     return {
         "was_heard": True,
+        "legal_opinion": timezone.localdate(opinion.given_at) if (opinion := legal_opinion(case)) else None,
         "allegations": [(shown, [(point, claims(point)) for point in shown.points]) for shown in alleging],
         "alleging": list(senders),
         "silent": list(dict.fromkeys(shown.sender for shown in heard if shown.sender not in senders)),
@@ -166,9 +188,9 @@ def _refer_common_answers(allegations: Iterable[ShownAllegation]) -> None:
     """A common answer is printed once, under the first of its points."""
     groups: dict[object, list[tuple[ShownPoint, str]]] = {}
     for shown in allegations:
-        for number, point in enumerate(shown.points, 1):
+        for place, point in enumerate(shown.points, 1):
             if point.outcome and (answer := point.standing.answer) and answer.shared_as:
-                groups.setdefault(answer.shared_as, []).append((point, f"punto {number} de {shown.sender}"))
+                groups.setdefault(answer.shared_as, []).append((point, f"punto {place} de {shown.sender}"))
     for (first, first_name), *others in groups.values():
         first.also_answers = "; ".join(name for _, name in others)
         for other, _ in others:

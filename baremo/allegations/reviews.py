@@ -14,6 +14,7 @@ from baremo.cases.confidential import REMOVED, marked_in, redact
 from baremo.cases.matching import Text, present
 from baremo.cases.models import Case, Document
 from baremo.cases.procedures import Writing, procedure_of
+from baremo.cases.rich.outline import composition_of
 from baremo.core import arrival
 from baremo.core.checks import Doubt, Review, named
 from baremo.core.formatting import number, short_date
@@ -71,7 +72,13 @@ def _rewritten_passages(case: Case) -> str:
     issued_at = case.documents.filter(kind=Document.Kind.PROPOSAL).values_list("added_at", flat=True).first()
     then = dict(case.passages.filter(written_at__lte=issued_at).values_list("key", "text")) if issued_at else {}
     now, passages = dict(case.passages.values_list("key", "text")), procedure_of(case).passages
-    return named(f"«{found.label}»" for key, found in passages.items() if now.get(key, "") != then.get(key, ""))
+    labels = [f"«{found.label}»" for key, found in passages.items() if now.get(key, "") != then.get(key, "")]
+    written = set(case.texts.filter(written_at__gt=issued_at).values_list("key", flat=True)) if issued_at else set()
+    if written and (composition := composition_of(case)):
+        labels += (
+            f"«{place.label}»" for key, place in composition.places.items() if key in written and place.is_written
+        )
+    return named(labels)
 
 
 def _lacks_summary(point: Point, answer: Answer) -> bool:

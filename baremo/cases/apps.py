@@ -12,4 +12,5 @@ class CasesConfig(AppConfig):
         navigation.add(10, "Inicio", "cases:home", lambda user: True)
         navigation.add(20, "Expedientes", "cases:list", lambda user: user.is_regulator or bool(user.represented))
         navigation.add(45, "Notificaciones", "cases:mailbox", lambda user: bool(user.represented))
+        navigation.add(65, "Textos", "cases:standard_texts", lambda user: user.is_administrator)
         navigation.add(70, "Consulta pública", "cases:public")

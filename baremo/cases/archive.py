@@ -55,6 +55,7 @@ def write_archive(case: Case, target: IO[bytes]) -> None:
             ("notificaciones.json", "Notificaciones", case.notifications.order_by("pk")),
             ("respuestas.json", "Respuestas a requerimientos", Reply.objects.filter(notification__case=case)),
             ("practicas.json", "Práctica de las notificaciones", ServiceRecord.objects.filter(notification__case=case)),
+            ("informes.json", "Vistos buenos e informes jurídicos", case.opinions.all()),
             ("mensajes.json", "Mensajes entre los interesados y el instructor", case.messages.all()),
             ("liberaciones.json", "Textos y cifras declarados no confidenciales", case.releases.all()),
         ):

@@ -29,3 +29,8 @@ def redact(text: str) -> str:
 
 def marked_in(text: str) -> list[str]:
     return _MARK.split(text)[2::4]
+
+
+def pieces_of(text: str) -> list[str]:
+    """Text, the first word of a mark, text, and so on."""
+    return _MARK.split(text)

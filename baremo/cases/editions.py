@@ -5,13 +5,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
+from typing import Any
+
+from django.utils.safestring import mark_safe
 
 from baremo.cases.confidential import redact
-from baremo.cases.models import Calculation, Case
+from baremo.cases.models import Calculation, Case, TextVersion
+from baremo.cases.rich.markup import PLACEHOLDER, from_plain
+from baremo.core.formatting import with_article
 from baremo.core.models import Instance, IssuingBody, Party
 from baremo.core.output.parts import DEMONSTRATION, Stamp
-
-PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
 
 class Stage(StrEnum):
@@ -58,6 +61,10 @@ class Edition:
     dated: date | None = None
     code: str = ""
     is_demo: bool = False
+    texts: Mapping[str, TextVersion] = field(default_factory=dict)
+    """The latest version of each text that has been written."""
+    is_preview: bool = False
+    """Only its text pages are wanted."""
 
     @classmethod
     def standalone(cls) -> "Edition":
@@ -76,7 +83,10 @@ class Edition:
     ) -> "Edition":
         wording = dict(case.passages.values_list("key", "text"))
         issuer, is_demo = IssuingBody.load(), Instance.load().is_demo
-        return cls(stage, audience, issuer, case, calculation, wording, dated, code, is_demo)
+        for post, name in case.session.items():
+            setattr(issuer, post, name)
+        texts = {version.key: version for version in case.texts.select_related("written_by", "inherited_from__case")}
+        return cls(stage, audience, issuer, case, calculation, wording, dated, code, is_demo, texts)
 
     @property
     def is_approved(self) -> bool:
@@ -93,7 +103,13 @@ class Edition:
     def paragraphs(self, key: str, default: str, figures: Mapping[str, str]) -> list[str]:
         """A passage, with its placeholders filled from the calculation."""
         text = self.audience.text(self.wording.get(key) or default)
+        figures = {"organismo": with_article(self.issuer.name), **figures}
         return paragraphs(PLACEHOLDER.sub(lambda found: figures.get(found[1], found[0]), text))
+
+    def passages(self, defaults: Mapping[str, Any]) -> dict[str, list[str]]:
+        """The paragraphs of each plain passage as markup, whose fields and marks are applied when it is composed."""
+        texts = {key: self.wording.get(key) or passage.default for key, passage in defaults.items()}
+        return {key: list(map(mark_safe, from_plain(text))) for key, text in texts.items()}
 
     @property
     def stamp(self) -> Stamp:

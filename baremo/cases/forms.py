@@ -86,6 +86,41 @@ class ExtensionForm(Form):
 
 class ApprovalForm(Form):
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    session_on = DayField(label="Fecha de la sesión", required=False, help_text="Será la del documento. Vacía, hoy.")
+    president = forms.CharField(label="Presidió", max_length=200, required=False)
+    members = Prose(label="Consejeros que asistieron", rows=3, required=False, help_text="Un nombre en cada línea.")
+    secretary = forms.CharField(label="Ejerció la secretaría", max_length=200, required=False)
+
+    def clean(self) -> None:
+        """A blank presidency or secretary is the usual one."""
+        sat = {post: name for post in ("president", "secretary") if (name := self.cleaned_data.get(post))}
+        members = {"members": self.cleaned_data.get("members", "")} if "members" in self.data else {}
+        self.cleaned_data["session"] = sat | members
+
+
+class OpinionForm(Form):
+    is_favourable = forms.TypedChoiceField(
+        label="Sentido",
+        choices=[("si", "Favorable"), ("no", "Desfavorable")],
+        coerce=lambda answer: answer == "si",
+        widget=forms.RadioSelect,
+    )
+    text = Prose(label="Razones", rows=10, max_length=50_000, required=False, help_text="Solo las lee el personal.")
+    seen_revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
+class TextForm(Form):
+    title = forms.CharField(label="Título del apartado", max_length=200, required=False)
+    html = Prose(label="Texto", rows=14, max_length=200_000, required=False)
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
+class CommentForm(Form):
+    comment = Prose(label="Comentario", rows=3, max_length=5000, help_text="No sale en ninguna versión del documento.")
+
+
+class WordForm(Form):
+    file = FilesField(label="Documento de Word", help_text="El que descargó de este expediente, ya editado.")
 
 
 class PublicationForm(Form):

@@ -14,10 +14,12 @@ from baremo.cases.models.cases import EDITABLE
 from baremo.cases.models.documents import DAYS_TO_OPEN
 from baremo.cases.procedures import Contributor, Finding, Task, contributors
 from baremo.cases.selectors import (
+    awaited_opinion,
     cases_for,
     last_hearing_day,
     notifications_for,
     open_extensions,
+    opinion_open_to,
     pending_deadline,
     public_cases,
 )
@@ -94,6 +96,15 @@ def _steps(user: User) -> Iterator[Task]:
         return
     for case in Case.objects.exclude(state__in=_ENDED):
         step = workflow.next_step(case)
+        if not user.is_officer and (kind := awaited_opinion(case)) and kind == opinion_open_to(user, case):
+            yield Task(f"{case}: emitir el {kind.label.lower()}", case.title, case.get_absolute_url())
+        if (
+            case.officer_id == user.pk
+            and case.is_editable
+            and (count := case.comments.filter(resolved_by=None).count())
+        ):
+            title = f"{case}: {counted(count, 'comentario', 'comentarios')} sin resolver"
+            yield Task(title, case.title, reverse("cases:wording", args=[case.pk]))
         if any(any(source.next_actions(case, user)) for source in contributors(case)):
             continue  # whoever offers that action lists it as a task
         if step and step.is_open_to(user) and (user.is_approver or case.officer_id == user.pk):

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
+from django.utils.text import capfirst
 
 from baremo.cases.editions import Edition
 from baremo.cases.models import Calculation, Case
@@ -86,6 +87,23 @@ class Writing(NamedTuple):
     """Whether no edition but its owner's prints any of it. What is also filed is then secret from end to end."""
 
 
+class Figure(NamedTuple):
+    """A field of a sealed calculation, as a document prints it."""
+
+    label: str
+    text: str
+    owner: str | None = None
+    """The key of the only party that may read it, if it is confidential."""
+    group: str = "Generales"
+
+
+class Layout(NamedTuple):
+    """A document before its texts are put in."""
+
+    template: str
+    context: Mapping[str, Any]
+
+
 class Secret(NamedTuple):
     source: str
     text: str
@@ -150,6 +168,7 @@ class Procedure(Contributor, ABC):
     corrections: Sequence[RuleCorrection] = ()
     parameter_prefix = ""
     """How the keys of its single values and formulas start."""
+    item_fields: Mapping[str, str] = {}
     is_signed = True
     """Whether its document bears the names of the presidency and the secretary."""
     one_per_year = True
@@ -209,6 +228,18 @@ class Procedure(Contributor, ABC):
     def proposal_blockers(self, calculation: Calculation) -> Iterable[str]:
         """Why a current calculation can be neither put to a hearing nor approved."""
         return projection_refusal(self.unconfirmed(calculation))
+
+    def text_layout(self, calculation: Calculation, edition: Edition) -> Layout | None:
+        """Its document without the annexes, in little time at any size. With none, it has only plain passages."""
+        return None
+
+    def fields(self, calculation: Calculation) -> Mapping[str, Figure]:
+        labels = self.placeholders
+        return {name: Figure(capfirst(labels[name]), text) for name, text in self.figures(calculation).items()}
+
+    def item_field(self, calculation: Calculation, name: str) -> Figure | None:
+        """One of those named `item:<code>:<one of item_fields>`, which are too many to list."""
+        return None
 
     def totals(self, calculation: Calculation) -> Mapping[str, Decimal]:
         """By party key, where the outcome is an amount for each."""

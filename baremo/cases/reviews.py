@@ -11,13 +11,21 @@ from baremo.cases.editions import PUBLIC
 from baremo.cases.leaks import open_leaks
 from baremo.cases.models import Calculation, Case, Document, Notification, Visibility
 from baremo.cases.procedures import contributors, procedure_of
-from baremo.cases.selectors import hearing_notifications, last_approved_before, open_extensions, unserved, with_terms
+from baremo.cases.rich import outline
+from baremo.cases.selectors import (
+    hearing_notifications,
+    last_approved_before,
+    legal_opinion,
+    open_extensions,
+    unserved,
+    with_terms,
+)
 from baremo.cases.services.leaks import REMEDY
 from baremo.cases.services.notifications import called_to_hearing
 from baremo.core import arrival
 from baremo.core.checks import Doubt, Review, named, without_account
 from baremo.core.formatting import euros, listing, number, short_date, signed_euros
-from baremo.core.models import Holiday, IssuingBody, Party
+from baremo.core.models import AuditEntry, Holiday, IssuingBody, Party
 from baremo.core.money import ZERO
 from baremo.core.output.tables import Heading, Table, Value, amount
 
@@ -57,6 +65,12 @@ def before_approval(case: Case) -> Review:
     running = (call for call in hearing_notifications(case) if (call.last_day or date.min) >= timezone.localdate())
     if early := [call.party for call in running if not call.is_undelivered]:
         review.doubts.append(Doubt(f"Aunque ya han respondido, aún tienen plazo: {named(early)}.", notifications))
+    if opinion := legal_opinion(case):
+        later = AuditEntry.objects.filter(subject=case.subject, at__gt=opinion.given_at, data__prepares=True)
+        if not opinion.is_favourable:
+            review.doubts.append(Doubt("El informe jurídico es desfavorable.", case.get_absolute_url()))
+        if later.exclude(action="case.elevar").exists():
+            review.doubts.append(Doubt("El expediente ha cambiado después del informe jurídico."))
     if asking := open_extensions().filter(case=case):
         text = f"Está sin resolver la petición de más plazo de {named(asked.party for asked in asking)}."
         review.doubts.append(Doubt(text, reverse("cases:threads", args=[case.pk])))
@@ -103,6 +117,9 @@ def _of_issuing(case: Case, notified: list[Party]) -> Review:
         review.blockers += [*map(str, leaks[:5]), REMEDY]
     review.doubts += (doubt for source in contributors(case) for doubt in source.doubts(case, calculation))
     review.doubts += _unanswered_requests(case)
+    if composition := outline.composition_of(case):
+        review.blockers += composition.faults
+        review.doubts += outline.doubts(case, composition)
     if unreachable := without_account(notified):
         review.doubts.append(
             Doubt(f"No hay cuenta en Baremo para {named(unreachable)}: habrá que notificar por la DEHú o en el BOE.")

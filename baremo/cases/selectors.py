@@ -9,10 +9,20 @@ from django.contrib.auth.models import AnonymousUser
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from baremo.cases.models import Calculation, Case, Document, Message, Notification, State, Visibility
+from baremo.cases.models import (
+    Calculation,
+    Case,
+    Document,
+    Message,
+    Notification,
+    Opinion,
+    State,
+    TextVersion,
+    Visibility,
+)
 from baremo.cases.procedures import Deadline, contributors, procedure_of
 from baremo.core import second_person
-from baremo.core.models import AuditEntry, Party, Upload, User
+from baremo.core.models import AuditEntry, IssuingBody, Party, Upload, User
 from baremo.core.parameters.store import current_set, tables_of
 from baremo.core.parameters.values import Unconfirmed
 
@@ -167,3 +177,28 @@ def last_approved_before(procedure: str, year: int) -> Calculation | None:
     earlier = Case.objects.filter(procedure=procedure, year__lt=year, approved__isnull=False)
     case = earlier.order_by("-year", "-pk").first()
     return case.approved if case else None
+
+
+def standard_texts(procedure: str) -> dict[str, TextVersion]:
+    latest = {found.key: found for found in TextVersion.objects.filter(case=None, procedure=procedure)}
+    return {key: version for key, version in latest.items() if not version.is_reset}
+
+
+def legal_opinion(case: Case) -> Opinion | None:
+    return case.opinions.filter(kind=Opinion.Kind.LEGAL).last()
+
+
+def awaited_opinion(case: Case) -> Opinion.Kind | None:
+    """The one that the body requires at this stage, if it has not been given."""
+    if case.state == State.PROPOSAL and IssuingBody.load().requires_clearance:
+        given = case.opinions.filter(kind=Opinion.Kind.CLEARANCE, revision=case.revision).last()
+        return None if given and given.is_favourable else Opinion.Kind.CLEARANCE
+    is_due = case.state in (State.ASSESSMENT, State.AWAITING_APPROVAL) and IssuingBody.load().requires_legal_opinion
+    return Opinion.Kind.LEGAL if is_due and legal_opinion(case) is None else None
+
+
+def opinion_open_to(user: User, case: Case) -> Opinion.Kind | None:
+    if user.is_counsel and case.state in (State.ASSESSMENT, State.AWAITING_APPROVAL):
+        return Opinion.Kind.LEGAL
+    may_clear = (user.is_officer or user.is_approver) and awaited_opinion(case) == Opinion.Kind.CLEARANCE
+    return Opinion.Kind.CLEARANCE if may_clear and user.pk not in preparers_of(case) else None

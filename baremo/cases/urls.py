@@ -10,7 +10,9 @@ from baremo.cases.views import (
     parameters,
     public,
     steps,
+    texts,
     verification,
+    word,
 )
 
 app_name = "cases"
@@ -31,6 +33,17 @@ urlpatterns = [
     path("expedientes/<int:pk>/documentos/nuevo/", documents.add, name="add_document"),
     path("expedientes/<int:pk>/redaccion/", documents.wording, name="wording"),
     path("expedientes/<int:pk>/redaccion/<slug:key>/", documents.passage, name="passage"),
+    path("expedientes/<int:pk>/textos/<slug:key>/", texts.text, name="text"),
+    path("expedientes/<int:pk>/textos/<slug:key>/volver/", texts.restore, name="restore_text"),
+    path("expedientes/<int:pk>/textos/<slug:key>/mover/", texts.move, name="move_clause"),
+    path("expedientes/<int:pk>/textos/<slug:key>/comentar/", texts.comment, name="comment"),
+    path("comentarios/<int:pk>/resolver/", texts.resolve_comment, name="resolve_comment"),
+    path("expedientes/<int:pk>/cifra/", texts.figure, name="figure"),
+    path("expedientes/<int:pk>/vista-previa/", texts.preview, name="preview"),
+    path("expedientes/<int:pk>/word/", word.download, name="word"),
+    path("expedientes/<int:pk>/word/subir/", word.upload, name="upload_word"),
+    path("expedientes/<int:pk>/informar/", steps.opinion, name="opinion"),
+    path("textos/", texts.standards, name="standard_texts"),
     path("expedientes/<int:pk>/notificaciones/", notifications.of_case, name="notifications"),
     path("expedientes/<int:pk>/requerir/", notifications.request_information, name="request"),
     path("calculos/<int:pk>/borrador/", documents.draft, name="draft"),

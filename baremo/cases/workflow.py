@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from django.utils import timezone
 
-from baremo.cases.models import Case, State
+from baremo.cases.models import Case, Opinion, State
 from baremo.cases.models.cases import APPROVED, EDITABLE
 from baremo.cases.procedures import contributors, procedure_of
-from baremo.cases.selectors import preparers_of, staleness, unheard
+from baremo.cases.selectors import awaited_opinion, preparers_of, staleness, unheard
 from baremo.core import second_person
 from baremo.core.checks import named
 from baremo.core.errors import UserError
@@ -47,6 +47,13 @@ def no_term_has_reopened(case: Case, user: User) -> Iterable[str]:
 def nothing_is_pending(case: Case, user: User) -> Iterable[str]:
     for contributor in contributors(case):
         yield from contributor.approval_blockers(case)
+
+
+def opinion_is_given(case: Case, user: User) -> Iterable[str]:
+    if (kind := awaited_opinion(case)) == Opinion.Kind.CLEARANCE:
+        yield "Falta el visto bueno de un revisor, o de un instructor que no lo haya preparado, a su estado actual."
+    elif kind:
+        yield "Falta el informe jurídico de un letrado."
 
 
 def year_is_unresolved(case: Case, user: User) -> Iterable[str]:
@@ -93,13 +100,14 @@ _READY = (
     calculation_is_current,
     calculation_can_be_proposed,
     year_is_unresolved,
+    opinion_is_given,
 )
 # fmt: off
 TRANSITIONS = {transition.key: transition for transition in (
     Transition("proponer", "Formular la propuesta", (State.INQUIRY,), State.PROPOSAL, _OFFICER,
                (calculation_is_current,)),
     Transition("abrir-audiencia", "Abrir la audiencia", (State.PROPOSAL,), State.HEARING, _OFFICER,
-               (calculation_is_current, calculation_can_be_proposed)),
+               (calculation_is_current, calculation_can_be_proposed, opinion_is_given)),
     Transition("cerrar-audiencia", "Cerrar la audiencia", (State.HEARING,), State.ASSESSMENT, _OFFICER,
                (everyone_was_heard,)),
     Transition("elevar", "Elevar para aprobación", (State.ASSESSMENT,), State.AWAITING_APPROVAL, _OFFICER, _READY),

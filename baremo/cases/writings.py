@@ -3,10 +3,14 @@
 from collections.abc import Iterator
 
 from django.urls import reverse
+from django.utils.text import Truncator
 
-from baremo.cases.confidential import marked_in
+from baremo.cases.confidential import END, START, marked_in
 from baremo.cases.models import Case, Document, DocumentText, Reply
 from baremo.cases.procedures import Writing, contributors, procedure_of
+from baremo.cases.rich.composing import ORDER
+from baremo.cases.rich.markup import secrets_in, visible_text
+from baremo.cases.rich.outline import url_of
 from baremo.cases.selectors import still_public
 
 
@@ -29,6 +33,13 @@ def _own(case: Case) -> Iterator[Writing]:
     for key, text in dict(case.passages.values_list("key", "text")).items():
         if key in passages:
             yield Writing(f"pasaje «{passages[key].label}»", text, reverse("cases:passage", args=[case.pk, key]))
+    for key, version in {found.key: found for found in case.texts.all()}.items():
+        if not key.startswith(ORDER):
+            visible = f"{version.title}\n{visible_text(version.html)}"
+            label, url = f"texto «{Truncator(visible.strip() or key).words(5)}»", url_of(case, key)
+            yield Writing(label, visible, url)
+            for passage, owner in secrets_in(version.html):
+                yield Writing(label, f"{START}{passage}{END}", url, owner or None)
     yield Writing("motivo de la rectificación", case.rectification_reason, "")
     for reply in Reply.objects.filter(notification__case=case).select_related("notification__party"):
         yield from _only_marks(f"respuesta {reply.registry_number}", reply.text, reply.notification.party.key)

@@ -1,6 +1,7 @@
 """Everything is set through the environment, and nothing has to be. docs/operations.md lists the variables."""
 
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -215,7 +216,9 @@ if BEHIND_HTTPS_PROXY:
 LANGUAGE_CODE = "es"
 TIME_ZONE = "Europe/Madrid"
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [PACKAGE_DIR / "static"]
+# Only the editor's script is used: its own widget needs an inline import map, which the CSP forbids.
+_EDITOR = Path(str(getattr(find_spec("django_prose_editor"), "origin", ""))).parent / "static"
+STATICFILES_DIRS = [PACKAGE_DIR / "static", _EDITOR]
 WHITENOISE_USE_FINDERS = True  # served from the installed packages, so there is nothing to collect
 
 LOGGING = {

@@ -9,6 +9,8 @@ MONTHS = (
     "enero", "febrero", "marzo", "abril", "mayo", "junio",
     "julio", "agosto", "septiembre", "octubre", "noviembre", "diciembre",
 )  # fmt: skip
+_UNITS = ("", "primero", "segundo", "tercero", "cuarto", "quinto", "sexto", "séptimo", "octavo", "noveno")
+_TENS = ("", "décimo", "vigésimo", "trigésimo")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -67,3 +69,18 @@ def listing(items: Iterable[str], conjunction: str = "y") -> str:
 
 def counted(count: int, singular: str, plural: str) -> str:
     return f"{number(count)} {singular if count == 1 else plural}"
+
+
+def with_article(name: str) -> str:
+    """The name of a body: «la Comisión…», «el Consejo…»."""
+    is_feminine = name.partition(" ")[0].lower().endswith(("a", "ión", "dad"))
+    return f"{'la' if is_feminine else 'el'} {name}"
+
+
+def ordinal(count: int) -> str:
+    """«Primero», and past «Trigésimo noveno» «40.º»."""
+    tens, units = divmod(count, 10)
+    if tens >= len(_TENS):
+        return f"{count}.º"
+    joined = f"decimo{_UNITS[units]}".replace("oo", "o") if tens == 1 and units else f"{_TENS[tens]} {_UNITS[units]}"
+    return {11: "undécimo", 12: "duodécimo"}.get(count, joined).strip().capitalize()

@@ -70,7 +70,7 @@ def troubled() -> QuerySet[Mail]:
 
 @writes
 def send_again(user: User, mail: Mail) -> None:
-    require(user.is_regulator)
+    require(user.is_regulator and not user.is_counsel)
     mail.refresh_from_db()
     if not mail.may_be_sent_again:
         raise UserError("Ese correo ya no se puede reenviar.")

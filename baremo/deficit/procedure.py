@@ -8,7 +8,7 @@ import msgspec
 
 from baremo.cases.editions import Edition, Stage
 from baremo.cases.models import Calculation, Case
-from baremo.cases.procedures import Deadline, Outcome, Procedure, Progress, Rendered, Secret, Versions
+from baremo.cases.procedures import Deadline, Layout, Outcome, Procedure, Progress, Rendered, Secret, Versions
 from baremo.cases.wording import to_ministry
 from baremo.core.decisions import compare
 from baremo.core.digests import digest_of
@@ -125,6 +125,11 @@ class RatesReport(Procedure):
 
     def figures(self, calculation: Calculation) -> Mapping[str, str]:
         return report.figures(reports.proposal_of(calculation))
+
+    def text_layout(self, calculation: Calculation, edition: Edition) -> Layout:
+        return report.report_layout(
+            reports.proposal_of(calculation), reports.financiers(calculation.case.year), edition
+        )
 
     def render(self, calculation: Calculation, editions: Sequence[Edition], progress: Progress) -> list[list[Rendered]]:
         """A party gets the public edition, and reads its own weight on the calculation's page."""

@@ -156,7 +156,7 @@ def test_the_real_case(sign_in, lay_out_only):
     visitor.goto("/publico/")
     follow(visitor, CASE)
     text = pdf_text(download(visitor, "Resolución (versión pública)"))
-    assert "Aceptada: 32. Fijada por el regulador: 10. Reagrupada: 6." in text
+    assert "se aceptan 32, se fija otro valor en 10 y se resuelven 6 reagrupando posiciones." in text
     assert "015-C0510-SB" not in text
     assert "VANDELLOS" not in text
     assert text.count("Reagrupación de posiciones en una subestación") == 4  # Tablas 3 to 8 name four

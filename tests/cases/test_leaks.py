@@ -23,11 +23,11 @@ MARKED = f"Pedimos más O&M. [INICIO CONFIDENCIAL]{SECRET}[FIN CONFIDENCIAL]"
 def no_layout(monkeypatch):
     """The documents are composed, and their words searched, but not laid out."""
 
-    def render(template, context, stamp, *rest):
-        source = pdf.render_to_string(template, {**context, "stamp": stamp})
+    def render(template, context, stamp, annexes, progress, compose):
+        source = compose(pdf.render_to_string(template, {**context, "stamp": stamp}))
         return pdf._transcribed(source.encode(), source)
 
-    monkeypatch.setattr("baremo.remuneration.transmission.documents.resolution.render_pdf", render)
+    monkeypatch.setattr("baremo.cases.rich.composing.render_pdf", render)
     monkeypatch.setattr("baremo.allegations.services.filing.receipt_pdf", lambda *_: b"%PDF")
 
 

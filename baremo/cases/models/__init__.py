@@ -3,21 +3,26 @@ from baremo.cases.models.documents import Document, Notification, Reply, Service
 from baremo.cases.models.leaks import DocumentText, FoundLeak, Release, Withdrawal
 from baremo.cases.models.messages import Message
 from baremo.cases.models.previews import ParameterPreview
+from baremo.cases.models.texts import Comment, Opinion, TextVersion, WordCopy
 
 __all__ = [
     "Calculation",
     "Case",
+    "Comment",
     "Document",
     "DocumentText",
     "FoundLeak",
     "Message",
     "Notification",
+    "Opinion",
     "ParameterPreview",
     "Passage",
     "Release",
     "Reply",
     "ServiceRecord",
     "State",
+    "TextVersion",
     "Visibility",
     "Withdrawal",
+    "WordCopy",
 ]

@@ -66,6 +66,8 @@ class Case(Frozen):
     approved = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
     approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     approved_on = models.DateField(null=True)
+    session = models.JSONField(default=dict)
+    """Who sat when it was approved, by the fields of `IssuingBody`."""
     published_on = models.DateField(null=True)
     gazette_reference = models.CharField(max_length=40, blank=True)
     order_reference = models.CharField(max_length=60, blank=True)

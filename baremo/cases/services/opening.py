@@ -10,9 +10,11 @@ from baremo.cases.editions import PLACEHOLDER
 from baremo.cases.models import Case, Passage, State
 from baremo.cases.models.cases import APPROVED
 from baremo.cases.procedures import Procedure, procedure_of
+from baremo.cases.rich.markup import TYPED_AMOUNT
 from baremo.cases.selectors import EVERY_PARTY
 from baremo.cases.services.acts import begin_editing, log
 from baremo.cases.services.notifications import call_to_hearing
+from baremo.cases.services.texts import start_texts
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -23,9 +25,6 @@ _REFERENCE = re.compile(r"[A-Z]{2,5}(/[A-Z]{2,6})+/\d{3,4}/\d{2}")
 
 
 _QUOTATION = re.compile("«[^«»]*»")
-_FIGURE = re.compile(
-    r"\d[\d.,]*\s*(€|%|[kM]€|euros?\b|mill[oó]n|mil(es)?\b|por ciento)|\d{1,3}(\.\d{3})+\b|\d+,\d+|\d{6,}"
-)
 
 
 def next_reference(procedure: Procedure) -> str:
@@ -45,6 +44,7 @@ def _create(user: User, procedure: Procedure, reference: str, parties: Iterable[
     case = Case.objects.create(reference=reference, procedure=procedure.key, officer=user, **fields)
     case.parties.set(parties)
     log(user, case, "case.opened", f"Se abre el expediente {reference}", shown_to=EVERY_PARTY)
+    start_texts(user, case)
     return case
 
 
@@ -99,10 +99,10 @@ def assign(user: User, case: Case, officer: User, parties: Iterable[Party]) -> N
 
 def check_wording(procedure: Procedure, text: str) -> None:
     check_marks(text)
-    if unknown := sorted(set(PLACEHOLDER.findall(text)) - set(procedure.placeholders)):
+    if unknown := sorted(set(PLACEHOLDER.findall(text)) - {*procedure.placeholders, "organismo"}):
         known = listing(f"{{{name}}}" for name in procedure.placeholders)
         raise UserError(f"No existe la cifra {{{unknown[0]}}}. Puede usar {known}.")
-    if typed := _FIGURE.search(_QUOTATION.sub("", text)):
+    if typed := TYPED_AMOUNT.search(_QUOTATION.sub("", text)):
         raise UserError(
             f"Las cifras no se teclean ({typed[0].strip()}): cítelas entre llaves, y las pondrá el cálculo. "
             "Si es una cita de otro documento, póngala entre «comillas angulares»."

@@ -1,6 +1,6 @@
 """Moving an expediente on. A step that issues documents renders them first, and then happens whole."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
@@ -14,13 +14,14 @@ from baremo.cases.services.acts import begin_editing, log
 from baremo.cases.services.calculations import reporting
 from baremo.cases.services.documents import file_prepared, prepare
 from baremo.cases.services.notifications import call_to_hearing, called_to_hearing, edition_for, notify
+from baremo.cases.services.opinions import ask_for_opinion
 from baremo.cases.workflow import TRANSITIONS, Transition
 from baremo.core import jobs, mail
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, long_date, short_date
-from baremo.core.models import Holiday, Job, User
+from baremo.core.models import AuditEntry, Holiday, IssuingBody, Job, User
 
 OPEN_HEARING, APPROVE, PUBLISH = (TRANSITIONS[key] for key in ("abrir-audiencia", "aprobar", "publicar"))
 LONGEST_HEARING = 120
@@ -57,6 +58,7 @@ def move(user: User, case: Case, key: str, reason: str = "") -> None:
         case.prepared_by = user
         mail.tell_approvers(f"El expediente {case}", case.get_absolute_url())
     _arrive(user, case, transition, reason)
+    ask_for_opinion(case)
     if transition.target is State.ARCHIVED and case.proposal_id:
         for party in case.parties.all():
             notify(user, case, party, Notification.Kind.NOTICE, "Archivo del expediente", f"Motivo: {reason}")
@@ -77,12 +79,33 @@ def start_hearing(user: User, case: Case, days: int, urgency: str = "") -> Job:
 
 
 @writes
-def start_approval(user: User, case: Case, seen_revision: int | None = None) -> Job:
-    """`seen_revision` is the expediente as the approver read it."""
+def start_approval(
+    user: User,
+    case: Case,
+    seen_revision: int | None = None,
+    session_on: date | None = None,
+    session: Mapping[str, str] | None = None,
+) -> Job:
+    """`seen_revision` is the expediente as the approver read it.
+
+    The board met on `session_on`, by default today. `session` has its `president`, `members` and `secretary`, by
+    default those of the issuing body.
+    """
     _begin(user, case, APPROVE)
     if seen_revision not in (None, case.revision):
         raise UserError("El expediente ha cambiado desde que abrió esta página. Revíselo antes de aprobarlo.")
-    return _enqueue(user, case, "approval", f"Aprobación de {case}")
+    if session_on and not (earliest := _last_changed_on(case)) <= session_on <= timezone.localdate():
+        raise UserError(f"La sesión debe estar entre el último trámite del expediente ({short_date(earliest)}) y hoy.")
+    issuer = IssuingBody.load()
+    sat = {post: (session or {}).get(post, getattr(issuer, post)) for post in ("president", "members", "secretary")}
+    day = session_on and session_on.isoformat()
+    return _enqueue(user, case, "approval", f"Aprobación de {case}", session_on=day, session=sat)
+
+
+def _last_changed_on(case: Case) -> date:
+    """The board cannot have approved what was written after it met."""
+    changes = AuditEntry.objects.filter(subject=case.subject, data__has_key="prepares")
+    return timezone.localdate(changes.latest("sequence").at)
 
 
 def _enqueue(user: User, case: Case, kind: str, title: str, **arguments: Any) -> Job:
@@ -113,7 +136,9 @@ def _issue(
 
     calculation, _ = begin()
     audiences = [COMPLETE, PUBLIC, *(Audience(party=party) for party in case.parties.all())]
-    prepared = prepare(case, calculation, stage, audiences, reporting(run, "Componiendo los documentos"), today)
+    prepared = prepare(
+        case, calculation, stage, audiences, reporting(run, "Componiendo los documentos"), case.approved_on or today
+    )
 
     def store() -> str:
         _, detail = begin()
@@ -147,7 +172,10 @@ def approve(run: jobs.Run) -> None:
 
     def enter(case: Case, calculation: Calculation, today: date) -> str:
         case.approved, case.approved_by, case.approved_on = calculation, user, today
-        return ""
+        case.session = run.job.arguments.get("session", {})
+        if day := run.job.arguments.get("session_on"):
+            case.approved_on = date.fromisoformat(day)
+        return f"sesión del {long_date(case.approved_on)}"
 
     def announce(user: User, case: Case) -> None:
         body = case.wording.approval_notice.format(case=case)

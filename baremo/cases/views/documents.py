@@ -1,5 +1,6 @@
 """The expediente's documents, and the wording of its resolution."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from baremo.cases import forms
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Edition
 from baremo.cases.models import Case
 from baremo.cases.procedures import procedure_of
+from baremo.cases.rich import outline
 from baremo.cases.selectors import calculations_for, documents_for
 from baremo.cases.services import documents, leaks, opening
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
@@ -86,6 +88,15 @@ def wording(request: Request, pk: int) -> HttpResponse:
     ]
     form = bind(request, forms.PublicTablesForm, case=case)
     context: dict[str, Any] = case_frame(request, case) | {"passages": passages}
+    if composition := outline.composition_of(case):
+        comments = list(case.comments.filter(resolved_by=None).select_related("written_by"))
+        context |= {
+            "entries": list(outline.outline(composition, Counter(found.key for found in comments))),
+            "faults": composition.faults,
+            "orphans": [(found, outline.shown(composition, found.html)) for found in composition.orphans()],
+            "comments": comments,
+            "draft_form": forms.DraftForm(case=case),
+        }
     return form_page(request, form, save, done="Guardado.", template="cases/wording.html", **context)
 
 

@@ -18,6 +18,7 @@ from baremo.cases.selectors import (
     cases_for,
     documents_for,
     hearing_notifications,
+    opinion_open_to,
     pending_deadline,
     staleness,
     timeline_for,
@@ -102,6 +103,8 @@ def case_page(request: Request, pk: int) -> HttpResponse:
         context |= {
             "unconfirmed": None if case.approved_id or case.is_frozen() else unconfirmed_in(case),
             "found_leaks": FoundLeak.objects.filter(case=case, revision=case.revision).exists(),
+            "opinion_kind": opinion_open_to(user, case),
+            "opinions": case.opinions.select_related("given_by"),
             "step": step,
             "may_step": step and step.is_open_to(user),
             "blockers": step.blockers(case, user) if step else [],

@@ -3,18 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.forms import model_to_dict
 from django.http import Http404, HttpResponse
 from django.utils import timezone
 
 from baremo.cases import forms, reviews, workflow
 from baremo.cases.models import Case
+from baremo.cases.selectors import opinion_open_to
 from baremo.cases.services import transitions
+from baremo.cases.services.opinions import give_opinion
 from baremo.cases.views.frame import case_crumbs, case_or_404
 from baremo.cases.workflow import TRANSITIONS
 from baremo.core.access import Request, for_officers, for_staff, require
 from baremo.core.checks import Review
 from baremo.core.forms import Form
-from baremo.core.models import Job, User
+from baremo.core.models import IssuingBody, Job, User
 from baremo.core.views.checks import check_page
 from baremo.core.views.support import bind, form_page
 
@@ -32,7 +35,10 @@ _CONSEQUENCES = {
 }
 _SPECIAL: dict[str, tuple[type[Form], Callable[[User, Case, dict[str, Any]], Job | None]]] = {
     "abrir-audiencia": (forms.HearingForm, lambda user, case, v: transitions.start_hearing(user, case, **v)),
-    "aprobar": (forms.ApprovalForm, lambda user, case, v: transitions.start_approval(user, case, v["revision"])),
+    "aprobar": (
+        forms.ApprovalForm,
+        lambda user, case, v: transitions.start_approval(user, case, v["revision"], v["session_on"], v["session"]),
+    ),
     "publicar": (forms.PublicationForm, lambda user, case, v: transitions.publish(user, case, **v)),
 }
 
@@ -50,7 +56,8 @@ def step(request: Request, pk: int, key: str) -> HttpResponse:
     )
     if form_class is forms.PublicationForm and case.wording.is_adopted_by_order:
         form_class = forms.OrderForm
-    form = bind(request, form_class, initial={"revision": case.revision, "published_on": timezone.localdate()})
+    initial = {"revision": case.revision, "published_on": timezone.localdate(), "session_on": timezone.localdate()}
+    form = bind(request, form_class, initial=model_to_dict(IssuingBody.load()) | initial)
 
     def take(form: Form) -> str:
         return (perform(request.user, case, form.cleaned_data) or case).get_absolute_url()
@@ -87,3 +94,26 @@ def extend(request: Request, pk: int) -> HttpResponse:
 
     form = bind(request, forms.ExtensionForm)
     return form_page(request, form, save, title="Ampliar la audiencia", submit="Ampliar", crumbs=case_crumbs(case))
+
+
+@for_staff
+def opinion(request: Request, pk: int) -> HttpResponse:
+    require(not request.user.is_administrator)
+    case = case_or_404(request, pk)
+    kind = opinion_open_to(request.user, case)
+
+    def save(form: forms.OpinionForm) -> str:
+        give_opinion(request.user, case, **form.cleaned_data)
+        return case.get_absolute_url()
+
+    return form_page(
+        request,
+        bind(request, forms.OpinionForm, initial={"seen_revision": case.revision}),
+        save,
+        done="Registrado.",
+        title=kind.label if kind else "Informar",
+        introduction="Lea antes el documento en «Redacción», donde también puede comentar cada texto.",
+        blockers=[] if kind else ["Ahora no le corresponde informar este expediente."],
+        submit="Emitir",
+        crumbs=case_crumbs(case),
+    )

@@ -21,6 +21,7 @@ from django.shortcuts import redirect
 
 from baremo.core.accounts import invite, reset_second_factor
 from baremo.core.admin.base import KeptAdmin
+from baremo.core.admin.logo import IssuingBodyForm
 from baremo.core.admin.transfer import TableAdmin
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -180,6 +181,8 @@ class HolidayAdmin(TableAdmin):
 
 @admin.register(IssuingBody)
 class IssuingBodyAdmin(KeptAdmin):
+    form = IssuingBodyForm
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 

@@ -22,6 +22,12 @@ class IssuingBody(Singleton):
     president = models.CharField("presidencia", max_length=200, blank=True)
     members = models.TextField("consejeros", max_length=2000, blank=True, help_text="Un nombre en cada línea.")
     secretary = models.CharField("secretaría", max_length=200, blank=True)
+    logo = models.TextField(blank=True, editable=False)
+    """A PNG in base 64, so that a document needs to fetch nothing."""
+    requires_clearance = models.BooleanField(
+        "exigir el visto bueno de otra persona antes de abrir una audiencia", default=False
+    )
+    requires_legal_opinion = models.BooleanField("exigir un informe jurídico después de la audiencia", default=False)
 
     class Meta:
         verbose_name = verbose_name_plural = "órgano emisor"

@@ -67,6 +67,7 @@ class Role(models.TextChoices):
     OFFICER = "instructor", "Instructor"
     APPROVER = "revisor", "Revisor"
     ADMINISTRATOR = "administrador", "Administrador"
+    COUNSEL = "letrado", "Letrado"
 
 
 class People(UserManager["User"]):
@@ -114,6 +115,11 @@ class User(AbstractUser):
     @property
     def is_administrator(self) -> bool:
         return self.role == Role.ADMINISTRATOR
+
+    @property
+    def is_counsel(self) -> bool:
+        """Reads, comments and gives legal opinions, and decides nothing."""
+        return self.role == Role.COUNSEL
 
     @cached_property
     def represented(self) -> list[Party]:

@@ -1,5 +1,6 @@
 """PDF documents: WeasyPrint lays out the text, ReportLab draws the long annexes, and pypdf joins them."""
 
+import base64
 import io
 import re
 import threading
@@ -26,9 +27,11 @@ _ASSETS = {f"asset:{name}": (path, "font/ttf") for name, path in FONT_FILES.item
     "asset:document.css": (Path(__file__).resolve().parents[2] / "static/baremo/document.css", "text/css")
 }
 _ANNEX_LINK = "annex:"
+_INLINE_PNG = "data:image/png;base64,"
 _MOST_TEXT_PAGES = 2000
 _MOST_PAGES_READ, _LONGEST_TEXT_READ = 100, 400_000
 _MARKUP = re.compile(r"<(style|svg)\b.*?</\1>|<[^>]*>", re.DOTALL)
+_EMPHASIS = re.compile(r"</?(em|strong)>")
 _transcripts: ContextVar[dict[bytes, str] | None] = ContextVar("transcripts", default=None)
 _one_at_a_time = threading.RLock()  # Pango and ReportLab's fonts keep state that threads must not share.
 
@@ -47,11 +50,14 @@ def _weasyprint() -> Any:
 
 
 def asset_fetcher() -> Any:
-    """Serves our stylesheet and fonts by name, and nothing else: no file, no network."""
+    """Serves our stylesheet and fonts by name, the logo that a page carries, and nothing else: no file, no network."""
     urls = _weasyprint().urls
 
     class AssetFetcher(urls.URLFetcher):  # type: ignore[name-defined]
         def fetch(self, url: str, headers: object = None) -> Any:
+            if url.startswith(_INLINE_PNG):
+                content = base64.b64decode(url.removeprefix(_INLINE_PNG))
+                return urls.URLFetcherResponse(url, content, {"Content-Type": "image/png"})
             if url not in _ASSETS:
                 raise ValueError(f"{url} is not an asset of ours")
             path, content_type = _ASSETS[url]
@@ -72,7 +78,7 @@ def _transcribed(pdf: bytes, source: str, annexes: Sequence[Annex] = ()) -> byte
     if (noted := _transcripts.get()) is not None:
         rows = (row for annex in annexes for table in annex.tables for row in table.rows)
         phrases = dict.fromkeys(cell for row in rows for cell in row if isinstance(cell, str) and " " in cell)
-        noted[pdf] = "\n".join([unescape(_MARKUP.sub("\n", source)), *phrases])
+        noted[pdf] = "\n".join([unescape(_MARKUP.sub("\n", _EMPHASIS.sub("", source))), *phrases])
     return pdf
 
 
@@ -112,12 +118,13 @@ def render_pdf(
     stamp: Stamp,
     annexes: Sequence[Annex] = (),
     progress: Callable[[float], None] = lambda done: None,
+    compose: Callable[[str], str] = str,
 ) -> bytes:
-    """The template also gets `stamp`, and with annexes `annex_entries` for its contents page."""
+    """The template also gets `stamp`, and with annexes `annex_entries`. `compose` has the last word on its HTML."""
     context = {**context, "stamp": stamp}
     with _one_at_a_time:
         if not annexes:
-            source = render_to_string(template, context)
+            source = compose(render_to_string(template, context))
             return _transcribed(_write(source)[0], source)
         from baremo.core.output.long_tables import AnnexPages
 
@@ -129,7 +136,7 @@ def render_pdf(
         context["annex_pages"] = len(drawn.pages)
         context["counter_styles"] = _shifted_counters({len(drawn.pages), *(start + 1 for start in drawn.starts)})
         progress(0.1)
-        source = render_to_string(template, context)
+        source = compose(render_to_string(template, context))
         first, text_pages = _write(source)
         if text_pages > _MOST_TEXT_PAGES:
             raise UserError(f"El texto del documento pasa de {_MOST_TEXT_PAGES} páginas.")

@@ -1,6 +1,9 @@
 """Numbers a document's tables, and sends to an appendix those too long to lay out within the text."""
 
+import re
 from dataclasses import dataclass, field, replace
+
+from django.utils.text import slugify
 
 from baremo.core.output.tables import Table
 
@@ -15,6 +18,13 @@ class Placed:
     in_appendix: bool = False
     withheld: bool = False
     """Some of its rows are not for this reader."""
+    name: str = ""
+    """For a table whose title is not the same in every edition."""
+
+    @property
+    def key(self) -> str:
+        """What texts are anchored to. It has no figures, so it lasts from one year to the next."""
+        return self.name or slugify(re.sub(r"^Tabla|\d", "", self.table.title))[:70]
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """Formulas as parameters. The code declares each key and its variables, and a parameter set holds its text."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -76,6 +77,13 @@ class Formula:
     @property
     def shown(self) -> str:
         return formulas.written(self.tree) if self.text else "En blanco: da 0"
+
+    @property
+    def meanings(self) -> list[tuple[str, str]]:
+        """Of the variables that it uses."""
+        used = set(re.findall(r"\w+", self.shown))
+        described = ((name, meaning.text) for name, meaning in KEYS[self.key].variables.items() if name in used)
+        return [(name, text if text[:2].isupper() else text[0].lower() + text[1:]) for name, text in described]
 
     @property
     def as_unconfirmed(self) -> Unconfirmed:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from baremo.allegations.documents import hearing_context
 from baremo.cases.confidential import REMOVED
 from baremo.cases.editions import Audience, Edition
-from baremo.cases.procedures import PassageText
+from baremo.cases.procedures import Layout, PassageText
+from baremo.cases.rich.composing import render_edition
 from baremo.core.formatting import long_date, number
-from baremo.core.output.pdf import render_pdf
 from baremo.core.output.placing import Placer
 from baremo.core.output.tables import Heading, Table, Total, Value, amount, code, figure
 from baremo.deficit.documents.schedule import schedule_charts, schedule_table
@@ -99,13 +99,17 @@ def quote_tables(proposal: Proposal, audience: Audience) -> list[Table]:
 
 
 def report_pdf(proposal: Proposal, names: Mapping[str, str], edition: Edition) -> bytes:
+    return render_edition(report_layout(proposal, names, edition), edition)
+
+
+def report_layout(proposal: Proposal, names: Mapping[str, str], edition: Edition) -> Layout:
     case, place, cited = edition.case, Placer(), figures(proposal)
     comparators = comparators_table(proposal, names, edition.audience)
     context = {
         "edition": edition,
         "case": case,
         "figures": cited,
-        "text": {key: edition.paragraphs(key, passage.default, cited) for key, passage in PASSAGES.items()},
+        "text": edition.passages(PASSAGES),
         "summary": place(proposal_table(proposal), may_move=False),
         "rates": list(explain_rates(proposal)),
         "comparators": comparators and place(comparators, may_move=False),
@@ -115,4 +119,4 @@ def report_pdf(proposal: Proposal, names: Mapping[str, str], edition: Edition) -
         "quotes": [place(table, may_move=False) for table in quote_tables(proposal, edition.audience)],
         **hearing_context(edition),
     }
-    return render_pdf("deficit/report.html", context, edition.stamp)
+    return Layout("deficit/report.html", context)

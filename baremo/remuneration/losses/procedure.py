@@ -9,7 +9,18 @@ from django.urls import reverse
 
 from baremo.cases.editions import PUBLIC, Edition, Stage
 from baremo.cases.models import Calculation, Case, State
-from baremo.cases.procedures import Deadline, Outcome, Procedure, Progress, Rendered, Secret, Task, Versions
+from baremo.cases.procedures import (
+    Deadline,
+    Figure,
+    Layout,
+    Outcome,
+    Procedure,
+    Progress,
+    Rendered,
+    Secret,
+    Task,
+    Versions,
+)
 from baremo.cases.selectors import pending_deadline
 from baremo.cases.wording import to_ministry
 from baremo.core.checks import Doubt
@@ -169,6 +180,19 @@ class Losses(Procedure):
 
     def figures(self, calculation: Calculation) -> Mapping[str, str]:
         return wording.figures(calculation.case.year, incentives_for(None, calculation).count())
+
+    def fields(self, calculation: Calculation) -> Mapping[str, Figure]:
+        found = dict(super().fields(calculation))
+        for party, result in lines_for(None, calculation):
+            for name, label in (("incentive", "incentivo"), ("gross", "incentivo bruto"), ("limit", "límite")):
+                figure = Figure(
+                    f"{party.key}: {label} (confidencial)", euros(getattr(result, name)), party.key, party.name
+                )
+                found[f"empresa:{party.key}:{name}"] = figure
+        return found
+
+    def text_layout(self, calculation: Calculation, edition: Edition) -> Layout:
+        return Proposal(calculation).layout(edition)
 
     def render(self, calculation: Calculation, editions: Sequence[Edition], progress: Progress) -> list[list[Rendered]]:
         proposal, rendered = Proposal(calculation), []

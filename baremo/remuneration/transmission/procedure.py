@@ -9,19 +9,32 @@ from django.urls import reverse
 from baremo.cases.editions import PUBLIC, Edition, Stage
 from baremo.cases.models import Calculation, Case, State
 from baremo.cases.models.cases import EDITABLE
-from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Secret, Task, Versions, Writing
+from baremo.cases.procedures import (
+    Figure,
+    Finding,
+    Layout,
+    Outcome,
+    Procedure,
+    Progress,
+    Rendered,
+    Secret,
+    Task,
+    Versions,
+    Writing,
+)
 from baremo.cases.selectors import last_approved_before
 from baremo.core.checks import Doubt
 from baremo.core.decisions import compare
 from baremo.core.jobs.pieces import needs_pieces
 from baremo.core.models import Audited, Party, StoredFile, Upload, User
 from baremo.core.navigation import Crumb
+from baremo.core.output.placing import Placer
 from baremo.core.parameters.store import completed_tables
 from baremo.core.parameters.values import Tables, Unconfirmed, projection_refusal
 from baremo.remuneration.transmission.documents import wording
 from baremo.remuneration.transmission.documents.annexes import annex_workbook
-from baremo.remuneration.transmission.documents.installation_tables import OPTIONAL_TABLES
-from baremo.remuneration.transmission.documents.resolution import resolution_pdf
+from baremo.remuneration.transmission.documents.installation_tables import OPTIONAL_TABLES, InstallationTables
+from baremo.remuneration.transmission.documents.resolution import resolution_layout, resolution_pdf
 from baremo.remuneration.transmission.intake.corrections import shown_value
 from baremo.remuneration.transmission.intake.grants import Grant, label_of
 from baremo.remuneration.transmission.models import Amendment, CorrectionEntry, Derivation
@@ -29,12 +42,19 @@ from baremo.remuneration.transmission.models.sealing import Sealed, stored_diges
 from baremo.remuneration.transmission.rules import CORRECTIONS, RULES_VERSION
 from baremo.remuneration.transmission.rules.calculation import Result, calculate
 from baremo.remuneration.transmission.rules.carry import gap_between
+from baremo.remuneration.transmission.rules.comparison import Comparison
 from baremo.remuneration.transmission.rules.derivation import theta_prices
 from baremo.remuneration.transmission.rules.faults import Source
 from baremo.remuneration.transmission.rules.methods import method_of
 from baremo.remuneration.transmission.rules.parameters import YEARS, Parameters, missing_values, possible_guesses
 from baremo.remuneration.transmission.rules.terms import PREFIX
 from baremo.remuneration.transmission.selectors import assessment, calls, inputs, overview, results, reviews
+from baremo.remuneration.transmission.selectors.fields import (
+    ITEM_FIELDS,
+    company_fields,
+    installation_field,
+    result_for_text,
+)
 from baremo.remuneration.transmission.selectors.grants import granted_data, inherited_grants
 from baremo.remuneration.transmission.selectors.parameters import parameters_of
 from baremo.remuneration.transmission.services.corrections import copy_amendments
@@ -57,6 +77,7 @@ class Transmission(Procedure):
     passages = wording.PASSAGES
     placeholders = wording.PLACEHOLDERS
     optional_tables = OPTIONAL_TABLES
+    item_fields = ITEM_FIELDS
     corrections = CORRECTIONS
     parameter_prefix = PREFIX
 
@@ -178,11 +199,19 @@ class Transmission(Procedure):
     def figures(self, calculation: Calculation) -> Mapping[str, str]:
         return wording.figures(results.summary_of(calculation, None))
 
+    def fields(self, calculation: Calculation) -> Mapping[str, Figure]:
+        return {**super().fields(calculation), **company_fields(calculation)}
+
+    def item_field(self, calculation: Calculation, name: str) -> Figure | None:
+        return installation_field(calculation, name)
+
+    def text_layout(self, calculation: Calculation, edition: Edition) -> Layout:
+        result = result_for_text(calculation)
+        named = InstallationTables(result, edition, Placer(), inputs.regrouped_codes(calculation, result.changes))
+        return resolution_layout(named, _rectified(calculation))
+
     def render(self, calculation: Calculation, editions: Sequence[Edition], progress: Progress) -> list[list[Rendered]]:
-        result, original = results.result_of(calculation, None), calculation.case.rectifies
-        rectified = (
-            results.comparison_of(original.approved, calculation, None) if original and original.approved else None
-        )
+        result, rectified = results.result_of(calculation, None), _rectified(calculation)
         companies = {company.company.key for company in result.companies}
         regrouped = inputs.regrouped_codes(calculation, result.changes)
         rendered: list[list[Rendered]] = []
@@ -212,6 +241,11 @@ class Transmission(Procedure):
 
     def inherit(self, user: User, case: Case, original: Calculation) -> None:
         copy_amendments(case, original)
+
+
+def _rectified(calculation: Calculation) -> Comparison | None:
+    original = calculation.case.rectifies
+    return results.comparison_of(original.approved, calculation, None) if original and original.approved else None
 
 
 def _granted(case: Case) -> list[tuple[Grant, str, bool]]:

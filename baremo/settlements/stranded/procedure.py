@@ -9,7 +9,7 @@ from msgspec import to_builtins
 from baremo.cases.editions import Edition
 from baremo.cases.models import Calculation, Case
 from baremo.cases.models.cases import EDITABLE
-from baremo.cases.procedures import Finding, Outcome, Procedure, Progress, Rendered, Task, Versions, Writing
+from baremo.cases.procedures import Finding, Layout, Outcome, Procedure, Progress, Rendered, Task, Versions, Writing
 from baremo.cases.wording import to_ministry
 from baremo.core.decisions import compare
 from baremo.core.digests import digest_of
@@ -135,6 +135,9 @@ class ExtraordinaryPlan(Procedure):
 
     def figures(self, calculation: Calculation) -> Mapping[str, str]:
         return report.figures(calculation)
+
+    def text_layout(self, calculation: Calculation, edition: Edition) -> Layout:
+        return report.report_layout(calculation, edition)
 
     def render(self, calculation: Calculation, editions: Sequence[Edition], progress: Progress) -> list[list[Rendered]]:
         """A generator that has nothing confidential in the expediente gets the public edition."""

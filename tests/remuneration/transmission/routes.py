@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from baremo.allegations.services import drafting, filing
 from baremo.cases.models import State
-from baremo.cases.services import messages, serving
+from baremo.cases.services import messages, serving, texts
 from baremo.core.held import Held
 from baremo.core.models import Countersignature, Mail
 from baremo.core.uploads import services as uploads
@@ -94,6 +94,13 @@ def expectations(desk):
         **each("cases", "service_receipt", [notification, served.pk], OWNER),
         **each("cases", "withdraw_document", [served.receipt_id], OFFICER),
         **each("transmission", "drop_grant", [c, "REE", "empresa.theta"], OFFICER),
+        **each("cases", "text comment", [c, "objeto"], STAFF),
+        **each("cases", "restore_text move_clause", [c, "resuelve-eficacia"], OFFICER),
+        **each("cases", "resolve_comment", [texts.comment(desk.officer, case, "objeto", "secreto").pk], STAFF),
+        **each("cases", "figure preview word", [c], STAFF),
+        **each("cases", "upload_word", [c], OFFICER),
+        **each("cases", "opinion", [c], {"officer", "approver"}),
+        **each("cases", "standard_texts", [], STAFF),
         **each("cases", "threads", [c], PARTIES),
         **each("cases", "thread", [c, sent.party_id], OWNER),
         **each("cases", "decide_extension", [more_time.pk], OFFICER),

@@ -7,9 +7,10 @@ from decimal import Decimal
 from baremo.allegations.documents import hearing_context
 from baremo.cases.editions import Edition, paragraphs
 from baremo.cases.models import Calculation
+from baremo.cases.procedures import Layout
+from baremo.cases.rich.composing import render_edition
 from baremo.core.money import total
 from baremo.core.output.parts import Annex
-from baremo.core.output.pdf import render_pdf
 from baremo.core.output.placing import Placed, Placer
 from baremo.core.output.tables import Caption, Heading, Table, Total, Value, amount, code, figure
 from baremo.core.output.workbook import tables_workbook
@@ -30,6 +31,9 @@ class Proposal:
         return [line for line in (self._lines if lines is None else lines) if edition.audience.sees(line.party.key)]
 
     def pdf(self, edition: Edition) -> bytes:
+        return render_edition(self.layout(edition), edition, [self._annex(self.lines_in(edition))])
+
+    def layout(self, edition: Edition) -> Layout:
         lines, place, audience, case = self.lines_in(edition), Placer(), edition.audience, edition.case
         figures, terms = wording.figures(self._year, len(self._lines)), terms_of(self._calculation)
 
@@ -44,7 +48,7 @@ class Proposal:
             "terms": terms,
             "is_partial": any(line.result.is_partial for line in self._lines),
             "partial": [(line.party, tables.period(line.result)) for line in lines if line.result.is_partial],
-            "text": {key: edition.paragraphs(key, text.default, figures) for key, text in wording.PASSAGES.items()},
+            "text": edition.passages(wording.PASSAGES),
             "rectification_reason": paragraphs(audience.text(case.rectification_reason)) if case else [],
             **hearing_context(edition),
             "warnings": warnings_of(
@@ -63,7 +67,7 @@ class Proposal:
             "breaches": placed(found) if (found := self._breach_table(edition)).rows else None,
             "charts": tables.charts(lines[0].result) if audience.party and lines else [],
         }
-        return render_pdf("losses/proposal.html", context, edition.stamp, [self._annex(lines)])
+        return Layout("losses/proposal.html", context)
 
     def _amounts(self, lines: Sequence[Line]) -> Table:
         rows: list[Sequence[Value]] = [

@@ -23,7 +23,7 @@ PASSAGES = {
         "calcularla (artículo 3) y la limita en proporción a la retribución del año anterior (artículo 4).\n\n"
         "Según la disposición adicional segunda de la orden, soporta la penalización máxima la distribuidora que "
         "incumple sus obligaciones de equipar los puntos frontera o de enviar sus medidas.\n\n"
-        "Su artículo 6.2 encarga al regulador proponer las cuantías al Ministerio antes del 1 de noviembre.",
+        "Según su artículo 6.2, {organismo} propone las cuantías al Ministerio antes del 1 de noviembre.",
     ),
     "observaciones": PassageText("Observaciones sobre los datos", ""),
 }

@@ -70,9 +70,11 @@ def _withheld(edition: Edition) -> str:
 
 
 def annex_two(result: Result, edition: Edition) -> Annex:
-    owned = by_company(_own_lines(result, edition))
+    title, owned = "Anexo II. Retribución de cada instalación", by_company(_own_lines(result, edition))
+    if not owned and not edition.audience.is_regulator:
+        return Annex(title, REMOVED)
     return Annex(
-        "Anexo II. Retribución de cada instalación",
+        title,
         f"«Activo» vale 1 en las instalaciones que se retribuyen, y 0 en las "
         f"demás. {_BEFORE_THETA}{_withheld(edition)}",
         [
@@ -102,7 +104,7 @@ def _additions_table(result: Result, edition: Edition) -> Table:
 
 
 def annex_three(result: Result, edition: Edition) -> Annex:
-    title, table = "Anexo III. Instalaciones añadidas por el regulador", _additions_table(result, edition)
+    title, table = "Anexo III. Instalaciones añadidas al inventario", _additions_table(result, edition)
     if not any(line.installation.added for line in result.lines):
         return Annex(title, "No se ha añadido ninguna instalación a las que declararon las empresas.")
     introduction = f"Las empresas no las declararon, y figuran también en el anexo II.{_withheld(edition)}"

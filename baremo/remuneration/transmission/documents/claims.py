@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from baremo.allegations.claims import claim_kind
+from django.conf import settings
+
+from baremo.allegations.claims import Request, claim_kind
 from baremo.allegations.documents import ShownPoint
 from baremo.allegations.selectors import worths
 from baremo.cases.confidential import REMOVED
@@ -28,6 +30,9 @@ def _worth(named: InstallationTables, point: ShownPoint) -> str:
         return ""
     if point.is_withheld or not named.edition.shows("pretensiones", party.key):
         return f"Valor de lo pedido y de lo concedido: {REMOVED}."
+    requests = [[Request.of(claim) for claim in standing.claims]]
+    if named.edition.is_preview and kind.effort(case, requests) > settings.REQUEST_ROWS:
+        return "(Su valor no se calcula en la vista previa.)"
     amounts = *worths(allegation, [standing.claims]), kind.worth_granted(case, party, list(standing.decisions.values()))
     asked, granted = ("no puede calcularse por separado" if n is None else f"vale {signed_euros(n)}" for n in amounts)
     return f"Por sí solo, y sobre el total de la propuesta, lo pedido {asked}, y lo concedido {granted}."

@@ -1,14 +1,15 @@
 """The memoria's tables that name installations. Each row belongs to a company, and shows only to its readers."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 from baremo.allegations.documents import ShownPoint
 from baremo.allegations.selectors import descriptions
 from baremo.cases.editions import Edition
 from baremo.core.formatting import counted
 from baremo.core.output.placing import Placed, Placer
-from baremo.core.output.tables import Heading, Table, Value, amount, code, figure
+from baremo.core.output.tables import Caption, Heading, Table, Value, amount, code, figure
 from baremo.core.text import fold
 from baremo.remuneration.transmission.documents.differences import changed_lines_table
 from baremo.remuneration.transmission.documents.oversight import betas_table
@@ -40,14 +41,14 @@ _APS = code("Puesta en servicio", 0.8)
 
 
 def _without_repeats(table: Table) -> Table:
-    """One reason often covers many rows in a run."""
-    if table.headings[-1] is not _REASON:
+    """Where one reason covers a run of rows, each reason heads its rows and the column goes."""
+    runs = [(reason, list(rows)) for reason, rows in groupby(table.rows, lambda row: row[-1])]
+    if table.headings[-1] is not _REASON or len(runs) == len(table.rows):
         return table
-    rows = [
-        (*row[:-1], "Ídem") if above and row[-1] and row[-1] == above[-1] else row
-        for above, row in zip([None, *table.rows], table.rows, strict=False)
-    ]
-    return Table(table.title, table.headings, rows)
+    rows: list[Sequence[Value]] = []
+    for reason, alike in runs:
+        rows += [Caption([f"Motivo: {reason}" if reason else "Sin motivo anotado"]), *(row[:-1] for row in alike)]
+    return Table(table.title, table.headings[:-1], rows)
 
 
 def _special(line: Line, service_year: int) -> list[str]:
@@ -179,7 +180,7 @@ class InstallationTables:
             placed.append(
                 self._restricted("correcciones", Table(f"Reagrupación de posiciones en {name}", headings, rows))
             )
-        return [table for table in placed if table]
+        return [replace(table, name="reagrupacion") for table in placed if table]
 
     def constructions(self) -> Placed | None:
         rows = [
@@ -229,7 +230,7 @@ class InstallationTables:
                 + self.edition.audience.text(c.reason, c.company),
             )
             for c in self.result.changes
-            if c.origin is origin and not c.on_addition
+            if c.origin is origin and not c.on_addition and c.before != c.after
         ]
         headings = [*_WHO, Heading("Campo"), Heading("Declarado"), Heading("Corregido"), _REASON]
         title = (
@@ -291,7 +292,7 @@ class InstallationTables:
             decision = standing.decisions.get(claim.pk)
             outcome = decision.get_outcome_display() if decision else "Pendiente"
             if decision and decision.outcome == decision.Outcome.SET_BY_REGULATOR:
-                outcome += f": {shown_value(claim.field, decision.value)}"
+                outcome = f"Se fija en {shown_value(claim.field, decision.value)}"
             reasons = self.edition.audience.text(decision.reasons, owner) if decision else ""
             rows.append((claim.target, shown.field, shown.proposed, shown.claimed, outcome, reasons))
         headings = [code("Código"), Heading("Campo"), Heading("En la propuesta"), Heading("Se pide")]

@@ -8,9 +8,10 @@ from typing import Any
 
 from baremo.allegations.documents import hearing_context
 from baremo.cases.editions import Edition, paragraphs
+from baremo.cases.procedures import Layout
+from baremo.cases.rich.composing import render_edition
 from baremo.core.formatting import short_date
 from baremo.core.output.parts import Annex
-from baremo.core.output.pdf import render_pdf
 from baremo.core.output.placing import Placed, Placer
 from baremo.core.output.tables import Heading, Table, amount, code, figure
 from baremo.remuneration.transmission.documents import oversight, summary_tables, wording
@@ -36,7 +37,17 @@ def resolution_pdf(
     regrouped: Collection[str] = (),
 ) -> bytes:
     """`rectified` compares the resolution being rectified with this one. `regrouped` has the regrouped codes."""
-    place, figures, case = Placer(), wording.figures(result), edition.case
+    place = Placer()
+    layout = resolution_layout(InstallationTables(result, edition, place, regrouped), rectified)
+    annexes = [annex_two(result, edition), annex_three(result, edition)]
+    if place.appendix:
+        annexes.insert(0, Annex("Apéndice del anexo I. Tablas extensas", "", place.appendix))
+    return render_edition(layout, edition, annexes, progress)
+
+
+def resolution_layout(named: InstallationTables, rectified: Comparison | None) -> Layout:
+    result, edition = named.result, named.edition
+    figures, case = wording.figures(result), edition.case
     context = {
         "result": result,
         "edition": edition,
@@ -44,18 +55,15 @@ def resolution_pdf(
         "terms": result.terms,
         "figures": figures,
         "formulas": {formula.key.removeprefix(PREFIX): formula for formula in result.formulas},
-        "text": {key: edition.paragraphs(key, passage.default, figures) for key, passage in wording.PASSAGES.items()},
+        "text": edition.passages(wording.PASSAGES),
         "rectification_reason": paragraphs(edition.audience.text(case.rectification_reason)) if case else [],
         **_operative(result, edition, rectified),
-        **_memoria(InstallationTables(result, edition, place, regrouped), rectified),
+        **_memoria(named, rectified),
     }
-    annexes = [annex_two(result, edition), annex_three(result, edition)]
-    if place.appendix:
-        annexes.insert(0, Annex("Apéndice del anexo I. Tablas extensas", "", place.appendix))
     stamp = edition.stamp
     if result.is_projection:
         stamp = replace(stamp, watermark="PROYECCIÓN", footer=f"{stamp.footer} · {stamp.watermark.capitalize()}")
-    return render_pdf("transmission/resolution/document.html", context, stamp, annexes, progress)
+    return Layout("transmission/resolution/document.html", context | {"stamp": stamp})
 
 
 def _operative(result: Result, edition: Edition, rectified: Comparison | None) -> dict[str, Any]:

@@ -238,7 +238,7 @@ def components_of(company: CompanyResult) -> dict[str, Decimal]:
 
 def composition_chart(result: Result) -> Chart:
     rows = {company.company.key: components_of(company) for company in result.companies}
-    return stacked_bars("Composición de la retribución de cada empresa, sin incentivo", rows, as_shares=True)
+    return stacked_bars("Composición de la retribución de cada empresa, sin incentivo", rows)
 
 
 def first_incentive_table(result: Result) -> Table:

@@ -19,9 +19,9 @@ PLACEHOLDERS = {
 PASSAGES = {
     "antecedentes": PassageText(
         "Antecedentes",
-        "Desde el Real Decreto-ley 1/2019, de 11 de enero, el artículo 7.1.g) de la Ley 3/2013, de 4 de junio, "
-        "encomienda al regulador la metodología con la que se retribuye el transporte de energía eléctrica, y su "
-        "artículo 7.1 bis, la fijación de las cuantías.\n\n"
+        "Desde el Real Decreto-ley 1/2019, de 11 de enero, {organismo} establece la metodología con la que se "
+        "retribuye el transporte de energía eléctrica (artículo 7.1.g) de la Ley 3/2013, de 4 de junio) y fija sus "
+        "cuantías (artículo 7.1 bis).\n\n"
         "Esa metodología es la de {norma}. Se completa con las instalaciones tipo y los "
         "valores unitarios de inversión y de operación y mantenimiento vigentes, y con la tasa de retribución "
         "financiera, que en {ejercicio} es del {trf}.\n\n"

@@ -4,8 +4,9 @@ from baremo.allegations.documents import hearing_context
 from baremo.cases.confidential import REMOVED
 from baremo.cases.editions import Edition, Stage, paragraphs
 from baremo.cases.models import Calculation
-from baremo.cases.procedures import PassageText
-from baremo.core.output.pdf import render_pdf
+from baremo.cases.procedures import Layout, PassageText
+from baremo.cases.rich.composing import render_edition
+from baremo.core.output.placing import Placed
 from baremo.settlements.stranded.documents.tables import charges_table
 from baremo.settlements.stranded.explanations.amounts import both
 from baremo.settlements.stranded.models import PlanRequest
@@ -32,7 +33,7 @@ PASSAGES = {
     ),
     "fundamentos": PassageText(
         "Fundamentos de derecho",
-        "El artículo 18 del Real Decreto 2017/1997 permite al Ministerio, previo informe del regulador, autorizar "
+        "El artículo 18 del Real Decreto 2017/1997 permite al Ministerio, una vez que informa {organismo}, autorizar "
         "como excepción un plan de financiación con "
         "cargo a esa asignación, si la empresa atraviesa especiales dificultades financieras o sufre una parada "
         "técnica larga ajena a su gestión. Antes debe oírse por separado a las demás generadoras.\n\n"
@@ -55,6 +56,10 @@ def figures(calculation: Calculation) -> dict[str, str]:
 
 
 def report_pdf(calculation: Calculation, edition: Edition) -> bytes:
+    return render_edition(report_layout(calculation, edition), edition)
+
+
+def report_layout(calculation: Calculation, edition: Edition) -> Layout:
     case, audience = calculation.case, edition.audience
     plan, terms, cited = assessment_of(calculation), terms_of(calculation), figures(calculation)
     request = PlanRequest.objects.filter(case=case).first()
@@ -67,10 +72,10 @@ def report_pdf(calculation: Calculation, edition: Edition) -> bytes:
         "figures": cited,
         "request": request,
         "requested": both(request.value) if request and audience.sees(request.party.key) else REMOVED,
-        "text": {key: edition.paragraphs(key, passage.default, cited) for key, passage in PASSAGES.items()},
+        "text": edition.passages(PASSAGES),
         "reasons": paragraphs(audience.text(terms.reasons, terms.party.key)),
         "rectification_reason": audience.text(case.rectification_reason),
         **hearing_context(edition),
-        "table": charges_table(plan),
+        "placed": Placed(charges_table(plan)),
     }
-    return render_pdf("stranded/report.html", context, edition.stamp)
+    return Layout("stranded/report.html", context)

@@ -1,0 +1,35 @@
+import base64
+import io
+
+from django import forms
+
+_LARGEST = (900, 300)
+_MOST_PIXELS = 25_000_000
+
+
+class IssuingBodyForm(forms.ModelForm):
+    new_logo = forms.ImageField(label="Logotipo", required=False, help_text="PNG o JPEG. Encabeza cada documento.")
+    drops_logo = forms.BooleanField(label="Quitar el logotipo actual", required=False)
+
+    def clean_new_logo(self) -> str:
+        """Drawn again as a small PNG, so that nothing else of the file is kept."""
+        from PIL import Image
+
+        if not (received := self.cleaned_data["new_logo"]):
+            return ""
+        try:
+            with Image.open(received, formats=("PNG", "JPEG")) as image:
+                if image.width * image.height > _MOST_PIXELS:
+                    raise forms.ValidationError("La imagen es demasiado grande.")
+                logo = image.convert("RGBA")
+        except OSError as error:
+            raise forms.ValidationError("Debe ser una imagen PNG o JPEG, y estar entera.") from error
+        logo.thumbnail(_LARGEST)
+        logo.info.clear()
+        logo.save(content := io.BytesIO(), "PNG")
+        return base64.b64encode(content.getvalue()).decode()
+
+    def save(self, commit: bool = True) -> object:
+        if self.cleaned_data["new_logo"] or self.cleaned_data["drops_logo"]:
+            self.instance.logo = self.cleaned_data["new_logo"]
+        return super().save(commit)
