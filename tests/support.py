@@ -83,4 +83,5 @@ def doubts_in(response):
 def confirm(client, address, data=None):
     """Send a check page's form with every doubt that it shows acknowledged."""
     review = client.get(address).context.get("review")
-    return client.post(address, {**(data or {}), "acknowledged": [doubt.key for doubt in review.doubts]}, follow=True)
+    ticks = {"acknowledged": [doubt.key for doubt in review.doubts], "reviewed": review.fingerprint}
+    return client.post(address, {**(data or {}), **ticks}, follow=True)

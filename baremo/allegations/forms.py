@@ -47,6 +47,13 @@ class BriefForm(Form):
         help_text="El mismo escrito sin lo confidencial. Borre el texto: un recuadro negro encima no lo oculta.",
     )
 
+    def clean(self) -> None:
+        for name in ("brief", "public_version"):
+            if others := [
+                file.name for file in self.cleaned_data.get(name, ()) if not file.name.lower().endswith(".pdf")
+            ]:
+                self.add_error(name, f"«{others[0]}» no es un PDF. Desmárquelo y suba el escrito guardado como PDF.")
+
 
 class AnswerForm(Form):
     summary = MarkedProse(

@@ -7,7 +7,7 @@ from datetime import date
 
 from django.urls import reverse
 
-from baremo.allegations.documents import LONGEST_QUOTATION
+from baremo.allegations.documents import LONGEST_QUOTATION, content_of
 from baremo.allegations.models import Allegation, Answer, Claim, Decision, Point
 from baremo.allegations.selectors import Standing, case_standings, considered_in, descriptions
 from baremo.cases.confidential import REMOVED, marked_in, redact
@@ -117,6 +117,7 @@ def before_filing(allegation: Allegation, *, declares_none: bool) -> Review:
             ("Plazo", f"Hasta el {short_date(last_day)}"),
         ]
     )
+    review.version = content_of(allegation)
     if counted_on > (last_day or date.max) and not allegation.is_comment:
         review.doubts.append(Doubt(f"Quedará fuera del plazo, que acabó el {short_date(last_day)}."))
     if declares_none and allegation.evidence.exists() and not allegation.received_on_paper:
@@ -142,7 +143,7 @@ def _public_file_doubts(allegation: Allegation) -> Iterator[Doubt]:
         runs = Text(text).telltales()
         if any(re.search(r"\w", passage) for passage in marked_in(text)):
             yield Doubt(f"«{name}» se publica entero, y tiene texto entre marcas de confidencialidad.")
-        elif any(other and len(runs) >= len(other) and len(other & runs) > len(other) / 2 for other in reserved):
+        elif any(other and len(runs) >= len(other) and len(other & runs) > len(other) / 4 for other in reserved):
             yield Doubt(f"«{name}» se publica, y no es más breve que su versión confidencial. ¿Están al revés?")
 
 

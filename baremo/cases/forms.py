@@ -6,10 +6,10 @@ from baremo.cases.confidential import END, START, check_marks
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience
 from baremo.cases.models import Case, Notification, ServiceRecord, Visibility
 from baremo.cases.procedures import PROCEDURES, procedure_of
-from baremo.cases.services.transitions import LONGEST_HEARING
+from baremo.cases.services.transitions import LONGEST_HEARING, check_hearing_days
 from baremo.core.errors import UserError
 from baremo.core.forms import DayField, FileField, FilesField, Form, Prose
-from baremo.core.models import Party, Role, Upload, User
+from baremo.core.models import Party, Role, StoredFile, Upload, User
 from baremo.core.uploads.kinds import KINDS
 
 
@@ -77,6 +77,12 @@ class HearingForm(Form):
         required=False,
         help_text="Solo si se tramita con urgencia, que permite bajar de diez días a cinco. Lo verán los interesados.",
     )
+
+    def clean(self) -> None:
+        try:
+            check_hearing_days(self.cleaned_data.get("days", LONGEST_HEARING), self.cleaned_data.get("urgency", ""))
+        except UserError as error:
+            self.add_error("days", str(error))
 
 
 class ExtensionForm(Form):
@@ -237,7 +243,12 @@ class ServiceForm(Form):
         widget=forms.DateTimeInput({"type": "datetime-local"}),
         help_text="Las del acceso o el rechazo en la DEHú, o las de la publicación en el BOE.",
     )
-    receipt = FileField(label="Justificante")
+    receipt = FilesField(label="Justificante")
+
+    def clean_receipt(self) -> StoredFile:
+        if len(received := self.cleaned_data["receipt"]) > 1:
+            raise forms.ValidationError("Deje un solo fichero.")
+        return received[0]
 
 
 class MessageForm(Form):

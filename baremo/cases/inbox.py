@@ -169,7 +169,10 @@ def _describe(user: User, notification: Notification) -> tuple[str, str]:
     if user.is_regulator:
         return f"{notification.case}: requerimiento sin responder", f"{notification.party}: {notification.title}"
     if notification.opened_at is None:
-        return f"{notification.case}: abrir una notificación", f"{notification.status} · {notification.party}"
+        return (
+            f"{notification.case}: abrir una notificación",
+            f"{notification.get_kind_display()} del {moment(notification.sent_at)} · {notification.party}",
+        )
     return f"{notification.case}: responder a un requerimiento", notification.title
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from baremo.cases.confidential import REMOVED, marked_in, redact
 from baremo.cases.editions import PUBLIC, Audience
-from baremo.cases.matching import Text, present
+from baremo.cases.matching import Text, present, roundings_in
 from baremo.cases.models import Case, Document, FoundLeak, Release, Visibility
 from baremo.cases.procedures import PROCEDURES, Secret, Writing, procedure_of
 from baremo.cases.writings import lineage, writings_of
@@ -108,6 +108,8 @@ class Secrets:
         known: list[Text] | None = None
         for writing, shown in texts:
             text = Text(shown.replace(REMOVED, "\n"))
+            for value, margin, spelling in roundings_in(text.text):
+                text.figures |= {figure: spelling for figure in figures if abs(figure - value) <= margin}
             quoted, repeated = present(set(runs), [text]), figures.keys() & text.figures
             if not (quoted or repeated):
                 continue

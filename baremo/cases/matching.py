@@ -21,6 +21,14 @@ _YEARS = range(1900, 2101)
 Words = tuple[str, ...]
 
 
+def roundings_in(text: str) -> Iterator[tuple[Decimal, Decimal, str]]:
+    """The figures in thousands or millions that have two digits or more: each, how far off it may be, and its spelling."""
+    for found in _FIGURE.finditer(text):
+        whole, decimals, scale = re.sub(r"\D", "", found[1]), found[2] or "", _SCALES.get((found[3] or "").lower())
+        if scale and len((whole + decimals).strip("0")) > 1:
+            yield Decimal(f"{whole}.{decimals}") * scale, Decimal(scale) / 2 / 10 ** len(decimals), found[0].strip()
+
+
 def figures_in(text: str) -> Iterator[tuple[Decimal, str]]:
     """The figures that would give something away, each with its spelling. Small numbers and years would not."""
     for found in _FIGURE.finditer(text):

@@ -49,12 +49,14 @@ def before_hearing(case: Case, days: int | None) -> Review:
 def before_approval(case: Case) -> Review:
     parties = list(case.parties.all())
     review, notifications = _of_issuing(case, parties), reverse("cases:notifications", args=[case.pk])
+    if procedure_of(case).is_signed and not IssuingBody.load().member_names:
+        review.doubts.append(Doubt("En «Órgano emisor» no consta ningún consejero: solo saldrán los que indique aquí."))
     if blank := _blank_signatories(case):
         review.blockers.append(f"{blank} Un administrador debe completarlo en «Órgano emisor».")
     missed = unserved(case)
     if interested := [party for party in missed if party in parties]:
         review.blockers.append(
-            f"La audiencia no se ha notificado a {named(interested)}: sin cuenta, no puede abrirla. Un instructor debe "
+            f"La audiencia no se ha notificado a {named(interested)}. Sin cuenta, no puede abrirla. Un instructor debe "
             "practicarla por la DEHú o en el BOE y anotarlo en «Notificaciones», y dejar correr su plazo."
         )
     if council := [party for party in missed if party not in parties]:
@@ -77,9 +79,11 @@ def before_approval(case: Case) -> Review:
     return review
 
 
-def before_publication(case: Case) -> Review:
+def before_publication(case: Case, published_on: date | None = None, reference: str = "") -> Review:
     review = Review(_facts(case, case.approved) if case.approved else [])
     review.facts.append(("Aprobación", f"{short_date(case.approved_on)}, por {case.approved_by}"))
+    if published_on and f"-{published_on.year}-" not in reference:
+        review.doubts.append(Doubt(f"La referencia {reference} no es de {published_on.year}, el año de ese BOE."))
     sent = with_terms(case.notifications.filter(documents__kind=Document.Kind.RESOLUTION).distinct())
     if missed := [found.party for found in sent if found.is_undelivered]:
         text = f"Lo aprobado aún no se ha notificado a {named(missed)}."
@@ -107,14 +111,17 @@ def public_edition(case: Case) -> list[Document]:
     return list(drafts.filter(revision=case.revision, calculation=case.latest_calculation()).order_by("-pk")[:1])
 
 
+def leak_blockers(case: Case) -> list[str]:
+    return [*map(str, leaks[:5]), REMEDY] if (leaks := open_leaks(case)) else []
+
+
 def _of_issuing(case: Case, notified: list[Party]) -> Review:
-    review = Review(notified=notified)
+    review = Review(notified=notified, version=case.revision)
     if (calculation := case.latest_calculation()) is None or case.has_ended:
         return review
     review.facts = _facts(case, calculation)
     _compare(review, case, calculation)
-    if leaks := open_leaks(case):
-        review.blockers += [*map(str, leaks[:5]), REMEDY]
+    review.blockers += leak_blockers(case)
     review.doubts += (doubt for source in contributors(case) for doubt in source.doubts(case, calculation))
     review.doubts += _unanswered_requests(case)
     if composition := outline.composition_of(case):
@@ -122,7 +129,7 @@ def _of_issuing(case: Case, notified: list[Party]) -> Review:
         review.doubts += outline.doubts(case, composition)
     if unreachable := without_account(notified):
         review.doubts.append(
-            Doubt(f"No hay cuenta en Baremo para {named(unreachable)}: habrá que notificar por la DEHú o en el BOE.")
+            Doubt(f"Por no tener cuenta, habrá que notificar por la DEHú o en el BOE a {named(unreachable)}.")
         )
     return review
 

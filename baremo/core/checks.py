@@ -32,6 +32,13 @@ class Review:
     notified: list[Party] = field(default_factory=list)
     blockers: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    version: object = None
+    """Plain data that changes with whatever else the page shows."""
+
+    @property
+    def fingerprint(self) -> str:
+        rows = [[list(map(str, row)) for row in table.rows] for table in self.tables]
+        return digest_of([self.facts, rows, [party.pk for party in self.notified], self.version])[:16]
 
 
 def named(names: Iterable[object]) -> str:

@@ -91,7 +91,7 @@ def test_a_late_comment_holds_nothing_up(desk, case, today):
     drafting.save_point(desk.officer, Point(allegation=late), "Tarde", "Muy tarde.", False)
     filing.file_allegation(desk.officer, late)
     desk.advance(case, State.RESOLVED)
-    assert ("fuera de plazo, que no se valoran: 1" in printed(case), "Muy tarde" in printed(case)) == (True, False)
+    assert ("No se valora 1 comentario" in printed(case), "Muy tarde" in printed(case)) == (True, False)
 
 
 def test_comments_have_limits(desk, case):

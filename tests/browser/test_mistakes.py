@@ -51,7 +51,7 @@ def test_a_brief_with_a_secret_from_its_filing_to_the_public_edition(desk, case,
     officer.get_by_label("Motivación").fill(f"Es cierto que {SECRET}.")
     press(officer, "Guardar la respuesta")
     sees(officer, "La versión pública revelaría")
-    follow(officer, "márquelo o libérelo")
+    follow(officer, "Márquelo o libérelo")
     officer.get_by_role("link", name="Respuesta al punto").click()
     officer.get_by_label("Motivación").fill(f"Es cierto que [INICIO CONFIDENCIAL]{SECRET}[FIN CONFIDENCIAL].")
     press(officer, "Guardar la respuesta")

@@ -3,6 +3,8 @@
 import json
 from collections import Counter
 
+from django.utils import timezone
+
 from baremo.allegations.models import Answer, Decision
 from baremo.cases.editions import PUBLIC, Stage
 from baremo.cases.models import Case
@@ -149,7 +151,7 @@ def test_the_real_case(sign_in, lay_out_only):
     sees(approver, "Aprobado por")
     officer.reload()
     follow(officer, "Registrar la publicación en el BOE")
-    officer.get_by_label("Referencia del BOE").fill("BOE-A-2023-1")
+    officer.get_by_label("Referencia del BOE").fill(f"BOE-A-{timezone.localdate().year}-1")
     confirm(officer, "Registrar la publicación en el BOE")
 
     visitor = sign_in()

@@ -1,5 +1,7 @@
 """2027, from an instance with nothing but its people to the published resolution."""
 
+from django.utils import timezone
+
 from baremo.cases.editions import PUBLIC, Stage
 from tests.browser.steps import confirm, download, follow, press, sees, take_step
 from tests.support import pdf_text
@@ -84,7 +86,7 @@ def test_refused_at_the_hearing_confirmed_and_published(desk, sign_in, lay_out_o
     sees(approver, "Aprobado por")
     officer.reload()
     follow(officer, "Registrar la publicación en el BOE")
-    officer.get_by_label("Referencia del BOE").fill("BOE-A-2026-1")
+    officer.get_by_label("Referencia del BOE").fill(f"BOE-A-{timezone.localdate().year}-1")
     confirm(officer, "Registrar la publicación en el BOE")
 
     visitor = sign_in()

@@ -1,13 +1,18 @@
+from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from baremo.allegations.services import drafting
 from baremo.allegations.services.assessing import answer_point
 from baremo.cases.models import Reply, State
 from baremo.cases.services import opening, transitions
 from baremo.cases.services.notifications import open_notification, request_from
 from baremo.core.models import AuditEntry
+from baremo.remuneration.transmission.selectors.results import summary_of
+from baremo.remuneration.transmission.selectors.reviews import _implausible
 from tests.support import confirm, doubts_in, name_signatories
 
 pytestmark = pytest.mark.usefixtures("no_pdfs")
@@ -113,3 +118,27 @@ def test_a_reply_is_reviewed_and_keeps_its_files(desk):
     assert ("no ha elegido ninguno" in doubt.text, Reply.objects.count()) == (True, 0)
     client.post(address, {"text": "No hay error.", "documents-kept": token, "acknowledged": doubt.key})
     assert Reply.objects.get().documents.get().file.name == "acta.txt"
+
+
+def test_a_stale_page_does_nothing(desk):
+    case = desk.case_in(State.PROPOSAL)
+    client, address = desk.client(desk.officer), step(case, "abrir-audiencia")
+    seen = client.get(address).context["review"]
+    desk.correct(case, ("U-1", "unidades", "2"))
+    desk.calculate(case)
+    sent = {"days": 20, "acknowledged": [doubt.key for doubt in seen.doubts], "reviewed": seen.fingerprint}
+    assert "ha cambiado desde que abrió" in client.post(address, sent).text
+    confirm(client, address, {"days": 20})
+
+    draft = desk.draft(case, desk.ree)
+    company, address = desk.client(desk.ree), f"{draft.allegation.get_absolute_url()}presentar/"
+    seen = company.get(address).context["review"]
+    drafting.save_point(desk.ree, draft, "Un punto", "Nota interna sin revisar", False)
+    assert "ha cambiado desde que abrió" in company.post(address, {"reviewed": seen.fingerprint}).text
+
+
+def test_a_rate_typed_as_a_fraction_is_doubted(desk):
+    summary = summary_of(desk.calculate(desk.open()), None)
+    assert list(_implausible(summary, "")) == []
+    slip = replace(summary, terms={**summary.terms, "trf": replace(summary.terms["trf"], value=Decimal("0.0658"))})
+    assert "es del 0,0658 %" in next(_implausible(slip, "")).text

@@ -63,6 +63,7 @@ def test_which_figures_are_distinctive(text, figures):
     ("reasons", "found"),
     [
         ("«La POLIZA contratada, con la aseguradora, cubre».", ["La POLIZA contratada, con la aseguradora, cubre"]),
+        ("Un seguro de 3,48 M€, y no de 3,4 millones.", ["3,48 M€"]),
         ("El seguro de 3482117,5 no se reconoce.", ["3482117,5"]),
         (f"Dice que [INICIO CONFIDENCIAL]{SECRET}[FIN CONFIDENCIAL].", []),
         ("Pedimos más O&M, dice, y la póliza contratada no lo justifica.", []),

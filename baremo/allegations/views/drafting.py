@@ -102,6 +102,9 @@ def add_brief(request: Request, pk: int) -> HttpResponse:
         save,
         done="Subido al borrador. Aún falta presentarlo.",
         title="Subir el escrito en PDF",
+        introduction="Se añade a lo ya subido: si lo sustituye, quite el anterior en «Adjuntos»."
+        if allegation.evidence.exists()
+        else "",
         submit="Subir",
         crumbs=allegation_crumbs(request, allegation),
     )

@@ -87,7 +87,8 @@ def allegation_page(request: Request, pk: int) -> HttpResponse:
     total_worth, point_worths = next(worth), [next(worth) for _ in standings]
     described = dict(zip(claims, zip(selectors.descriptions(allegation, claims), worth, strict=True), strict=True))
     # The officer's work in progress is not the party's to see.
-    shows_assessment = request.user.is_regulator or case.approved_id is not None
+    put_away = selectors.set_aside_in(case).filter(allegation=allegation).first()
+    shows_assessment = not put_away and (request.user.is_regulator or case.approved_id is not None)
     may_assess = request.user.is_officer and case.is_editable and allegation.filed_at
 
     def shown(standing: Standing) -> dict[str, Any]:
@@ -115,7 +116,7 @@ def allegation_page(request: Request, pk: int) -> HttpResponse:
         "receipt": Receipt.objects.filter(allegation=allegation).select_related("document").first(),
         "may_assess": may_assess,
         "may_set_aside": request.user.is_officer and allegation.filed_at and not (allegation.party or case.has_ended),
-        "set_aside": selectors.set_aside_in(case).filter(allegation=allegation).first(),
+        "set_aside": put_away,
         "crumbs": list_crumbs(request, allegation),
     }
     return render(request, "allegations/allegation.html", context)

@@ -86,7 +86,7 @@ def _log(user: User, record: ServiceRecord, action: str, summary: str, sha256: s
 
 def _file(record: ServiceRecord, file: StoredFile, code: str = "") -> Document:
     sent = record.notification
-    title = f"Justificante de una notificación a {sent.party}. {record.get_kind_display()}"
+    title = f"Justificante de una notificación a {sent.party}: {record.get_kind_display()}"
     fields = {"visibility": Visibility.OWNER, "party": sent.party, "code": code}
     return file_document(record.recorded_by, sent.case, Document.Kind.OTHER, title, file, **fields)
 

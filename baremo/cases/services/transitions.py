@@ -64,10 +64,7 @@ def move(user: User, case: Case, key: str, reason: str = "") -> None:
             notify(user, case, party, Notification.Kind.NOTICE, "Archivo del expediente", f"Motivo: {reason}")
 
 
-@writes
-def start_hearing(user: User, case: Case, days: int, urgency: str = "") -> Job:
-    """`urgency` is the reason of public interest for which the procedure is declared urgent, if it is."""
-    _begin(user, case, OPEN_HEARING)
+def check_hearing_days(days: int, urgency: str) -> None:
     if not 1 <= days <= LONGEST_HEARING:
         raise UserError(f"El plazo debe estar entre 1 y {LONGEST_HEARING} días hábiles.")
     if days < (SHORTEST_HEARING // 2 if urgency.strip() else SHORTEST_HEARING):
@@ -75,6 +72,13 @@ def start_hearing(user: User, case: Case, days: int, urgency: str = "") -> Job:
             f"La audiencia no puede durar menos de {SHORTEST_HEARING} días hábiles, o de {SHORTEST_HEARING // 2} si se "
             "motiva su urgencia (arts. 82.2 y 33 de la Ley 39/2015)."
         )
+
+
+@writes
+def start_hearing(user: User, case: Case, days: int, urgency: str = "") -> Job:
+    """`urgency` is the reason of public interest for which the procedure is declared urgent, if it is."""
+    _begin(user, case, OPEN_HEARING)
+    check_hearing_days(days, urgency)
     return _enqueue(user, case, "hearing", f"Apertura de la audiencia de {case}", days=days, urgency=urgency.strip())
 
 

@@ -17,7 +17,7 @@ def warned(request: Request, case: Case, response: HttpResponse) -> HttpResponse
     """A form page's response, with a warning if what it has saved leaves a secret in sight."""
     if request.method == "POST" and isinstance(response, HttpResponseRedirect) and (leaks := open_leaks(case)):
         url = reverse("cases:leaks", args=[case.pk])
-        text = format_html('{} No se emitirá así: <a href="{}">márquelo o libérelo</a>.', leaks[-1], url)
+        text = format_html('{} Sale en: {}. <a href="{}">Márquelo o libérelo</a>.', leaks[-1], leaks[-1].place, url)
         messages.warning(request, text)
     return response
 

@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.utils import timezone
 
 from baremo.cases import forms, reviews, workflow
-from baremo.cases.models import Case
+from baremo.cases.models import Case, State
 from baremo.cases.selectors import opinion_open_to
 from baremo.cases.services import transitions
 from baremo.cases.services.opinions import give_opinion
@@ -16,6 +16,7 @@ from baremo.cases.views.frame import case_crumbs, case_or_404
 from baremo.cases.workflow import TRANSITIONS
 from baremo.core.access import Request, for_officers, for_staff, require
 from baremo.core.checks import Review
+from baremo.core.errors import UserError
 from baremo.core.forms import Form
 from baremo.core.models import IssuingBody, Job, User
 from baremo.core.views.checks import check_page
@@ -59,7 +60,12 @@ def step(request: Request, pk: int, key: str) -> HttpResponse:
     initial = {"revision": case.revision, "published_on": timezone.localdate(), "session_on": timezone.localdate()}
     form = bind(request, form_class, initial=model_to_dict(IssuingBody.load()) | initial)
 
+    # Once it awaits approval, its texts can no longer be marked.
+    leaks = reviews.leak_blockers(case) if transition.target == State.AWAITING_APPROVAL else []
+
     def take(form: Form) -> str:
+        if leaks:
+            raise UserError(" ".join(leaks))
         return (perform(request.user, case, form.cleaned_data) or case).get_absolute_url()
 
     context: dict[str, Any] = {
@@ -71,7 +77,9 @@ def step(request: Request, pk: int, key: str) -> HttpResponse:
     is_due = case.state in transition.sources
     blockers = transition.blockers(case, request.user) if is_due else [workflow.out_of_turn(transition, case)]
     if key not in _SPECIAL or not is_due:
-        return form_page(request, form, take, blockers=blockers if request.method == "GET" else [], **context)
+        return form_page(
+            request, form, take, blockers=[*blockers, *leaks] if request.method == "GET" else [], **context
+        )
     review = _review(case, key, form)
     review.blockers[:0] = blockers
     context |= {"case": case, "step": key, "edition": reviews.public_edition(case), "latest": case.latest_calculation()}
@@ -79,9 +87,12 @@ def step(request: Request, pk: int, key: str) -> HttpResponse:
 
 
 def _review(case: Case, key: str, form: Form) -> Review:
+    values = form.cleaned_data if form.is_valid() else {}
     if key == transitions.OPEN_HEARING.key:
-        return reviews.before_hearing(case, form.cleaned_data["days"] if form.is_valid() else None)
-    return reviews.before_approval(case) if key == transitions.APPROVE.key else reviews.before_publication(case)
+        return reviews.before_hearing(case, values.get("days"))
+    if key == transitions.APPROVE.key:
+        return reviews.before_approval(case)
+    return reviews.before_publication(case, values.get("published_on"), values.get("gazette_reference", ""))
 
 
 @for_officers

@@ -13,7 +13,7 @@ from django.utils.safestring import mark_safe
 from baremo.core import formatting
 
 register = template.Library()
-for _name in ("number", "euros", "signed_euros", "percent", "short_date", "long_date", "with_article"):
+for _name in ("number", "euros", "signed_euros", "percent", "short_date", "long_date", "with_article", "listing"):
     register.filter(_name, getattr(formatting, _name))
 
 

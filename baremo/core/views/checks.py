@@ -31,6 +31,8 @@ def check_page(
     def checked(form: F) -> str:
         if review.blockers:
             raise UserError("No se ha hecho nada: resuelva antes lo que lo impide.")
+        if request.POST.get("reviewed", review.fingerprint) != review.fingerprint:
+            raise UserError("No se ha hecho nada: esto ha cambiado desde que abrió la página. Revíselo de nuevo.")
         if left := sum(doubt.key not in ticked for doubt in review.doubts):
             raise UserError(f"No se ha hecho nada: hay {counted(left, 'aviso', 'avisos')} sin marcar.")
         if review.doubts:

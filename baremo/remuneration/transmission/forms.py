@@ -15,7 +15,7 @@ from baremo.core.intake import Column, IntakeError, Key, Number, Schema, read_ta
 from baremo.core.models import ParameterSet, Party, User
 from baremo.core.text import identity
 from baremo.remuneration.transmission.intake import corrections as files
-from baremo.remuneration.transmission.intake.grants import Claimable
+from baremo.remuneration.transmission.intake.grants import PARAMETER, Claimable, is_beyond_inventory
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, inventory_schema
 from baremo.remuneration.transmission.models import Disposal
 from baremo.remuneration.transmission.rules.parameters import BAYS, YEARS, Term
@@ -39,6 +39,8 @@ def _field_choice(*omitted: str) -> forms.ChoiceField:
 def _stored(form: forms.Form, column: str, schema: Schema) -> str:
     """The form's `value` as stored text, read as that column is."""
     field, text = files.value_field(column, schema), form.cleaned_data.get("value")
+    if text and column.startswith(PARAMETER):
+        text = text.removesuffix("%").strip()  # a parameter is typed in its own unit
     try:
         return field.dump(parse_typed(field, text)) if text else ""
     except forms.ValidationError as error:
@@ -181,6 +183,10 @@ class DecisionForm(ReasonedForm):
         self.fields["claims"] = forms.ModelMultipleChoiceField(
             point.claims.all(), error_messages={"required": "Marque al menos una pretensión."}
         )
+        if all(is_beyond_inventory(claim.field) for claim in point.claims.all()):
+            action: Any = self.fields["action"]
+            action.choices, action.initial = list(action.choices)[1:], None
+            self.fields["value"].help_text = "Solo para fijar otro valor. Con coma decimal."
 
     def clean(self) -> None:
         claims: Sequence[Claim] = self.cleaned_data.get("claims", ())

@@ -32,9 +32,7 @@ def before_approval(user: User, settlement: Settlement) -> Review:
     review.blockers = list(blockers(user, settlement))
     review.doubts = [Doubt(caution, settlement.get_absolute_url()) for caution in settlement.cautions]
     if unreachable := without_account(review.notified):
-        review.doubts.append(
-            Doubt(f"No hay cuenta en Baremo para {named(unreachable)}: habrá que notificar por otra vía.")
-        )
+        review.doubts.append(Doubt(f"Por no tener cuenta, habrá que notificar por otra vía a {named(unreachable)}."))
     return review
 
 

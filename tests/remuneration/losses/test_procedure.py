@@ -61,7 +61,12 @@ def test_the_order_that_adopts_it_reaches_the_settlements(desk, office, no_propo
     with pytest.raises(UserError, match="Indique la orden"):
         transitions.publish(desk.officer, case, day, "BOE-A-2022-1")
     url = f"{case.get_absolute_url()}tramite/publicar/"
-    form = {"order_reference": ORDER, "order_dated": day, "published_on": day, "gazette_reference": "BOE-A-2022-1"}
+    form = {
+        "order_reference": ORDER,
+        "order_dated": day,
+        "published_on": day,
+        "gazette_reference": f"BOE-A-{day.year}-1",
+    }
     assert "debe estar entre la de aprobación" in confirm(client, url, form | {"order_dated": day - timedelta(1)}).text
     page = text_of(confirm(client, url, form))
     assert ("Adoptado por orden" in page, ORDER in page, "Recurso hasta" in page) == (True, True, False)

@@ -57,6 +57,7 @@ def resolution_layout(named: InstallationTables, rectified: Comparison | None) -
         "formulas": {formula.key.removeprefix(PREFIX): formula for formula in result.formulas},
         "text": edition.passages(wording.PASSAGES),
         "rectification_reason": paragraphs(edition.audience.text(case.rectification_reason)) if case else [],
+        "without_inventory": _without_inventory(edition),
         **_operative(result, edition, rectified),
         **_memoria(named, rectified),
     }
@@ -64,6 +65,11 @@ def resolution_layout(named: InstallationTables, rectified: Comparison | None) -
     if result.is_projection:
         stamp = replace(stamp, watermark="PROYECCIÓN", footer=f"{stamp.footer} · {stamp.watermark.capitalize()}")
     return Layout("transmission/resolution/document.html", context | {"stamp": stamp})
+
+
+def _without_inventory(edition: Edition) -> list[str]:
+    read = edition.calculation.inputs if edition.calculation else {"names": {}}
+    return [name for key, name in sorted(read["names"].items()) if key not in read["inventories"]]
 
 
 def _operative(result: Result, edition: Edition, rectified: Comparison | None) -> dict[str, Any]:

@@ -153,7 +153,7 @@ def pool_table(result: Result) -> Table:
     if any(held.company.pool_return_2015 is not None for held in result.companies):
         columns.note("RI de 2015, de la que se calcula el valor", lambda c: c.company.pool_return_2015)
     columns.note("Valor de inversión del conjunto", lambda c: c.company.pool_value)
-    columns.note("Vida residual (años)", lambda c: None if c.pool_remaining is None else str(c.pool_remaining))
+    columns.note("Vida residual (años)", lambda c: None if c.pool_remaining is None else str(max(c.pool_remaining, 0)))
     columns.add("Retribución a la inversión", lambda c: c.pool_ri)
     _add_pool(columns, result, Total)
     return columns.table("Retribución de las instalaciones anteriores a 1998")

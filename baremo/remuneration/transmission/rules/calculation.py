@@ -47,8 +47,13 @@ from baremo.remuneration.transmission.rules.rulings import (
     ruling_limit,
 )
 from baremo.remuneration.transmission.rules.slips import slips
+from baremo.remuneration.transmission.rules.terms import QUALITY
 
 Progress = Callable[[float], None]
+_QUALITY_REMEDY = (
+    "D y D_anterior salen de los índices de indisponibilidad, y TIM, de tim o de ens_mwh y demanda_mwh en los datos "
+    "de las empresas. A una empresa que no los tenga, fíjele ahí su incentivo_calidad, aunque sea 0, con su motivo."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,7 +139,8 @@ def calculate(inputs: Inputs, parameters: Parameters, progress: Progress = lambd
         except FormulaError as error:
             refusals.append(str(error))
     if refusals:
-        raise FormulaError("\n".join(refusals))
+        remedy = [_QUALITY_REMEDY] if any(QUALITY.key in refusal for refusal in refusals) else []
+        raise FormulaError("\n".join([*refusals, *remedy]))
     warnings += (caution for r in results for caution in company_cautions(r, owned[r.company.key], parameters))
     plans = follow_plans(inputs.plans, assessed.lines, parameters, inputs.rulings)
     warnings += plan_cautions(plans, parameters.service_year)

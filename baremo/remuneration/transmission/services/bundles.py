@@ -47,7 +47,7 @@ def start_loading(user: User, case: Case, sent: Sequence[StoredFile], mark: Deci
     if not 1 <= len(sent) <= MOST_FILES:
         raise UserError(f"Elija entre 1 y {MOST_FILES} ficheros.")
     kept = [files.saved(file) for file in sent]
-    summary = f"Se cargan de una vez {listing(f'«{file.name}»' for file in kept)}"
+    summary = f"Se envían, para cargarlos juntos, {listing(f'«{file.name}»' for file in kept)}"
     log(user, case, "transmission.loading", summary, sha256=[file.sha256 for file in kept])
     back = reverse("transmission:load_files", args=[case.pk])
     title, chosen = f"Carga de los ficheros de {case}", [file.pk for file in kept]

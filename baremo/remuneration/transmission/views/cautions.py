@@ -12,9 +12,17 @@ from baremo.core.output.tables import Heading, Table, code
 from baremo.core.views.support import PAGE_SIZE, act, bind, form_page
 from baremo.remuneration.transmission.forms import DisposalForm
 from baremo.remuneration.transmission.models import Disposal
+from baremo.remuneration.transmission.rules.faults import Concern
 from baremo.remuneration.transmission.selectors.cautions import pending
 from baremo.remuneration.transmission.services import cautions
 from baremo.remuneration.transmission.views.results import calculation_or_404
+
+_COLUMNS: dict[str, str] = {
+    Concern.ESTIMATE: "vi_reconocido",
+    Concern.AUDIT: "vi_real",
+    Concern.RETIREMENT: "fecha_baja",
+}
+"""What a correction for each kind of warning usually changes."""
 
 
 @for_officers
@@ -36,11 +44,16 @@ def dispose(request: Request, pk: int) -> HttpResponse:
     title = "Avisos" if len(rows) == len(chosen) else f"Los {len(rows)} primeros"
     return form_page(
         request,
-        bind(request, DisposalForm, case=calculation.case),
+        bind(
+            request,
+            DisposalForm,
+            case=calculation.case,
+            initial={"column": _COLUMNS.get(chosen[0].concern)} if chosen else {},
+        ),
         save,
         done="Avisos tramitados.",
         title=f"Tramitar {counted(len(chosen), 'aviso', 'avisos')}",
-        introduction="Seguirán así aunque se calcule de nuevo. Si se requiere, la empresa lee el motivo.",
+        introduction="Lo tramitado sigue así al calcular de nuevo. Si se requiere, la empresa lee el motivo.",
         blockers=[] if chosen else ["No ha marcado ningún aviso pendiente."],
         columns=Table(title, [code("Sobre"), Heading("Aviso")], rows),
         submit="Tramitar",
