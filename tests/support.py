@@ -1,3 +1,4 @@
+import io
 import os
 import shutil
 import subprocess
@@ -6,8 +7,11 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import docx
 import pytest
 from django.db import connection
+from docx.text.paragraph import Paragraph
+from docx.text.run import Run
 from pypdfium2 import PdfDocument
 
 from baremo.core.models import IssuingBody
@@ -85,3 +89,30 @@ def confirm(client, address, data=None):
     review = client.get(address).context.get("review")
     ticks = {"acknowledged": [doubt.key for doubt in review.doubts], "reviewed": review.fingerprint}
     return client.post(address, {**(data or {}), **ticks}, follow=True)
+
+
+def saved_by_libreoffice(content, folder):
+    """A DOCX after LibreOffice has opened it and saved it in its own way."""
+    (folder / "borrador.docx").write_bytes(content)
+    command = [program("soffice"), f"-env:UserInstallation=file://{folder}/profile", "--headless", "--convert-to"]
+    subprocess.run(
+        [*command, "docx:MS Word 2007 XML", "--outdir", folder / "out", folder / "borrador.docx"],
+        check=True,
+        timeout=180,
+    )
+    return (folder / "out" / "borrador.docx").read_bytes()
+
+
+def edited_in_word(content, edit):
+    document = docx.Document(io.BytesIO(content))
+    edit(document)
+    document.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def run_with(document, text):
+    return next(
+        Run(found, Paragraph(found.getparent(), document))
+        for found in document.element.xpath("//w:r")
+        if text in found.text
+    )

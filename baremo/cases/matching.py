@@ -22,7 +22,7 @@ Words = tuple[str, ...]
 
 
 def roundings_in(text: str) -> Iterator[tuple[Decimal, Decimal, str]]:
-    """The figures in thousands or millions that have two digits or more: each, how far off it may be, and its spelling."""
+    """Each figure in thousands or millions with two digits or more, how far off it may be, and its spelling."""
     for found in _FIGURE.finditer(text):
         whole, decimals, scale = re.sub(r"\D", "", found[1]), found[2] or "", _SCALES.get((found[3] or "").lower())
         if scale and len((whole + decimals).strip("0")) > 1:

@@ -17,7 +17,7 @@ from baremo.core.errors import UserError
 from baremo.core.intake import read_table
 from baremo.core.models import AuditEntry, Instance, IssuingBody, Party, Role, StoredFile, User
 from baremo.core.parameters.store import install_official
-from baremo.demo import deficit, losses, settlements, stranded, transmission
+from baremo.demo import argument, deficit, losses, settlements, stranded, transmission
 from baremo.demo.playing import Interrupted, finish
 from baremo.remuneration.transmission.claims import InstallationClaims
 from baremo.remuneration.transmission.procedure import TRANSMISSION
@@ -39,7 +39,11 @@ _ACCOUNTS = {
     "ree": "representa a Red Eléctrica de España",
     "ufd": "representa a UFD",
 }
-ACCOUNTS = _ACCOUNTS | {name: role for part in _PARTS for name, role in part.ACCOUNTS.items()}
+ACCOUNTS = (
+    _ACCOUNTS
+    | {"letrado": "emite el informe jurídico"}
+    | {name: role for part in _PARTS for name, role in part.ACCOUNTS.items()}
+)
 _ROLES = {"instructor": Role.OFFICER, "revisor": Role.APPROVER, "admin": Role.ADMINISTRATOR}
 _PARTIES: dict[str, tuple[str, dict[str, object]]] = {
     "REE": ("Red Eléctrica de España, S.A.", {"is_transmission_owner": True, "is_system_operator": True}),
@@ -48,6 +52,7 @@ _PARTIES: dict[str, tuple[str, dict[str, object]]] = {
     "CCU": ("Consejo de Consumidores y Usuarios", {"kind": Party.Kind.ASSOCIATION, "in_advisory_council": True}),
     "DGC": ("Dirección General de Consumo", {"kind": Party.Kind.ADMINISTRATION, "in_advisory_council": True}),
 }
+_POST = "(Cargo de demostración)"
 _SUMMARY = "Resumen sintético de lo alegado en el expediente real. "
 CLAIMS_POINT = "Tipología de 48 posiciones"
 POINTS = {
@@ -107,7 +112,7 @@ def begin() -> dict[str, User]:
             "Indique otra carpeta en BAREMO_DATA_DIR u otra base de datos en DATABASE_URL."
         )
     Instance(is_demo=True, is_filling=True).save()
-    IssuingBody(president="Titular de demostración", secretary="Titular de demostración").save()
+    IssuingBody(president=_POST, members=_POST, secretary=_POST).save()
     return create_people()
 
 
@@ -127,8 +132,10 @@ def fill(users: dict[str, User], report: Callable[[int, str], None] = lambda per
         for index, (part, message) in enumerate(_PARTS.items()):
             report(50 + 50 * index // len(_PARTS), message)
             part.load(users)
+        User.objects.create_user("letrado", role=Role.COUNSEL)
     except Interrupted as error:
         stopped = str(error)
+    IssuingBody.objects.update(requires_clearance=True, requires_legal_opinion=True)
     Instance(is_demo=True).save()
     return stopped
 
@@ -163,6 +170,7 @@ def _hear(users: dict[str, User], case: Case) -> None:
         _write_points(user, allegation, POINTS.get(party.key, {}))
         finish(filing.file_allegation(user, allegation, declares_none=party.key not in POINTS))
     transitions.move(officer, case, "cerrar-audiencia")
+    argument.write(officer, case)
     finish(documents.start_draft(officer, case.calculations.get(number=2)))
 
 

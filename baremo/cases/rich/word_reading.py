@@ -84,6 +84,9 @@ def _take_links(root: Element, reading: Reading) -> None:
         kind, name, owner, *_ = [*map(unquote, link.get("href").removeprefix(LINK).split("/")), "", ""]
         if kind not in ("field", "ref"):
             continue
+        for call in reversed(link.xpath(".//sup[.//a]")):  # LibreOffice draws into a link the call that follows it
+            call.tail, link.tail = link.tail, None
+            link.addnext(call)
         if kind == "field":
             reading.figures.append((name, link.text_content()))
         marked = link.xpath(".//*[@data-confidential]/@data-confidential") or ([owner[:-1]] if owner else [])

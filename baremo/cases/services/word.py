@@ -1,15 +1,17 @@
 """The draft's way through Word. Its libraries are slow to import, so they are loaded when first needed."""
 
+import re
 import secrets
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from itertools import groupby
 
 from baremo.cases.matching import Text, present
 from baremo.cases.models import Case, WordCopy
 from baremo.cases.rich.comparing import difference
 from baremo.cases.rich.composing import ADDED, Composition
-from baremo.cases.rich.markup import secrets_in, visible_text
+from baremo.cases.rich.markup import paragraphs_of, secrets_in, visible_text
 from baremo.cases.rich.outline import shown
 from baremo.cases.services import texts
 from baremo.core import files
@@ -115,16 +117,39 @@ def _outside(before: list[str], after: list[str]) -> Iterator[str]:
         yield "Hay más cambios fuera de los textos."
 
 
-def _lost_marks(before: str, after: str, hidden: list[Text]) -> Iterator[str]:
+def _words(html: str) -> list[tuple[str, str | None]]:
+    """Each with whose secret it is."""
+    runs = (run for paragraph in paragraphs_of(html) for run in paragraph)
+    return [(word, run.secret_of) for run in runs for word in re.findall(r"\w+", run.field or run.text)]
+
+
+def _unmarked(before: str, after: str) -> Iterator[str]:
+    """The words that stay where they were, and that more people may now read."""
+    old, new = _words(before), _words(after)
+    matcher = SequenceMatcher(None, [word for word, _ in old], [word for word, _ in new], autojunk=len(old) > 3000)
+    for start, new_start, size in matcher.get_matching_blocks():
+        pairs = zip(old[start : start + size], new[new_start : new_start + size], strict=True)
+        for is_exposed, words in groupby(
+            pairs, lambda pair: pair[0][1] is not None and pair[1][1] not in (pair[0][1], "")
+        ):
+            if is_exposed:
+                yield " ".join(word for (word, _), _ in words)
+
+
+def _copied(before: str, after: str, hidden: list[Text]) -> list[str]:
+    """What has come into sight from a marked passage anywhere in the document."""
     was, now = Text(visible_text(before)), Text(visible_text(after))
     runs = {run for secret in hidden for run in secret.telltales()}
-    bare = [words for _, words in now.quotations(present(runs, [now]) - present(runs, [was]))]
+    quoted = [words for _, words in now.quotations(present(runs, [now]) - present(runs, [was]))]
     figures = {figure for secret in hidden for figure in secret.figures} - was.figures.keys()
-    bare = bare or [spelling for figure, spelling in now.figures.items() if figure in figures]
+    return quoted or [spelling for figure, spelling in now.figures.items() if figure in figures]
+
+
+def _lost_marks(before: str, after: str, hidden: list[Text]) -> Iterator[str]:
+    bare = list(_unmarked(before, after)) or _copied(before, after, hidden)
     for excerpt in bare:
-        yield f"SE HA PERDIDO UNA MARCA DE CONFIDENCIALIDAD: «{excerpt}» saldría en la versión pública."
-    owners_before, owners_after = ([owner for _, owner in secrets_in(html)] for html in (before, after))
-    if not bare and any(owners_after.count(owner) < owners_before.count(owner) for owner in owners_before):
+        yield f"SE HA PERDIDO UNA MARCA DE CONFIDENCIALIDAD: «{excerpt}» quedaría a la vista."
+    if not bare and len(list(secrets_in(after))) < len(list(secrets_in(before))):
         yield "FALTA ALGUNA MARCA DE CONFIDENCIALIDAD que tenía. Compruebe que lo que cubría se ha borrado."
 
 
