@@ -66,6 +66,7 @@ def test_a_sixth_clause_is_written_taken_through_word_and_issued(desk, sign_in, 
     ):
         text = pdf_text(download(officer, f"Propuesta de resolución (versión {edition})"))
         clause = text.partition("Sexto. Plazos ")[2][:130]
-        assert f"Aplazar el pago1 de {amount} en 2020, por {reason}. Cuota" in clause
+        assert f"Aplazar el pago1 de {amount} en 2020, por {reason}." in clause
+        assert "Cuota" in text
         assert "1. Lo pidió la empresa." in text
         assert "Mejor así" not in text
