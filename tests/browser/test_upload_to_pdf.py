@@ -33,5 +33,5 @@ def test_from_the_upload_to_the_downloaded_pdf(sign_in, tmp_path):
     officer.reload()
     text = pdf_text(download(officer, "Borrador de resolución (versión completa)"))
     # Tabla 11's pool of UFD, 97,235,000 / 40 · (1 + 3 · 0.060033), and the published adjustment.
-    for expected in ("RAP/DE/005/19", "2.868.673,16", "-7.440.000,00", "015-06870-LI", "ANEXO III", "BORRADOR"):
+    for expected in ("RAP/DE/005/19", "2.868.673,16", "-7.440.000,00", "015-06870-LI", "Anexo III", "BORRADOR"):
         assert expected in text

@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from baremo.cases.editions import COMPLETE, PUBLIC, Stage
 from baremo.cases.models import State
+from baremo.cases.rich.markup import secrets_in, visible_text
 from tests.browser.steps import download, follow, press, sees, take_step
 from tests.support import edited_in_word, pdf_text, run_with, saved_by_libreoffice
 
@@ -70,3 +71,33 @@ def test_a_sixth_clause_is_written_taken_through_word_and_issued(desk, sign_in, 
         assert "Cuota" in text
         assert "1. Lo pidió la empresa." in text
         assert "Mejor así" not in text
+
+
+PASTE = """(html) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/html", html);
+    document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+}"""
+
+
+def test_what_is_pasted_or_tabulated_under_the_mark_stays_confidential(desk, sign_in, settings):
+    settings.JOB_RUNNER = "inline"
+    case = desk.case_in(State.PROPOSAL)
+    officer = sign_in("instructor")
+    officer.goto(f"{case.get_absolute_url()}textos/tras-objeto/")
+    text, write = officer.get_by_role("textbox", name="Texto del documento"), officer.keyboard.type
+    text.click()
+    write("Público. ")
+    press(officer, "Confidencial")
+    officer.evaluate(PASTE, '<p style="margin:0">Vende <b>Kappa</b><span style="display:none">oculto</span></p>')
+    write(" pronto")
+    officer.get_by_label("Quién lee lo confidencial").select_option("REE")
+    expect(text).to_be_focused()
+    write(".")
+    press(officer, "Tabla")
+    write("Precio\t9")
+    press(officer, "Guardar")
+    sees(officer, "Guardado")
+    html = case.texts.get().html
+    assert visible_text(html).split() == ["Público."]
+    assert list(secrets_in(html)) == [("Vende Kappa pronto.", "REE"), ("Precio", "REE"), ("9", "REE")]

@@ -92,9 +92,9 @@ def test_the_public_edition_is_drafted_from_the_page_and_shown_until_the_case_ch
     client, address = desk.client(desk.officer), step(case, "abrir-audiencia")
     draft = {"audience": "publica", "step": "abrir-audiencia"}
     page = client.post(f"/calculos/{case.latest_calculation().pk}/borrador/", draft, follow=True)
-    assert (page.request["PATH_INFO"], len(page.context["edition"])) == (address, 1)
+    assert (page.request["PATH_INFO"], len(page.context["public_edition"])) == (address, 1)
     opening.write_passage(desk.officer, case, "observaciones", "Otra cosa.", None)
-    assert client.get(address).context["edition"] == []
+    assert client.get(address).context["public_edition"] == []
 
 
 def test_publishing_says_who_has_not_been_notified(desk, today):

@@ -14,6 +14,10 @@ from baremo.core.output.typesetting import typeset
     [
         ('<p onclick="x" style="color:red">a<script>b</script><img src="file:///etc/passwd"></p>', "<p>a</p>"),
         ('<h1>Título</h1><p><a href="http://example.org">enlace</a></p><p> </p>', "<p>Título</p><p>enlace</p>"),
+        ("10<sup>6</sup> <del>no</del>", "<p>10<sup>6</sup></p>"),
+        ('<table><tr><td rowspan="2">a</td><td colspan="2">b</td></tr><tr><td>c</td><td>d</td></tr></table>',
+         "<table><tr><td><p>a</p></td><td><p>b</p></td><td><p></p></td></tr>"
+         "<tr><td><p></p></td><td><p>c</p></td><td><p>d</p></td></tr></table>"),
         ("<ul><li>uno</li><li></li></ul>", "<ul><li><p>uno</p></li></ul>"),
         ('<p><span data-field="total">999 €</span></p>', '<p><span data-field="total"></span></p>'),
         ("<p><em><strong>a</strong></em><strong><em>b</em></strong></p>", "<p><strong><em>ab</em></strong></p>"),
@@ -84,6 +88,7 @@ def test_ordinals():
     [
         ("RI = VI / 40 · (1 + VR)", "RI = [VI|40] · (1 + VR)"),
         ("(a + b) / (c − d)", "[a + b|c − d]"),
+        ("(1 + i) ^ (1/365) − 1", "(1 + i)<sup>1/365</sup> − 1"),
         ("(a) · (b) / c", "[(a) · (b)|c]"),
         ("MAX(0; a / 2) · (1 + t)^n", "MAX(0; [a|2]) · (1 + t)<sup>n</sup>"),
     ],

@@ -148,7 +148,8 @@ def test_comments_never_reach_an_edition(desk, case):
 
 def test_a_year_starts_from_the_last_one_and_from_the_body_s_wording(desk, case):
     save(desk, case, "tras-objeto", f"<p>Es el año {field('ejercicio')}.</p>")
-    save(desk, case, "recursos", "<p>Texto de la casa.</p>", desk.admin)
+    assert "Texto de la casa." in save(desk, case, "recursos", "<p>Texto de la casa.</p>", desk.admin).text
+    assert "quítele antes" in save(desk, case, "objeto", '<span data-confidential="">Kappa</span>', desk.admin).text
     assert "Texto de la casa" not in printed(case)
     desk.advance(case, State.RESOLVED)
     following = desk.case_in(State.PROPOSAL, 2021)
@@ -225,3 +226,14 @@ def test_the_preview_has_the_logo_and_the_footnotes(desk, case):
     assert len(PdfReader(io.BytesIO(content)).pages[0].images) == 1
     for expected in ("Visto1 todo.", "1. Una nota.", "el Consejo de la Energía establece"):
         assert expected in pdf_text(content)
+
+
+def test_uncovering_a_passage_needs_a_second_confirmation(desk, case):
+    save(desk, case, "tras-objeto", '<p>Consta que <span data-confidential="">vende su filial</span>.</p>')
+    page = save(desk, case, "tras-objeto", "<p>Consta que vende su filial.</p>")
+    assert ("«vende su filial» quedaría a la vista" in page.text, 'name="uncovers"' in page.text) == (True, True)
+    assert "filial" not in printed(case, PUBLIC)
+    save(desk, case, "tras-objeto", "<p>Consta que vende su filial.</p>", uncovers="on")
+    assert "filial" in printed(case, PUBLIC)
+    titled = save(desk, case, "resuelve-nuevo", "<p>a</p>", title="[INICIO CONFIDENCIAL]Kappa[FIN CONFIDENCIAL]")
+    assert "no admite marcas" in titled.text

@@ -19,7 +19,7 @@ EVERYTHING = (
     '<span data-ref="resuelve-ajuste"></span><span data-footnote="">Nota con <span data-field="trf"></span> y '
     '<span data-confidential="">un secreto</span>.</span>. <span data-confidential="REE">El contrato con la '
     'aseguradora cuesta <span data-field="item:R-1:rom"></span> al año</span>.</p>'
-    "<blockquote><p>Una cita.</p></blockquote><ul><li><p>Uno</p></li><li><p>Dos</p></li></ul>"
+    "<blockquote><p>Una cita.</p></blockquote><ul><li><p>Uno</p></li><li><p>10<sup>6</sup></p></li></ul>"
     "<ol><li><p>Primero</p></li></ol>"
     "<table><tr><th><p>Año</p></th><th><p>Plazo</p></th></tr><tr><td><p>2024</p></td><td><p>Único</p></td></tr></table>"
 )
@@ -113,6 +113,9 @@ def test_files_that_change_nothing(desk, case, draft):
         document.paragraphs[3]._p.append(OxmlElement("w:ins"))
         document.paragraphs[3]._p[-1].append(OxmlElement("w:r"))
 
+    def hide(document):
+        run_with(document, "Una cita").font.hidden = True
+
     other = desk.case_in(State.PROPOSAL, 2021)
     for content, message in (
         (edited_in_word(draft, track), "cambios controlados"),
@@ -120,6 +123,8 @@ def test_files_that_change_nothing(desk, case, draft):
         (draft[: len(draft) // 2], "está dañado"),
         (b"%PDF", "No es un documento de Word"),
         (edited_in_word(draft, replacing("⟦fin⟧", "")), "Falta o sobra una marca"),
+        (edited_in_word(draft, replacing("⟦fin⟧", "⟦fin⟧ Y otra cosa.")), "Se ha escrito sobre una marca"),
+        (edited_in_word(draft, hide), "texto oculto"),
         (edited_in_word(draft, replacing("⟦copia", "")), "No es un borrador descargado"),
     ):
         with pytest.raises(UserError, match=message):

@@ -184,7 +184,8 @@ class Composition:
             name = span.get("data-field")
             if figure := self.fields.get(name):
                 span.text = figure.text if figure.owner is None or audience.sees(figure.owner) else REMOVED
-                span.set("title", figure.label)
+                if figure.owner and span.text != REMOVED:
+                    span.set("data-owner", figure.owner)
             else:
                 span.text = self._figures.get(name, MISSING)
             if span.text == MISSING:
@@ -205,7 +206,7 @@ class Composition:
         """The final HTML. It leaves the composition of no further use."""
         if self.faults and self.edition.stage is not Stage.DRAFT:
             raise UserError(" ".join(self.faults))
-        for formula in self.root.xpath("//p[@class='formula']"):
+        for formula in self.root.xpath("//*[@class='formula' or @class='step-formula']"):
             laid_out = parsed(typeset(" ".join(formula.text_content().split())))
             formula.text, formula[:] = laid_out.text, list(laid_out)
         for place in self.places.values():
@@ -213,6 +214,10 @@ class Composition:
                 table.set("class", "short")
         for clause in self.root.xpath("//*[@data-number]"):
             _print_number(clause)
+        for heading in self.root.xpath("//h2[@data-optional]"):
+            section = heading.getparent()
+            if not section.xpath(".//p | .//table"):
+                section.drop_tree()
         for wrapper in self.root.xpath("//div[@data-text or @data-table]"):  # the stylesheet relates neighbours
             wrapper.drop_tag()
         return dom.tostring(self.root, encoding="unicode", doctype="<!doctype html>")
@@ -241,7 +246,9 @@ def _print_number(clause: Element) -> None:
     if is_headed:
         clause.insert(0, number)
     else:
-        first = clause.xpath(".//p")[0]
+        first = clause.xpath(".//*[self::p or self::table or self::ul or self::ol or self::blockquote]")[0]
+        if first.tag != "p":
+            clause.insert(0, first := dom.Element("p", {"class": "lead-in"}))
         number.tail, first.text = f" {first.text or ''}", None
         first.insert(0, number)
 

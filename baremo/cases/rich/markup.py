@@ -1,8 +1,8 @@
 """The stored form of a text: HTML from a short allow-list, written in one way only.
 
-Blocks are paragraphs, quotations, lists and tables. Within a paragraph there is emphasis, and a `span` with one of
-`data-field` or `data-ref` (empty, filled in when it is composed), `data-footnote`, or `data-confidential` (whose value
-is the key of the party that may read it, if any).
+Blocks are paragraphs, quotations, lists and tables. Within a paragraph there are emphasis, indices, and a `span` with
+one of `data-field` or `data-ref` (empty until it is composed), `data-footnote`, or `data-confidential` (whose value is
+the key of the party that may read it, if any).
 """
 
 import re
@@ -25,10 +25,13 @@ TYPED_AMOUNT = re.compile(
 _CONTAINERS = {"blockquote": "", "li": "", "td": "", "th": "", "ul": "li", "ol": "li", "tr": "td th", "table": "tr"}
 """With the children that each may have, where these are not blocks."""
 _BLOCKS = {"p", "blockquote", "ul", "ol", "table"}
-_TAGS = {*_CONTAINERS, "p", "br", "em", "strong", "span"}
+_TAGS = {*_CONTAINERS, "p", "br", "em", "strong", "sub", "sup", "span"}
 _ATTRIBUTES = {"span": {"data-field", "data-ref", "data-footnote", "data-confidential"}}
+_ATTRIBUTES |= {cell: {"colspan", "rowspan"} for cell in ("td", "th")}
+_DROPPED = {"script", "style", "s", "strike", "del"}
+"""With their content: what is struck out was meant to go."""
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff⟦⟧]")
-_DEEPEST = 12
+_DEEPEST, _WIDEST = 12, 20
 
 
 class Run(NamedTuple):
@@ -42,6 +45,8 @@ class Run(NamedTuple):
     secret_of: str | None = None
     """None if it is public, and empty if only the regulator may read it."""
     is_note: bool = False
+    script: str = ""
+    """Empty, `sub` or `sup`."""
 
 
 def parsed(html: str) -> Element:
@@ -61,6 +66,7 @@ def runs_of(element: Element, like: Run | None = None) -> Iterator[Run]:
         is_bold=like.is_bold or element.tag == "strong",
         is_italic=like.is_italic or element.tag == "em",
         secret_of=element.get("data-confidential") if like.secret_of is None else like.secret_of,
+        script=element.tag if element.tag in ("sub", "sup") else like.script,
         is_note=like.is_note or "data-footnote" in element.attrib,
     )
     if element.get("data-field") or element.get("data-ref"):
@@ -82,6 +88,7 @@ _WRAPPERS: list[Callable[[Run], tuple[str, str]]] = [
     ),
     lambda run: ("<strong>", "</strong>") if run.is_bold else ("", ""),
     lambda run: ("<em>", "</em>") if run.is_italic else ("", ""),
+    lambda run: (f"<{run.script}>", f"</{run.script}>") if run.script else ("", ""),
 ]
 
 
@@ -137,7 +144,23 @@ def _blocks(parent: Element, depth: int = 0) -> str:
     return "".join([*parts, _paragraph(loose)])
 
 
+def _unmerge(table: Element) -> None:
+    """A merged cell keeps its text, and leaves empty the others that it covered, so that no column moves."""
+    rows = table.findall("tr")
+    for column in range(_WIDEST):
+        for index, row in enumerate(rows):
+            if column < len(row):
+                cell = row[column]
+                across, down = (cell.attrib.pop(name, "") for name in ("colspan", "rowspan"))
+                if across.isdecimal() and int(across[:3]) > 1:
+                    cell.addnext(dom.Element(cell.tag, {"colspan": str(int(across[:3]) - 1), "rowspan": down}))
+                for below in rows[index + 1 : index + int(down[:3])] if down.isdecimal() else ():
+                    below.insert(column, dom.Element("td"))
+
+
 def _container(element: Element, depth: int) -> str:
+    if element.tag == "table":
+        _unmerge(element)
     if allowed := _CONTAINERS[element.tag].split():
         content = "".join(_container(child, depth) for child in element if child.tag in allowed)
     else:
@@ -147,7 +170,7 @@ def _container(element: Element, depth: int) -> str:
 
 def cleaned(html: str) -> str:
     """Any HTML, as it is stored."""
-    safe = nh3.clean(_UNPRINTABLE.sub("", html), tags=_TAGS, attributes=_ATTRIBUTES, generic_attribute_prefixes=set())
+    safe = nh3.clean(_UNPRINTABLE.sub("", html), tags=_TAGS, attributes=_ATTRIBUTES, clean_content_tags=_DROPPED)
     stored = _blocks(parsed(_UNPRINTABLE.sub("", safe)))
     check_marks(visible_text(stored, hidden=" "))
     return stored

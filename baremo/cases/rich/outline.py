@@ -56,8 +56,8 @@ def reasons_to_review(composition: Composition, place: Place) -> list[str]:
     reasons = []
     if version.basis not in ("", place.basis):
         reasons.append("Ha cambiado el texto que Baremo compone en su lugar.")
-    if (earlier := version.inherited_from and version.inherited_from.case) and place.html:
-        reasons.append(f"Viene de {earlier} ({earlier.year}).")
+    if earlier := version.inherited_from and version.inherited_from.case:
+        reasons.append(f"{'Viene de' if place.html else 'Se dejó vacío en'} {earlier} ({earlier.year}).")
         then = Fields(earlier.approved, composition.edition.issuer)
         for name in names_in(place.html, "field"):
             if (old := then.get(name)) and (new := composition.fields.get(name)) and old.text != new.text:

@@ -15,6 +15,7 @@ from baremo.core.errors import UserError
 
 _MARKER = re.compile(r"\s*⟦([\w:-]+)⟧")
 _TRACKED = re.compile(rb"<w:(ins|del|moveFrom|moveTo|rPrChange)[ >]")
+_HIDDEN = re.compile(rb'<w:r[ >](?:(?!</w:r>).){0,600}<w:vanish(?: w:val="(?:1|true|on)")?/>', re.DOTALL)
 _LARGEST_UNPACKED = 60 * 2**20
 _DAMAGED = "No es un documento de Word (.docx), o está dañado. No se ha cambiado nada."
 _STYLES = """
@@ -30,7 +31,9 @@ class Reading:
     token: str = ""
     texts: dict[str, str] = field(default_factory=dict)
     figures: list[tuple[str, str]] = field(default_factory=list)
-    """Each field's name, with the text that the file has for it."""
+    """Each field's and reference's name, with the text that the file has for it."""
+    markers: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The two lines around each text."""
     outside: list[str] = field(default_factory=list)
     comments: list[tuple[str, str]] = field(default_factory=list)
     """Each with the key of the text that it is on, if any."""
@@ -73,7 +76,10 @@ def _check_package(content: bytes) -> None:
         parts = (
             name for name in package.namelist() if re.fullmatch(r"word/(document\d*|footnotes|endnotes)\.xml", name)
         )
-        if any(_TRACKED.search(package.read(name)) for name in parts):
+        content = b"".join(map(package.read, parts))
+        if _HIDDEN.search(content):
+            raise UserError("Tiene texto oculto, que pasaría a verse. Bórrelo o muéstrelo, y súbalo de nuevo.")
+        if _TRACKED.search(content):
             raise UserError(
                 "Tiene cambios controlados sin resolver. Acéptelos o recházelos, guárdelo y súbalo de nuevo."
             )
@@ -87,8 +93,9 @@ def _take_links(root: Element, reading: Reading) -> None:
         for call in reversed(link.xpath(".//sup[.//a]")):  # LibreOffice draws into a link the call that follows it
             call.tail, link.tail = link.tail, None
             link.addnext(call)
-        if kind == "field":
-            reading.figures.append((name, link.text_content()))
+        if not link.text_content().strip():  # what is left of one that a comment's call split
+            continue
+        reading.figures.append((name, link.text_content()))
         marked = link.xpath(".//*[@data-confidential]/@data-confidential") or ([owner[:-1]] if owner else [])
         emphasis = [tag for tag in ("strong", "em") if link.xpath(f".//{tag}")]
         link.tag, link.text, link[:] = "span", None, []
@@ -116,6 +123,8 @@ def _take_notes(root: Element) -> None:
         call.tag, call.text, call[:] = "span", content.text, list(content)
         call.attrib.clear()
         call.set("data-footnote", "")
+        if call.getparent().tag == "sup":
+            call.getparent().drop_tag()
 
 
 def _split(root: Element, reading: Reading, comments: dict[str, str]) -> None:
@@ -130,11 +139,14 @@ def _split(root: Element, reading: Reading, comments: dict[str, str]) -> None:
         if found and found[1].startswith(COPY):
             reading.token = found[1].removeprefix(COPY)
         elif (found and (found[1] == END) != bool(key)) or (found and found[1] in reading.texts):
-            raise UserError(f"Falta o sobra una marca gris junto a ⟦{key or found[1]}⟧. Repóngala, y súbalo de nuevo.")
+            near = key or next(reversed(reading.texts), found[1])
+            raise UserError(f"Falta o sobra una marca gris después de ⟦{near}⟧. Repóngala, y súbalo de nuevo.")
         elif found and key:
+            reading.markers[key] += (" ".join(block.text_content().split()),)
             reading.texts[key], key, held = _stored(key, held), "", []
         elif found:
             key = found[1]
+            reading.markers[key] = (" ".join(block.text_content().split()),)
         elif key:
             held.append(block)
         elif block.tag != "dl":

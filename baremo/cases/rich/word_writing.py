@@ -110,11 +110,23 @@ class _Writer:
             target.add_paragraph(
                 heading_of(element), "Heading 2" if "data-headed" in element.getparent().attrib else "Heading 4"
             )
+        written = len(target.paragraphs) if element.tag == "ol" else None
         self.blocks(element, target, style)
+        if written is not None:
+            self._restart_numbers(target.paragraphs[written:])
         if name := element.get("data-list"):
-            self.marker(name + ADDED, f"Para añadir un {element.get('data-noun')}, escríbalo aquí")
+            self.marker(name + ADDED, f"Nuevo {element.get('data-noun')}: para añadirlo, escríbalo debajo")
             target.add_paragraph()
             self.marker(END)
+
+    def _restart_numbers(self, items: list[Paragraph]) -> None:
+        numbering: Any = self.document.part.numbering_part.element
+        shared = numbering.num_having_numId(self.document.styles["List Number"].element.pPr.numPr.numId.val)
+        own = numbering.add_num(shared.abstractNumId.val)
+        own.add_lvlOverride(0).add_startOverride(1)
+        for item in items:
+            properties: Any = item._p.get_or_add_pPr().get_or_add_numPr()
+            properties.get_or_add_ilvl().val, properties.get_or_add_numId().val = 0, own.numId
 
     def _letterhead(self) -> None:
         if logo := self._composition.edition.issuer.logo:
@@ -164,6 +176,8 @@ class _Writer:
     def _run(self, run: Run, paragraph: Paragraph, part: Any) -> None:
         written = paragraph.add_run(run.text)
         written.bold, written.italic = run.is_bold or None, run.is_italic or None
+        if run.script:
+            setattr(written.font, f"{'sub' if run.script == 'sub' else 'super'}script", True)
         if run.secret_of is not None:
             written._r.style = self._secret_styles.get(run.secret_of, self._secret_styles[""])
         if run.field or run.ref:

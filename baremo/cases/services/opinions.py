@@ -7,6 +7,8 @@ from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import Role, User
 
+_WHEN = "El visto bueno precede a la audiencia, y lo da quien no lo ha preparado. El informe jurídico la sigue."
+
 
 def ask_for_opinion(case: Case) -> None:
     """For use inside a service that has moved the expediente."""
@@ -22,7 +24,7 @@ def give_opinion(user: User, case: Case, is_favourable: bool, text: str, seen_re
     require(user.is_regulator and not user.is_administrator)
     case.refresh_from_db()
     if (kind := opinion_open_to(user, case)) is None:
-        raise UserError("Ahora no le corresponde informar este expediente. Quien lo ha preparado no da su visto bueno.")
+        raise UserError(f"Ahora no le corresponde informar este expediente. {_WHEN}")
     if seen_revision not in (None, case.revision):
         raise UserError("El expediente ha cambiado desde que abrió esta página. Revíselo de nuevo.")
     if not text.strip() and (kind == Opinion.Kind.LEGAL or not is_favourable):

@@ -4,6 +4,7 @@ import re
 import secrets
 from collections.abc import Sequence
 
+from baremo.cases.confidential import redact
 from baremo.cases.models import Case, Comment, TextVersion
 from baremo.cases.rich.composing import ADDED, ORDER
 from baremo.cases.rich.markup import cleaned, secrets_in
@@ -24,7 +25,9 @@ def new_clause_key(list_name: str) -> str:
     return f"{list_name}{ADDED}-{secrets.token_hex(4)}"
 
 
-def _checked(key: str, html: str) -> str:
+def _checked(key: str, html: str, title: str) -> str:
+    if redact(title) != title:
+        raise UserError("Un título sale en todas las versiones, y no admite marcas de confidencialidad.")
     if not _KEY.fullmatch(key) or key.startswith(ORDER):
         raise UserError("Ese texto no es de este documento.")
     if len(html := cleaned(html)) > LONGEST:
@@ -57,7 +60,7 @@ def write_text(
     label: str = "",
 ) -> TextVersion:
     """`seen` is the version that the officer started from. `basis` is the digest of the composed text there."""
-    html = _checked(key, html)
+    html = _checked(key, html, title)
     parties = {"", *case.parties.values_list("key", flat=True)}
     if strangers := sorted({owner for _, owner in secrets_in(html)} - parties):
         raise UserError(f"Hay un pasaje reservado a {strangers[0]}, que no es interesado en este expediente.")
@@ -79,7 +82,12 @@ def reorder(user: User, case: Case, list_name: str, keys: Sequence[str]) -> None
 def write_standard(user: User, procedure: str, key: str, html: str | None, title: str = "") -> None:
     """With no `html`, it is withdrawn. It reaches the expedientes that are opened from now on."""
     require(user.is_administrator)
-    fields = {"html": _checked(key, html or ""), "title": tidy(title)[:200], "is_reset": html is None}
+    stored = _checked(key, html or "", title)
+    if any(secrets_in(stored)):
+        raise UserError(
+            "Un texto del organismo pasa a todos los expedientes: quítele antes sus pasajes confidenciales."
+        )
+    fields = {"html": stored, "title": tidy(title)[:200], "is_reset": html is None}
     version = TextVersion.objects.create(procedure=procedure, key=key, written_by=user, **fields)
     audit.record(user, "wording.standard", version, f"Texto del organismo: {key}", html=version.html)
 

@@ -1,17 +1,14 @@
 """The draft's way through Word. Its libraries are slow to import, so they are loaded when first needed."""
 
-import re
 import secrets
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
-from itertools import groupby
 
-from baremo.cases.matching import Text, present
 from baremo.cases.models import Case, WordCopy
-from baremo.cases.rich.comparing import difference
+from baremo.cases.rich.comparing import difference, lost_marks
 from baremo.cases.rich.composing import ADDED, Composition
-from baremo.cases.rich.markup import paragraphs_of, secrets_in, visible_text
+from baremo.cases.rich.markup import visible_text
 from baremo.cases.rich.outline import shown
 from baremo.cases.services import texts
 from baremo.core import files
@@ -68,16 +65,23 @@ def compare(case: Case, composition: Composition, edited: StoredFile) -> Return:
     if copy.case != case:
         raise UserError(f"Es el borrador de otro expediente, {copy.case}. No se ha cambiado nada.")
     then = read_word(copy.file.path.read_bytes())
-    hidden = [Text(passage) for html in then.texts.values() for passage, _ in secrets_in(html)]
+    for key, lines in now.markers.items():
+        if then.markers.get(key, lines) != lines:
+            raise UserError(
+                f"Se ha escrito sobre una marca gris de ⟦{key}⟧, o se le ha unido un párrafo. Deje la marca "
+                "como estaba, con el texto en un párrafo aparte, y súbalo de nuevo."
+            )
     changes, not_taken = [], list(_outside(then.outside, now.outside))
     not_taken += (
         f"Falta el texto ⟦{key}⟧ con sus marcas, y se deja como está." for key in then.texts if key not in now.texts
     )
     not_taken += (
-        f"Se ha cambiado una cifra del cálculo por «{text}»."
+        f"Se ha cambiado una cifra o una remisión por «{text}»."
         for name, text in now.figures
         if (name, text) not in then.figures
     )
+    if [key for key in now.texts if key in then.texts] != [key for key in then.texts if key in now.texts]:
+        not_taken.append("Ha cambiado el orden de los textos. Los apartados se reordenan en «Redacción».")
     current = {place.html for place in composition.places.values()}
     for key, html in now.texts.items():
         before, place = then.texts.get(key), composition.places.get(key)
@@ -89,18 +93,29 @@ def compare(case: Case, composition: Composition, edited: StoredFile) -> Return:
         old = shown(composition, place.html if place else "")
         change = Change(
             key,
-            place.label if place else f"Nuevo en «{key.removesuffix(ADDED)}»",
+            place.label if place else now.markers[key][0].partition("⟧ ")[2].partition(":")[0],
             html,
             difference(old, shown(composition, html)),
         )
         change.seen = place.version.pk if place and place.version else None
-        change.warnings = list(_lost_marks(before, html, hidden))
+        change.warnings = list(lost_marks(before, html, then.texts.values()))
         if change.seen != copy.versions.get(key):
             change.warnings.append("También ha cambiado en Baremo desde que se descargó. Si lo acepta, lo sustituye.")
+        if not html:
+            change.warnings.append("Queda vacío: si lo acepta, no saldrá en el documento.")
+        if place is None and (alike := _added_already(composition, html)):
+            change.warnings.append(f"Se parece a «{alike}», que ya está. Si lo acepta, habrá dos.")
         changes.append(change)
     known = set(case.comments.values_list("key", "text"))
     return Return(
         changes, [found for found in dict.fromkeys(now.comments) if found[1] and found not in known], not_taken
+    )
+
+
+def _added_already(composition: Composition, html: str) -> str:
+    added = (place for key, place in composition.places.items() if ADDED in key)
+    return next(
+        (place.label for place in added if SequenceMatcher(None, place.html.split(), html.split()).ratio() > 0.5), ""
     )
 
 
@@ -115,42 +130,6 @@ def _outside(before: list[str], after: list[str]) -> Iterator[str]:
         )
     if edits[_MOST_REPORTED:]:
         yield "Hay más cambios fuera de los textos."
-
-
-def _words(html: str) -> list[tuple[str, str | None]]:
-    """Each with whose secret it is."""
-    runs = (run for paragraph in paragraphs_of(html) for run in paragraph)
-    return [(word, run.secret_of) for run in runs for word in re.findall(r"\w+", run.field or run.text)]
-
-
-def _unmarked(before: str, after: str) -> Iterator[str]:
-    """The words that stay where they were, and that more people may now read."""
-    old, new = _words(before), _words(after)
-    matcher = SequenceMatcher(None, [word for word, _ in old], [word for word, _ in new], autojunk=len(old) > 3000)
-    for start, new_start, size in matcher.get_matching_blocks():
-        pairs = zip(old[start : start + size], new[new_start : new_start + size], strict=True)
-        for is_exposed, words in groupby(
-            pairs, lambda pair: pair[0][1] is not None and pair[1][1] not in (pair[0][1], "")
-        ):
-            if is_exposed:
-                yield " ".join(word for (word, _), _ in words)
-
-
-def _copied(before: str, after: str, hidden: list[Text]) -> list[str]:
-    """What has come into sight from a marked passage anywhere in the document."""
-    was, now = Text(visible_text(before)), Text(visible_text(after))
-    runs = {run for secret in hidden for run in secret.telltales()}
-    quoted = [words for _, words in now.quotations(present(runs, [now]) - present(runs, [was]))]
-    figures = {figure for secret in hidden for figure in secret.figures} - was.figures.keys()
-    return quoted or [spelling for figure, spelling in now.figures.items() if figure in figures]
-
-
-def _lost_marks(before: str, after: str, hidden: list[Text]) -> Iterator[str]:
-    bare = list(_unmarked(before, after)) or _copied(before, after, hidden)
-    for excerpt in bare:
-        yield f"SE HA PERDIDO UNA MARCA DE CONFIDENCIALIDAD: «{excerpt}» quedaría a la vista."
-    if not bare and len(list(secrets_in(after))) < len(list(secrets_in(before))):
-        yield "FALTA ALGUNA MARCA DE CONFIDENCIALIDAD que tenía. Compruebe que lo que cubría se ha borrado."
 
 
 @writes

@@ -82,7 +82,12 @@ def step(request: Request, pk: int, key: str) -> HttpResponse:
         )
     review = _review(case, key, form)
     review.blockers[:0] = blockers
-    context |= {"case": case, "step": key, "edition": reviews.public_edition(case), "latest": case.latest_calculation()}
+    context |= {
+        "case": case,
+        "step": key,
+        "public_edition": reviews.public_edition(case),
+        "latest": case.latest_calculation(),
+    }
     return check_page(request, form, take, review=review, subject=case, template="cases/check.html", **context)
 
 

@@ -6,17 +6,17 @@ from itertools import groupby
 from typing import Any
 
 from django.contrib import messages
+from django.forms import BooleanField
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
 from baremo.cases import forms
 from baremo.cases.models import Case, Comment, TextVersion
 from baremo.cases.procedures import PROCEDURES, procedure_of
 from baremo.cases.rich import outline
-from baremo.cases.rich.comparing import difference
+from baremo.cases.rich.comparing import difference, lost_marks
 from baremo.cases.rich.composing import ADDED, Composition, Place, render_edition
 from baremo.cases.rich.fields import Fields
 from baremo.cases.rich.markup import cleaned, parsed, typed_amounts, visible_text
@@ -24,6 +24,7 @@ from baremo.cases.selectors import standard_texts
 from baremo.cases.services import texts
 from baremo.cases.views.frame import case_crumbs, case_or_404
 from baremo.cases.views.leaks import warned
+from baremo.core import files
 from baremo.core.access import Request, for_officers, for_staff, require
 from baremo.core.errors import UserError
 from baremo.core.models import IssuingBody
@@ -80,6 +81,10 @@ def text(request: Request, pk: int, key: str) -> HttpResponse:
         if user.is_administrator:
             texts.write_standard(user, case.procedure, saved_as, html, title)
             return reverse("cases:standard_texts")
+        document = [other.html for other in composition.places.values()]
+        if "uncovers" not in request.POST and (lost := list(lost_marks(place.html, html, document))):
+            form.fields["uncovers"] = BooleanField(label="No es confidencial: guardarlo así", required=False)
+            raise UserError(" ".join(lost))
         version = {"title": title, "seen": form.cleaned_data["seen"], "basis": place.basis, "label": place.label}
         texts.write_text(user, case, saved_as, html, **version)
         if typed := [amount for amount in typed_amounts(html) if amount not in typed_amounts(place.standard)]:
@@ -146,6 +151,8 @@ def restore(request: Request, pk: int, key: str) -> HttpResponse:
         else:
             kept = {"title": version.title, "basis": place.basis, "label": place.label}
             texts.write_text(request.user, case, key, version.html, seen=seen_id, **kept)
+            for warning in lost_marks(place.html, version.html, [place.html]):
+                messages.error(request, warning)
         return f"{outline_crumb(case).url}#{key}"
 
     return warned(request, case, act(request, save, "Hecho. La versión anterior se conserva."))
@@ -211,8 +218,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
         raise UserError("Elija una de las versiones.")
     if (draft := outline.draft_of(case, form.cleaned_data["audience"])) is None:
         raise UserError(_NO_CALCULATION)
-    disposition = content_disposition_header(as_attachment=False, filename="vista-previa.pdf") or ""
-    return HttpResponse(render_edition(*draft), "application/pdf", headers={"Content-Disposition": disposition})
+    return files.download_bytes(f"vista-previa-{draft[1].audience.slug}.pdf", render_edition(*draft))
 
 
 @for_staff

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from html import escape
 
 _SEPARATORS = (" = ", "; ", " < ", " > ", " ≤ ", " ≥ ", " + ", " − ")
-_INDEX = re.compile(r"([_^])(\w+)")
+_INDEX = re.compile(r"_(\w+)")
 
 
 def _split(text: str, separator: str) -> Iterator[str]:
@@ -38,11 +38,9 @@ def typeset(text: str) -> str:
         )
     if len(factors := list(_split(text, " · "))) > 1:
         return " · ".join(map(typeset, factors))
+    base, *powers = _split(text.replace(" ^ ", "^"), "^")
+    if len(powers) == 1 and not list(_split(powers[0], " "))[1:]:
+        return f"{typeset(base)}<sup>{escape(_unbracketed(powers[0]))}</sup>"
     if found := re.fullmatch(r"([^()]*)\((.*)\)([^()]*)", text):
         return f"{typeset(found[1])}({typeset(found[2])}){typeset(found[3])}"
-    return _INDEX.sub(_index, escape(text))
-
-
-def _index(found: re.Match[str]) -> str:
-    tag = "sub" if found[1] == "_" else "sup"
-    return f"<{tag}>{found[2].replace('_', ' ')}</{tag}>"
+    return _INDEX.sub(lambda found: f"<sub>{found[1].replace('_', ' ')}</sub>", escape(text))

@@ -18,7 +18,7 @@ OTHER_ROWS = {"border": 637531, "consumed": 500000}
 
 
 def without_pdfs():
-    return patch("baremo.remuneration.losses.documents.proposal.render_pdf", lambda *_: b"%PDF")
+    return patch("baremo.remuneration.losses.documents.proposal.render_edition", lambda *_: b"%PDF")
 
 
 class Office:

@@ -88,7 +88,7 @@ def test_a_rectification_states_what_changes(desk, office, no_pdfs, monkeypatch)
     office.send(Input.DISTRIBUTORS, office.distributors.replace("432101", "100000"))
     later, contexts = opening.open_rectification(desk.officer, case, "error", "Era otra."), []
     monkeypatch.setattr(
-        "baremo.remuneration.losses.documents.proposal.render_pdf",
+        "baremo.remuneration.losses.documents.proposal.render_edition",
         lambda _, context, *__: contexts.append(context) or b"%PDF",
     )
     desk.advance(later, State.HEARING)

@@ -96,7 +96,7 @@ def expectations(desk):
         **each("transmission", "drop_grant", [c, "REE", "empresa.theta"], OFFICER),
         **each("cases", "text comment", [c, "objeto"], STAFF),
         **each("cases", "restore_text move_clause", [c, "resuelve-eficacia"], OFFICER),
-        **each("cases", "resolve_comment", [texts.comment(desk.officer, case, "objeto", "secreto").pk], STAFF),
+        **each("cases", "resolve_comment", [texts.comment(desk.officer, case, "objeto", "secreto").pk], OFFICER),
         **each("cases", "figure preview word", [c], STAFF),
         **each("cases", "upload_word", [c], OFFICER),
         **each("cases", "opinion", [c], {"officer", "approver"}),

@@ -67,7 +67,7 @@ class Office:
     def advance(self, case, target):
         path = list(State)
         with (
-            patch("baremo.settlements.stranded.documents.report.render_pdf", lambda *_: b"%PDF"),
+            patch("baremo.settlements.stranded.documents.report.render_edition", lambda *_: b"%PDF"),
             patch("baremo.allegations.services.filing.receipt_pdf", lambda *_: b"%PDF"),
         ):
             while case.refresh_from_db() or case.state != target:
