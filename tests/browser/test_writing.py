@@ -95,7 +95,9 @@ def test_what_is_pasted_or_tabulated_under_the_mark_stays_confidential(desk, sig
     expect(text).to_be_focused()
     write(".")
     press(officer, "Tabla")
-    write("Precio\t9")
+    write("Precio")
+    officer.keyboard.press("Tab")
+    write("9")
     press(officer, "Guardar")
     sees(officer, "Guardado")
     html = case.texts.get().html

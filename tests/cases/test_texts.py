@@ -119,7 +119,7 @@ def test_a_typed_amount_is_marked_and_listed(desk, case):
 
 def test_a_shaded_passage_is_searched_for_elsewhere(desk, case):
     save(desk, case, "tras-objeto", '<p><span data-confidential="">Operación <em>Albatros</em></span></p>')
-    save(desk, case, "antes-objeto", "<p>Nada de la operación <strong>albatros</strong>.</p>")
+    save(desk, case, "antes-objeto", "<p>Nada de la operación <strong>albatros</strong>.</p>", uncovers="on")
     assert [leak.excerpt for leak in open_leaks(case)] == ["operación albatros"]
 
 

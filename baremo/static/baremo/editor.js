@@ -94,7 +94,7 @@ function withSecrecy(content, secrecy = currentSecrecy()) {
   const nodes = content.content.map((node) =>
     node.isInline ? node.mark(secrecy.addToSet(node.marks)) : node.copy(withSecrecy(node.content, secrecy)),
   );
-  return tiptap.Fragment.from(nodes);
+  return content.constructor.from(nodes);
 }
 
 // An empty cell holds no mark, so it takes that of its table if all the others have one.

@@ -89,7 +89,7 @@ def test_a_rectification_states_what_changes(desk, office, no_pdfs, monkeypatch)
     later, contexts = opening.open_rectification(desk.officer, case, "error", "Era otra."), []
     monkeypatch.setattr(
         "baremo.remuneration.losses.documents.proposal.render_edition",
-        lambda _, context, *__: contexts.append(context) or b"%PDF",
+        lambda layout, *__: contexts.append(layout.context) or b"%PDF",
     )
     desk.advance(later, State.HEARING)
     changed = [(desk.parties["VSE"].name, Decimal("-8642.02"), -2000, Decimal("6642.02"))]
