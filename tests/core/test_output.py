@@ -11,9 +11,9 @@ from baremo.core.intake import Column, Date, Number, Schema, Text, read_table
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.long_tables import AnnexPages
 from baremo.core.output.parts import Annex, Stamp
-from baremo.core.output.pdf import asset_fetcher
+from baremo.core.output.pdf import asset_fetcher, render_pdf
 from baremo.core.output.placing import Placer
-from baremo.core.output.tables import Heading, Table, amount
+from baremo.core.output.tables import Caption, Heading, Table, amount
 from baremo.core.output.workbook import tables_workbook
 from tests.support import pdf_text
 
@@ -78,3 +78,10 @@ def test_tables_are_numbered_and_long_ones_go_to_the_appendix():
     placed = [place(Table("T", [], [()] * rows)) for rows in (100, 101)]
     assert [(found.table.title, found.in_appendix) for found in placed] == [("Tabla 1. T", False), ("Tabla 2. T", True)]
     assert place.appendix == [placed[1].table]
+
+
+def test_a_long_caption_stays_on_the_page():
+    table = Table("Tabla", [Heading("Código"), Heading("Valor")], [Caption(["motivo " * 200 + "final"]), ("A", "1")])
+    assert "final" in pdf_text(
+        render_pdf("core/document.html", {}, Stamp("Organismo", "1"), [Annex("Anexo", "", [table])])
+    )

@@ -111,6 +111,8 @@ def _paginate(page: _Page, table: Table) -> Iterator[_Page]:
             text if heading.is_figure or style else "\n".join(_wrap(text, width - 6))
             for (heading, text), width in zip(cells, widths, strict=False)
         ]
+        if style == "caption":
+            lines = ["\n".join(_wrap(lines[0], WIDTH - 2 * MARGIN - 6, "sans-bold"))]
         row = _measured(style, lines)
         if row[2] > room and page.rows:
             yield page
