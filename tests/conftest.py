@@ -19,7 +19,7 @@ WHOLE_PRODUCT = ("browser/", "demo/", "faults/", "stored/", "test_access.py", "t
 AROUND_THE_SERVICES = (
     *("test_pages.py", "test_command.py", "test_jobs.py", "test_chain.py", "test_user_text.py"),
     *("test_kept.py", "test_waiting.py", "test_housekeeping.py", "test_pieces.py", "test_intake_shortcuts.py"),
-    *("test_check_pages.py", "test_texts.py", "test_leaks.py"),
+    *("test_check_pages.py", "test_texts.py", "test_leaks.py", "test_briefs.py"),
 )
 DATABASE_FIXTURES = {"db", "transactional_db"}
 

@@ -62,6 +62,7 @@ def test_saving_it_with_libreoffice_changes_nothing(case, draft, tmp_path):
     assert compared(case, saved) == word.Return([], [], [])
 
 
+@pytest.mark.slow
 def test_only_what_is_accepted_is_taken(desk, case, draft):
     def edit(document):
         replacing("Una cita.", "Otra cita.")(document)
@@ -83,6 +84,7 @@ def test_only_what_is_accepted_is_taken(desk, case, draft):
     assert ([change.key for change in again.changes], again.comments) == (["resuelve-eficacia"], [])
 
 
+@pytest.mark.slow
 def test_a_lost_mark_is_a_loud_warning(case, draft):
     def unmark(document):
         run_with(document, "El contrato con")._r.style = None
@@ -91,6 +93,7 @@ def test_a_lost_mark_is_a_loud_warning(case, draft):
     assert "CONFIDENCIALIDAD: «El contrato con la aseguradora cuesta»" in change.warnings[0]
 
 
+@pytest.mark.slow
 def test_generated_figures_and_tables_are_reported_and_not_taken(case, draft):
     def edit(document):
         replacing("6,0033", "7")(document)
@@ -101,6 +104,7 @@ def test_generated_figures_and_tables_are_reported_and_not_taken(case, draft):
     assert ("| 1,00 |" in found.not_taken[0], "por «7" in found.not_taken[1]) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_text_changed_here_meanwhile_is_not_ticked(desk, case, draft):
     texts.write_text(desk.colleague, case, "tras-objeto", "<p>Nuevo.</p>", seen=case.texts.get().pk)
     assert compared(case, draft).changes == []
@@ -108,6 +112,7 @@ def test_a_text_changed_here_meanwhile_is_not_ticked(desk, case, draft):
     assert "También ha cambiado en Baremo" in change.warnings[0]
 
 
+@pytest.mark.slow
 def test_files_that_change_nothing(desk, case, draft):
     def track(document):
         document.paragraphs[3]._p.append(OxmlElement("w:ins"))
