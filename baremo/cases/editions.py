@@ -85,8 +85,7 @@ class Edition:
         issuer, is_demo = IssuingBody.load(), Instance.load().is_demo
         for post, name in case.session.items():
             setattr(issuer, post, name)
-        texts = {version.key: version for version in case.texts.select_related("written_by", "inherited_from__case")}
-        return cls(stage, audience, issuer, case, calculation, wording, dated, code, is_demo, texts)
+        return cls(stage, audience, issuer, case, calculation, wording, dated, code, is_demo, case.latest_texts())
 
     @property
     def is_approved(self) -> bool:

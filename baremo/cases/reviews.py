@@ -25,7 +25,7 @@ from baremo.cases.services.notifications import called_to_hearing
 from baremo.core import arrival
 from baremo.core.checks import Doubt, Review, named, without_account
 from baremo.core.formatting import euros, listing, number, short_date, signed_euros
-from baremo.core.models import AuditEntry, Holiday, IssuingBody, Party
+from baremo.core.models import AuditEntry, IssuingBody, Party
 from baremo.core.money import ZERO
 from baremo.core.output.tables import Heading, Table, Value, amount
 
@@ -96,7 +96,7 @@ def before_reply(request: Notification, *, has_upload: bool) -> Review:
     review = Review(
         [("Requerimiento", request.title), ("Pide", request.body), ("Plazo", f"Hasta el {short_date(due)}")]
     )
-    if due and Holiday.calendar().on_or_after(arrival.today()) > due:
+    if request.is_late_on(arrival.today()):
         review.doubts.append(Doubt(f"Quedará fuera del plazo, que acabó el {short_date(due)}."))
     if request.kind == Notification.Kind.CORRECTED_FILE and not has_upload:
         review.doubts.append(Doubt("Se le pide un fichero corregido, y no ha elegido ninguno."))

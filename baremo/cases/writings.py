@@ -33,7 +33,7 @@ def _own(case: Case) -> Iterator[Writing]:
     for key, text in dict(case.passages.values_list("key", "text")).items():
         if key in passages:
             yield Writing(f"pasaje «{passages[key].label}»", text, reverse("cases:passage", args=[case.pk, key]))
-    for key, version in {found.key: found for found in case.texts.all()}.items():
+    for key, version in case.latest_texts().items():
         if not key.startswith(ORDER):
             visible = f"{version.title}\n{visible_text(version.html)}"
             label, url = f"texto «{Truncator(visible.strip() or key).words(5)}»", url_of(case, key)

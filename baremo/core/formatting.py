@@ -84,3 +84,7 @@ def ordinal(count: int) -> str:
         return f"{count}.º"
     joined = f"decimo{_UNITS[units]}".replace("oo", "o") if tens == 1 and units else f"{_TENS[tens]} {_UNITS[units]}"
     return {11: "undécimo", 12: "duodécimo"}.get(count, joined).strip().capitalize()
+
+
+def business_days(count: int) -> str:
+    return counted(count, "día hábil", "días hábiles")

@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.db import models
@@ -14,6 +15,9 @@ from baremo.core.calendars import DAY
 from baremo.core.models import Frozen, Holiday, Job, ParameterSet, Party
 from baremo.core.models.base import FrozenQuerySet
 from baremo.core.money import from_cents
+
+if TYPE_CHECKING:
+    from baremo.cases.models.texts import TextVersion
 
 APPEAL_MONTHS = 2
 
@@ -149,6 +153,10 @@ class Case(Frozen):
     def appeal_spans_august(self) -> bool:
         """The courts do not count August (Ley 29/1998 art. 128.2), so the real term is then longer."""
         return self.published_on is not None and self.published_on.month in range(8 - APPEAL_MONTHS, 9)
+
+    def latest_texts(self) -> dict[str, "TextVersion"]:
+        """By key, the version of each text that counts."""
+        return {version.key: version for version in self.texts.select_related("written_by", "inherited_from__case")}
 
     def latest_calculation(self) -> "Calculation | None":
         return self.calculations.order_by("-number").first()

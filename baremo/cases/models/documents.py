@@ -148,6 +148,10 @@ class Notification(Notice):
     def answer_by(self) -> date | None:
         return None if self.days_to_answer is None else self._term_of(self.days_to_answer + self.extra_days)
 
+    def is_late_on(self, day: date) -> bool:
+        """For a reply sent that day, which counts on the next business day."""
+        return (due := self.answer_by) is not None and Holiday.calendar().on_or_after(day) > due
+
     @property
     def term_days(self) -> int | None:
         """Before any extension."""

@@ -44,9 +44,10 @@ def shown(composition: Composition, html: str, *, marks_typed: bool = False) -> 
     return mark_safe(inner(element) if html else "")
 
 
-def typed_in(place: Place) -> list[str]:
+def typed_in(place: Place, html: str) -> list[str]:
+    """The amounts in a text for that place, less those that Baremo itself writes there."""
     standard = typed_amounts(place.standard)
-    return [amount for amount in typed_amounts(place.html) if amount not in standard]
+    return [amount for amount in typed_amounts(html) if amount not in standard]
 
 
 def reasons_to_review(composition: Composition, place: Place) -> list[str]:
@@ -83,7 +84,7 @@ def outline(composition: Composition, comments: dict[str, int]) -> Iterator[Entr
     for element in composition.root.xpath(parts):
         if key := element.get("data-text"):
             place = composition.places[key]
-            html = shown(composition, place.html, marks_typed=bool(typed_in(place)))
+            html = shown(composition, place.html, marks_typed=bool(typed_in(place, place.html)))
             notes = reasons_to_review(composition, place)
             yield Entry("text", key, place.label, html, notes, place.is_written, comments.get(key, 0))
         elif key := element.get("data-clause"):
@@ -101,7 +102,7 @@ def outline(composition: Composition, comments: dict[str, int]) -> Iterator[Entr
 def doubts(case: Case, composition: Composition) -> Iterator[Doubt]:
     page = reverse("cases:wording", args=[case.pk])
     for place in composition.places.values():
-        if typed := typed_in(place):
+        if typed := typed_in(place, place.html):
             text = f"{place.label}: hay cifras tecleadas, que no siguen al cálculo: {'; '.join(typed)}."
             yield Doubt(text, url_of(case, place.key))
     if stale := [place.label for place in composition.places.values() if reasons_to_review(composition, place)]:

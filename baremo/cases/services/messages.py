@@ -13,12 +13,8 @@ from baremo.core import arrival, mail
 from baremo.core.access import require
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
-from baremo.core.formatting import counted, long_date
+from baremo.core.formatting import business_days, long_date
 from baremo.core.models import Party, StoredFile, User
-
-
-def business_days(count: int) -> str:
-    return counted(count, "día hábil", "días hábiles")
 
 
 def _add(user: User, case: Case, party: Party, summary: str, attached: Sequence[StoredFile], **fields: Any) -> Message:

@@ -9,7 +9,7 @@ from baremo.core.checks import without_account
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import long_date
-from baremo.core.models import Holiday, Party, StoredFile, Upload, User
+from baremo.core.models import Party, StoredFile, Upload, User
 
 
 def notify(
@@ -91,7 +91,7 @@ def reply_to(
         text=text,
         upload=upload,
         registry_number=next_registry_number(),
-        is_late=Holiday.calendar().on_or_after(arrival.today()) > due,
+        is_late=notification.is_late_on(arrival.today()),
         sent_by=user,
         sent_at=arrival.now(),
     )

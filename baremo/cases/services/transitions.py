@@ -20,7 +20,7 @@ from baremo.core import jobs, mail
 from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
-from baremo.core.formatting import counted, long_date, short_date
+from baremo.core.formatting import business_days, long_date, short_date
 from baremo.core.models import AuditEntry, Holiday, IssuingBody, Job, User
 
 OPEN_HEARING, APPROVE, PUBLISH = (TRANSITIONS[key] for key in ("abrir-audiencia", "aprobar", "publicar"))
@@ -164,7 +164,7 @@ def open_hearing(run: jobs.Run) -> None:
         case.proposal, case.hearing_opened_on, case.hearing_days = calculation, today, days
         case.hearing_notified_end = Holiday.calendar().add_business_days(today, days)
         case.terms_by_party, case.hearing_is_urgent = True, bool(urgency)
-        term = f"{counted(days, 'día hábil', 'días hábiles')} desde cada notificación"
+        term = f"{business_days(days)} desde cada notificación"
         return f"{term}. Se tramita con urgencia: {urgency}" if urgency else term
 
     _issue(run, OPEN_HEARING, Stage.PROPOSAL, enter, call_to_hearing)
@@ -212,7 +212,7 @@ def extend_hearing(user: User, case: Case, days: int, reason: str) -> None:
     case.save()
     how = f"hasta el {long_date(extended)}"
     if case.terms_by_party:
-        how = f"en {counted(days, 'día hábil', 'días hábiles')}, y el de la consulta pública {how}"
+        how = f"en {business_days(days)}, y el de la consulta pública {how}"
     body = f"El plazo de audiencia se amplía {how}. Motivo: {reason}"
     log(user, case, "case.extended", body, shown_to=EVERY_PARTY)
     for party in called_to_hearing(case):

@@ -101,7 +101,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
         drafts = documents_for(user).filter(case=case, kind=Document.Kind.DRAFT)
         newest_draft = drafts.last()
         context |= {
-            "unconfirmed": None if case.approved_id or case.is_frozen() else unconfirmed_in(case),
+            "unconfirmed": None if case.has_ended else unconfirmed_in(case),
             "found_leaks": FoundLeak.objects.filter(case=case, revision=case.revision).exists(),
             "opinion_kind": opinion_open_to(user, case),
             "opinions": case.opinions.select_related("given_by"),

@@ -19,7 +19,7 @@ from baremo.cases.rich import outline
 from baremo.cases.rich.comparing import difference, lost_marks
 from baremo.cases.rich.composing import ADDED, Composition, Place, render_edition
 from baremo.cases.rich.fields import Fields
-from baremo.cases.rich.markup import cleaned, parsed, typed_amounts, visible_text
+from baremo.cases.rich.markup import cleaned, parsed, visible_text
 from baremo.cases.selectors import standard_texts
 from baremo.cases.services import texts
 from baremo.cases.views.frame import case_crumbs, case_or_404
@@ -87,7 +87,7 @@ def text(request: Request, pk: int, key: str) -> HttpResponse:
             raise UserError(" ".join(lost))
         version = {"title": title, "seen": form.cleaned_data["seen"], "basis": place.basis, "label": place.label}
         texts.write_text(user, case, saved_as, html, **version)
-        if typed := [amount for amount in typed_amounts(html) if amount not in typed_amounts(place.standard)]:
+        if typed := outline.typed_in(place, html):
             messages.warning(request, f"Hay cifras tecleadas, que no seguirán al cálculo: {'; '.join(typed)}.")
         return f"{outline_crumb(case).url}#{saved_as}"
 
