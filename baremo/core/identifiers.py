@@ -3,12 +3,19 @@
 from baremo.core.errors import UserError
 
 
+def compact_nif(text: str) -> str:
+    """Without dots, spaces, hyphens or the «ES» of a VAT number, and unchecked."""
+    from stdnum.es import nif
+
+    return nif.compact("".join(text.replace(".", "").split()))
+
+
 def checked_nif(text: str) -> str:
     from stdnum.es import nif
 
-    if not nif.is_valid(text):
+    if not nif.is_valid(compact := compact_nif(text)):
         raise UserError("El NIF no es válido: revise sus cifras y su carácter de control.")
-    return nif.compact(text)
+    return compact
 
 
 def checked_iban(text: str) -> str:

@@ -1,4 +1,4 @@
-from baremo.core.models import AuditEntry, Party, User
+from baremo.core.models import AuditEntry, IssuingBody, Party, User
 
 
 def test_the_admin_uses_the_one_login_and_admits_only_administrators(desk):
@@ -10,7 +10,7 @@ def test_the_admin_uses_the_one_login_and_admits_only_administrators(desk):
 def test_a_party_needs_a_valid_nif_and_its_creation_is_audited(desk):
     client, party = desk.client(desk.admin), {"key": "SINT", "name": "Empresa sintética", "kind": "empresa"}
     assert "El NIF no es válido" in client.post("/admin/core/party/add/", party | {"nif": "B00000001"}).text
-    client.post("/admin/core/party/add/", party | {"nif": "B00000000"})
+    client.post("/admin/core/party/add/", party | {"nif": "b-00.000.000"})
     assert Party.objects.get(key="SINT").nif == "B00000000"
     assert AuditEntry.objects.get(action="admin.added").actor == desk.admin
 
@@ -41,3 +41,18 @@ def test_an_invited_user_chooses_a_password_and_is_later_deactivated(desk, mailo
     chosen = [User.objects.get(username="invitada").pk, desk.admin.pk]
     admin.post("/admin/core/user/", {"action": "deactivate", "_selected_action": chosen})
     assert (guest.get("/expedientes/").status_code, admin.get("/admin/").status_code) == (302, 200)
+
+
+def test_signatures_are_required_only_with_signatories_who_can_sign(desk):
+    client, page = desk.client(desk.admin), "/admin/core/issuingbody/1/change/"
+    client.get("/admin/core/issuingbody/")
+    body = {"name": "Organismo sintético", "chamber": "Sala", "city": "Madrid", "requires_signatures": "on"}
+    assert "al menos un firmante" in client.post(page, body).text
+    body["signatories"] = desk.officer.pk
+    assert "Falta el NIF" in client.post(page, body).text
+    officer = {"username": "instructor", "role": "instructor", "nif": "12.345.678-z", "is_active": "on"}
+    client.post(f"/admin/core/user/{desk.officer.pk}/change/", officer)
+    assert "Son 9 caracteres" in client.post(page, body | {"dir3": "E0012"}).text
+    client.post(page, body | {"dir3": "ea0000001", "sia": "123456"})
+    stored = IssuingBody.load()
+    assert (stored.dir3, stored.sia, stored.signatories.get().nif) == ("EA0000001", "123456", "12345678Z")

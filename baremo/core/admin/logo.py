@@ -1,5 +1,6 @@
 import base64
 import io
+from typing import Any
 
 from django import forms
 
@@ -28,6 +29,21 @@ class IssuingBodyForm(forms.ModelForm):
         logo.info.clear()
         logo.save(content := io.BytesIO(), "PNG")
         return base64.b64encode(content.getvalue()).decode()
+
+    def clean_dir3(self) -> str:
+        return self.cleaned_data["dir3"].upper()
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        signatories = values.get("signatories", [])
+        if values.get("requires_signatures") and not signatories:
+            self.add_error("signatories", "Para exigir la firma, elija al menos un firmante.")
+        for person in signatories:
+            if not person.is_active:
+                self.add_error("signatories", f"La cuenta de {person} está desactivada.")
+            elif not person.nif:
+                self.add_error("signatories", f"Falta el NIF de {person}. Póngalo antes en su cuenta.")
+        return values
 
     def save(self, commit: bool = True) -> object:
         if self.cleaned_data["new_logo"] or self.cleaned_data["drops_logo"]:

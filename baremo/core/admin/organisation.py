@@ -104,7 +104,7 @@ class PasswordForm(AdminPasswordChangeForm):
 @admin.register(User)
 class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
     form, add_form, change_password_form = ChangePersonForm, NewPersonForm, PasswordForm
-    _PERSON = ("first_name", "last_name", "email", "role", "parties")
+    _PERSON = ("first_name", "last_name", "nif", "email", "role", "parties")
     fieldsets = [(None, {"fields": ["username", "password", *_PERSON, "is_active"]})]
     add_fieldsets = [(None, {"fields": ["username", "usable_password", "password1", "password2", *_PERSON]})]
     list_display = ["username", "first_name", "last_name", "email", "role", "is_active", "has_second_factor"]
@@ -182,6 +182,7 @@ class HolidayAdmin(TableAdmin):
 @admin.register(IssuingBody)
 class IssuingBodyAdmin(KeptAdmin):
     form = IssuingBodyForm
+    formfield_overrides = UserAdmin.formfield_overrides
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -1,3 +1,5 @@
+from django.conf import settings
+from django.core.validators import RegexValidator
 from django.db import models
 
 from baremo.core.calendars import BusinessCalendar
@@ -28,6 +30,31 @@ class IssuingBody(Singleton):
         "exigir el visto bueno de otra persona antes de abrir una audiencia", default=False
     )
     requires_legal_opinion = models.BooleanField("exigir un informe jurídico después de la audiencia", default=False)
+    dir3 = models.CharField(
+        "código DIR3",
+        max_length=9,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z][A-Z0-9][0-9]{7}\Z", "Son 9 caracteres: una o dos letras, y cifras.")],
+        help_text="El del órgano en el Directorio Común. Identifica sus documentos y expedientes.",
+    )
+    sia = models.CharField(
+        "código SIA",
+        max_length=10,
+        blank=True,
+        validators=[RegexValidator(r"^[0-9]+\Z", "El código SIA solo lleva cifras.")],
+        help_text="El del procedimiento en el Sistema de Información Administrativa.",
+    )
+    requires_signatures = models.BooleanField(
+        "exigir la firma electrónica de la resolución antes de notificarla", default=False
+    )
+    signatories = models.ManyToManyField(
+        settings.AUTH_USER_MODEL,
+        verbose_name="firmantes",
+        related_name="+",
+        blank=True,
+        limit_choices_to=~models.Q(role=""),
+        help_text="Personal del regulador, con su NIF en la cuenta.",
+    )
 
     class Meta:
         verbose_name = verbose_name_plural = "órgano emisor"

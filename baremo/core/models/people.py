@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models.functions import Upper
 
 from baremo.core.errors import UserError
-from baremo.core.identifiers import checked_nif
+from baremo.core.identifiers import checked_nif, compact_nif
 
 
 def validate_nif(value: str) -> None:
@@ -56,9 +56,7 @@ class Party(models.Model):
         return self.name
 
     def clean(self) -> None:
-        from stdnum.es import nif
-
-        self.nif = nif.compact(self.nif)
+        self.nif = compact_nif(self.nif)
         if self.nif and Party.objects.filter(nif=self.nif).exclude(pk=self.pk).exists():
             raise ValidationError({"nif": "Ya hay otro sujeto con ese NIF."})
 
@@ -85,6 +83,13 @@ class User(AbstractUser):
         "función", max_length=20, choices=Role, blank=True, help_text="Solo para el personal del regulador."
     )
     parties = models.ManyToManyField(Party, verbose_name="sujetos representados", related_name="users", blank=True)
+    nif = models.CharField(
+        "NIF",
+        max_length=20,
+        blank=True,
+        validators=[validate_nif],
+        help_text="Hace falta para firmar resoluciones: debe ser el de su certificado.",
+    )
 
     objects: ClassVar[People] = People()
 
@@ -99,6 +104,10 @@ class User(AbstractUser):
         # Django's own flags only open the admin site, so they follow the role.
         self.is_staff = self.is_superuser = self.is_administrator
         super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        super().clean()
+        self.nif = compact_nif(self.nif)
 
     @property
     def is_regulator(self) -> bool:
