@@ -12,6 +12,8 @@ from django.db.models.signals import post_migrate
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
+pytest_plugins = ["tests.signing.pki"]
+
 hypothesis_settings.register_profile("baremo", derandomize=True, max_examples=60, deadline=None, database=None)
 hypothesis_settings.load_profile("baremo")
 

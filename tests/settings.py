@@ -17,6 +17,7 @@ from baremo.config.settings import DATABASES  # noqa: E402
 JOB_RUNNER = "inline"
 JOB_ISOLATION = False  # so that a browser test's jobs see its database and its patches
 STAFF_NEED_SECOND_FACTOR = False  # tests/accounts and the walk of every route turn it on
+ASK_FOR_REVOCATIONS = False  # a real certificate names its authority's servers
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CELERY_TASK_DEFAULT_QUEUE = os.path.basename(_scratch)  # noqa: PTH119
 WHITENOISE_AUTOREFRESH = True

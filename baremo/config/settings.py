@@ -1,5 +1,6 @@
 """Everything is set through the environment, and nothing has to be. docs/operations.md lists the variables."""
 
+import os
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -180,6 +181,16 @@ STAFF_NEED_SECOND_FACTOR = not DEMO_MODE
 SESSION_COOKIE_AGE = 10 * 3600
 SESSION_IDLE_SECONDS = env.int("BAREMO_IDLE_MINUTES", 120) * 60
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+
+SEAL_FILE = env.str("BAREMO_SEAL_FILE", "")
+SEAL_PKCS11_MODULE = env.str("BAREMO_SEAL_PKCS11", "")
+SEAL_TOKEN = env.str("BAREMO_SEAL_TOKEN", "")
+SEAL_LABEL = env.str("BAREMO_SEAL_LABEL", "")
+SEAL_PASSWORD = os.environ.get("BAREMO_SEAL_PASSWORD", "")  # `env` would take a leading $ for another variable
+TIMESTAMP_URL = env.str("BAREMO_TSA_URL", "")
+TIMESTAMP_ROOTS = env.str("BAREMO_TSA_ROOTS", "")
+TIMESTAMP_SECONDS = 5
+ASK_FOR_REVOCATIONS = env.bool("BAREMO_ASK_REVOCATIONS", not DEMO_MODE)
 
 DEFAULT_FROM_EMAIL = env.str("BAREMO_FROM_EMAIL", "baremo@localhost")
 EMAIL_TIMEOUT = 15

@@ -1,0 +1,1 @@
+"""Electronic signatures: the body's seal, timestamps, and checking what others have signed."""
