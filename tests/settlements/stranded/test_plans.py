@@ -13,9 +13,12 @@ from baremo.cases.models import Case, Notification, State
 from baremo.cases.services import opening, transitions
 from baremo.cases.services.calculations import seal_faults
 from baremo.core.errors import UserError
+from baremo.core.rule_corrections import undone
+from baremo.settlements.stranded.decisions import CLOSINGS
 from baremo.settlements.stranded.documents.report import report_pdf
 from baremo.settlements.stranded.models import PlanRequest
 from baremo.settlements.stranded.procedure import PLANS
+from baremo.settlements.stranded.rules import PLANS_WITHIN_SPECIFIC
 from baremo.settlements.stranded.rules.terms import GENERATORS
 from baremo.settlements.stranded.selectors.years import working
 from baremo.settlements.stranded.services import plans
@@ -144,3 +147,20 @@ def test_a_petition_is_sent_opened_and_refused_through_the_forms(office, no_pdfs
     answer_point(office.officer, point, Answer.Outcome.values[0], "Así es.")
     text = pdf_text(report_pdf(case.proposal, Edition.of(case, case.proposal, Stage.DRAFT, PUBLIC)))
     assert [part in text for part in ("Denegar a Endesa", "Nos perjudica", "Así es", "Sin liquidez")] == [1, 1, 1, 0]
+
+
+@pytest.mark.slow
+def test_a_year_closed_with_plans_paid_first_keeps_its_figures_and_replay_says_why(office, monkeypatch):
+    office.fill()
+    office.plan()
+    monkeypatch.setattr("baremo.settlements.stranded.services.closing.RULES_VERSION", "1")
+    with undone([PLANS_WITHIN_SPECIFIC]):
+        closing = office.close()
+    replay = CLOSINGS.replay(closing)
+    assert (replay.explained_by, list(CLOSINGS.faults(closing))) == ([PLANS_WITHIN_SPECIFIC], [])
+    office.figures(1999)
+    client = office.desk.client(office.officer)
+    assert "parte de la específica − planes" not in client.get("/ctc/1998/").text
+    assert "parte de la específica − planes" in client.get("/ctc/1999/").text
+    office.close(1999)
+    assert "parte de la específica − planes" in office.desk.client(office.iberdrola).get("/ctc/1999/").text

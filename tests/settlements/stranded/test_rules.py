@@ -82,15 +82,25 @@ def test_every_balance_grows_by_the_years_rate_and_compounds():
     [
         (550_000, [550_000, 0, 0, 0, 0], 0),
         (1_200_000, [1_100_000, 100_000, 0, 0, 0], 0),
-        (1_450_000, [1_100_000, 300_000, 50_000, 0, 0], 0),
-        # 1,045,000 are left, a tenth of 8,800,000 + (2,000,000 − 500,000) × 1.1
-        (2_645_000, [1_100_000, 300_000, 200_000, 880_000, 165_000], 0),
+        # What is left goes 80 to 20, and the plan comes first within the 20.
+        (1_450_000, [1_100_000, 300_000, 10_000, 40_000, 0], 0),
+        (2_645_000, [1_100_000, 300_000, 200_000, 996_000, 49_000], 0),
+        # Of its 2,000,000, the specific allocation can take only 200,000 + 1,650,000.
+        (11_400_000, [1_100_000, 300_000, 200_000, 8_150_000, 1_650_000], 0),
         (13_000_000, [1_100_000, 300_000, 200_000, 8_800_000, 1_650_000], 950_000),
     ],
 )
 def test_the_order_of_payment(fixed, paid, surplus):
     ledger = run(fixed, productions=[coal("ENDESA", 300_000)], plans=[PLAN])
     assert (sums(ledger, "paid"), ledger.workings.surplus) == (paid, surplus)
+
+
+@pytest.mark.parametrize(("instalment", "to_plan"), [(1, 1), (15, 15), (90, 20)])
+def test_of_100_million_on_the_opening_balances_the_general_allocation_gets_80(instalment, to_plan):
+    stock, million = D("245880062.02"), 10**6  # 40,911 million pesetas, which are paid first
+    plan = Plan("P1", "ELCOGAS", 1998, D(300 * million), D(instalment * million))
+    ledger = calculate(Inputs(1998, D(0), stock + 100 * million, stock_shares=STOCK, plans=[plan]), official())
+    assert sums(ledger, "paid") == [stock, 0, to_plan * million, 80 * million, (20 - to_plan) * million]
 
 
 def test_a_component_that_is_not_covered_is_shared_pro_rata():
@@ -212,19 +222,19 @@ def test_premiums_end_with_their_allocation():
 
 
 def test_a_plan_comes_out_of_everyones_allocation_and_recovers_its_present_value():
-    ledger = run(1_150_000, plans=[PLAN])
+    ledger = run(1_350_000, plans=[PLAN])
     assert line(ledger, "especifica-IBERDROLA").transferred == -135_500
     years = [line(ledger, "plan-ELCOGAS-P1")]
     for year in (1999, 2000):
-        ledger = run(1_000_000, year, previous=ledger.lines, plans=[PLAN])
+        ledger = run(2_500_000, year, previous=ledger.lines, plans=[PLAN])
         years.append(line(ledger, "plan-ELCOGAS-P1"))
-    # 550,000 − 50,000; then 550,000 − (200,000 + 150,000 missed); then 220,000 − 200,000
+    # A fifth of 250,000 is 50,000. 550,000 − 50,000; then 550,000 − (200,000 + 150,000 missed); then 220,000 − 200,000
     assert [(found.paid, found.closing) for found in years] == [
         (50_000, 500_000),
         (350_000, 200_000),
         (200_000, 20_000),
     ]
-    assert line(run(1_000_000, 2001, previous=ledger.lines, plans=[PLAN]), "plan-ELCOGAS-P1").paid == 22_000
+    assert line(run(2_500_000, 2001, previous=ledger.lines, plans=[PLAN]), "plan-ELCOGAS-P1").paid == 22_000
 
 
 def test_a_plan_must_fit_in_the_specific_allocation():
@@ -290,8 +300,9 @@ def test_over_ten_years_nothing_is_lost_and_no_balance_goes_below_zero(draws):
             assert min(found.closing, found.paid, found.market, found.written_off, found.due - found.paid) >= 0
             assert found.closing == round(found.closing, 2)
         received, due = sums(ledger, "paid"), sums(ledger, "due")
-        for turn in range(3):
+        for turn in range(2):
             assert received[turn] == due[turn] or not any(received[turn + 1 :])
+        assert received[2] == due[2] or not received[4]
         assert not work.surplus or received == due
         specific = sums(ledger, "closing")[-1]
         gone, interest = gone + paid + written_off + sum_of(lines, "market"), interest + sum_of(lines, "interest")

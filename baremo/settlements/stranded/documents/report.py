@@ -38,7 +38,7 @@ PASSAGES = {
         "cargo a esa asignación, si la empresa atraviesa especiales dificultades financieras o sufre una parada "
         "técnica larga ajena a su gestión. Antes debe oírse por separado a las demás generadoras.\n\n"
         "Lo que se destina a un plan deja de repartirse por los porcentajes del anexo III (artículo 17), y se cobra "
-        "tras el stock y las primas del carbón y antes que las asignaciones general y específica (artículo 14.2.d).",
+        "con preferencia dentro de la parte de la asignación específica, sin minorar la general (artículo 14.2.d).",
     ),
     "observaciones": PassageText("Observaciones", ""),
 }

@@ -105,7 +105,7 @@ class Layout:
         rows: list[Sequence[Value]] = [(name, self._shown(amount)) for name, amount in uses.items()]
         whole = "Retribución fija, regularizada" if funds.correction else "Retribución fija"
         rows.append(Total((whole, self._shown(total(uses.values())))))
-        return self._table("Destino de la retribución fija", [Heading("Por orden", 3), self._amount("Importe")], rows)
+        return self._table("Destino de la retribución fija", [Heading("Destino", 3), self._amount("Importe")], rows)
 
     def premiums(self, workings: Workings, url: Callable[[str], str]) -> Table:
         plants: dict[tuple[str, str], list[tuple[Decimal, Decimal, Decimal]]] = {}

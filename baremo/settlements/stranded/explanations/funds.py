@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from baremo.core.formatting import euros
 from baremo.core.trace import Explanation, Step
-from baremo.settlements.stranded.explanations.amounts import DECREE, as_given, in_pesetas
+from baremo.settlements.stranded.explanations.amounts import DECREE, as_given, in_pesetas, shared
 from baremo.settlements.stranded.models import Figures
-from baremo.settlements.stranded.rules.records import Component, Workings
+from baremo.settlements.stranded.rules.records import Component, Split, Workings
 
 
 def explain_funds(workings: Workings, figures: Figures, settlement: str) -> Explanation:
@@ -56,12 +56,35 @@ def _payable(workings: Workings, figures: Figures, settlement: str) -> Iterator[
 def _tiers(workings: Workings) -> Iterator[Step]:
     article, tiers = f"{DECREE}, art. 14.2.d)", workings.tiers
     last = tiers[Component.GENERAL].due + tiers[Component.SPECIFIC].due
-    for component in Component:
+    has_plans = Component.GENERAL in workings.shares[Split.PAYMENT]
+    for component in (Component.STOCK, Component.PREMIUM) if has_plans else Component:
         tier = tiers[component]
         formula, values = "mín(remanente; exigible)", f"mín({euros(tier.available)}; {euros(tier.due)})"
         if component in (Component.GENERAL, Component.SPECIFIC) and tier.available < last:
             formula = "remanente × saldo de la asignación ÷ saldo de las dos asignaciones"
             values = f"{euros(tier.available)} × {euros(tier.due)} ÷ {euros(last)}"
         yield Step(component.label, euros(tier.paid), article, formula, values)
+    if has_plans:
+        yield from _allocations_with_plans(workings)
     if workings.surplus:
         yield Step("Sobrante", euros(workings.surplus), article, note="No queda nada exigible a lo que aplicarlo.")
+
+
+def _allocations_with_plans(workings: Workings) -> Iterator[Step]:
+    titles = {Component.GENERAL: Component.GENERAL.label, Component.SPECIFIC: "Parte de la específica, con sus planes"}
+    for component, title in titles.items():
+        part = workings.shares[Split.PAYMENT][component]
+        formula, values = "todo lo exigible", ""
+        if part.pot is not None and part.weight == part.weights:
+            formula, values = "lo que queda tras cubrir la otra asignación", euros(part.pot)
+        elif part.pot is not None:
+            formula = "remanente × saldo de la asignación ÷ saldo de las dos asignaciones, planes incluidos"
+            values = shared(part)
+        yield Step(title, euros(part.amount), f"{DECREE}, art. 14.2.d)", formula, values)
+    plans, specific = workings.tiers[Component.PLAN], workings.tiers[Component.SPECIFIC]
+    values = f"mín({euros(plans.available)}; {euros(plans.due)})"
+    formula = "mín(parte de la específica; exigible)"
+    yield Step(Component.PLAN.label, euros(plans.paid), f"{DECREE}, art. 18.5", formula, values)
+    values = f"{euros(plans.available)} − {euros(plans.paid)}"
+    formula = "parte de la específica − planes"
+    yield Step(Component.SPECIFIC.label, euros(specific.paid), f"{DECREE}, art. 17", formula, values)

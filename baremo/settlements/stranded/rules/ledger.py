@@ -6,11 +6,13 @@ from decimal import Decimal
 from baremo.core.errors import UserError
 from baremo.core.formatting import euros, listing
 from baremo.core.money import HUNDRED, ZERO, cents, total
+from baremo.settlements.stranded.rules import PLANS_WITHIN_SPECIFIC
 from baremo.settlements.stranded.rules.coal import Premium, coal_cautions, premium
 from baremo.settlements.stranded.rules.currency import MILLION, Currency
 from baremo.settlements.stranded.rules.funds import funds_of
 from baremo.settlements.stranded.rules.market import market_excess
 from baremo.settlements.stranded.rules.records import (
+    ALLOCATIONS,
     COMMON,
     Component,
     Inputs,
@@ -160,16 +162,46 @@ class _Book:
     def pay(self, available: Decimal) -> dict[Component, Tier]:
         """Art. 14.2.d."""
         tiers = {}
-        for component in (Component.STOCK, Component.PREMIUM, Component.PLAN):
-            dues = {key: line.due for key, line in self.of(component).items()}
-            self._enter(Split.PAYMENT, pro_rata(available, dues), "paid")
-            tiers[component] = Tier(available, total(dues.values()), sum_of(self.of(component).values(), "paid"))
+        for component in (Component.STOCK, Component.PREMIUM):
+            tiers[component] = self._pay_pro_rata(component, available)
             available -= tiers[component].paid
-        last = {str(name): sum_of(self.of(name).values(), "due") for name in (Component.GENERAL, Component.SPECIFIC)}
-        for name, part in pro_rata(available, last).items():
-            self._enter(Split.PAYMENT, self._by_annex(part.amount, Component(name)), "paid")
-            tiers[Component(name)] = Tier(available, last[name], part.amount)
+        if self.of(Component.PLAN) and PLANS_WITHIN_SPECIFIC.applies:
+            return tiers | self._pay_with_plans(available)
+        tiers[Component.PLAN] = self._pay_pro_rata(Component.PLAN, available)
+        available -= tiers[Component.PLAN].paid
+        for name, part in pro_rata(available, {str(name): self._sum(name, "due") for name in ALLOCATIONS}).items():
+            tiers[Component(name)] = self._pay_by_annex(Component(name), available, part.amount)
         return tiers
+
+    def _pay_with_plans(self, available: Decimal) -> dict[Component, Tier]:
+        """Arts. 17 and 18.5: plans count towards the specific allocation's balance, and collect first from its part."""
+        general, specific = ALLOCATIONS
+
+        def by_allocation(name: str) -> dict[str, Decimal]:
+            with_plans = self._sum(specific, name) + self._sum(Component.PLAN, name)
+            return {general.value: self._sum(general, name), specific.value: with_plans}
+
+        parts = share_out(available, by_allocation("closing"), by_allocation("due"))
+        self.shares[Split.PAYMENT] |= parts
+        plans = self._pay_pro_rata(Component.PLAN, parts[specific].amount)
+        left = plans.available - plans.paid
+        return {
+            Component.PLAN: plans,
+            general: self._pay_by_annex(general, available, parts[general].amount),
+            specific: self._pay_by_annex(specific, left, left),
+        }
+
+    def _sum(self, component: Component, name: str) -> Decimal:
+        return sum_of(self.of(component).values(), name)
+
+    def _pay_pro_rata(self, component: Component, available: Decimal) -> Tier:
+        dues = {key: line.due for key, line in self.of(component).items()}
+        self._enter(Split.PAYMENT, pro_rata(available, dues), "paid")
+        return Tier(available, total(dues.values()), self._sum(component, "paid"))
+
+    def _pay_by_annex(self, component: Component, available: Decimal, amount: Decimal) -> Tier:
+        self._enter(Split.PAYMENT, self._by_annex(amount, component), "paid")
+        return Tier(available, self._sum(component, "due"), amount)
 
     def write_off(self, excess: Decimal) -> None:
         """Art. 10: the excess over the year's maximum reduces every balance in proportion."""

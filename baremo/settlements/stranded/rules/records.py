@@ -16,7 +16,7 @@ COMMON = ""
 
 
 class Component(StrEnum):
-    """In the order of payment of art. 14.2.d."""
+    """Stock and premiums are paid first, and then the two allocations. Plans are part of the specific one."""
 
     STOCK = "stock"
     PREMIUM = "prima"
@@ -29,6 +29,7 @@ class Component(StrEnum):
         return _LABELS[self]
 
 
+ALLOCATIONS = (Component.GENERAL, Component.SPECIFIC)
 _LABELS = {
     Component.STOCK: "Stock de carbón",
     Component.PREMIUM: "Prima al carbón",
@@ -146,7 +147,7 @@ class Workings:
     unabsorbed: Decimal
     """The part of the excess over the maximum that found no balance to reduce."""
     shares: dict[Split, dict[str, Share]]
-    """By the key of each line."""
+    """By the key of each line. In a year with plans, the payments also have each allocation's part, by its name."""
     markets: list[MarketExcess]
     premiums: list[Premium]
     plans: list[Plan]
@@ -163,7 +164,7 @@ class Ledger:
     def of(self, companies: Collection[str]) -> "Ledger":
         """Only these companies' figures, and the totals of the system that explain them."""
         lines, whole = [line for line in self.lines if line.company in companies], self.workings
-        keys = {line.key for line in lines}
+        keys = {*ALLOCATIONS, *(line.key for line in lines)}
         workings = replace(
             whole,
             shares={name: {k: s for k, s in found.items() if k in keys} for name, found in whole.shares.items()},
