@@ -150,6 +150,21 @@ def kinds() -> list[Kind[Any]]:
     return sorted(_KINDS, key=lambda kind: type(kind).__module__)
 
 
+PaymentReplays = Callable[[], Iterable[tuple[str, Replay]]]
+_PAYMENTS: list[PaymentReplays] = []
+
+
+def register_payments(replays: PaymentReplays) -> PaymentReplays:
+    """For ordered payments that a corrected rule reaches. They have no seal of their own, and so are no `Kind`."""
+    _PAYMENTS.append(replays)
+    return replays
+
+
+def payment_replays() -> list[tuple[str, Replay]]:
+    autodiscover_modules("decisions")
+    return [found for replays in _PAYMENTS for found in replays()]
+
+
 def basis_of(decision: Decision) -> list[str]:
     """For the entry that seals a decision whose digest leaves out its parameters and its rules."""
     return [decision.parameter_set.sha256, decision.rules_version]

@@ -65,6 +65,13 @@ class RatesForm(Form):
         required=False,
         help_text="El de la orden de peajes y cargos. El de 2013 ya es un parámetro.",
     )
+    bond = forms.CharField(
+        label="Bono de la serie BONO",
+        max_length=200,
+        required=False,
+        help_text="Su denominación, ISIN y vencimiento, que debe ser el más próximo al 31 de enero del cuarto año "
+        "tras el ejercicio. El de 2013 lo fija el anexo I.",
+    )
 
     def __init__(self, *args: Any, financiers: Mapping[str, str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -98,6 +105,11 @@ class AssignmentForm(_HolderForm):
     name = forms.CharField(label="Denominación social del cesionario", max_length=200)
     nif = CheckedField(checked_nif, label="NIF del cesionario")
     share = NumberField(Share(), label="Porcentaje cedido", help_text=_SHARE_HELP)
+    deed_on = DayField(
+        label="Fecha de efectividad que figura en el documento",
+        required=False,
+        help_text="Se anota en la relación de titulares. Los pagos cuentan desde que la comunicación está completa.",
+    )
     document = FileField(label="Documento de cesión", help_text="Firmado por el cedente y por el cesionario.")
 
 

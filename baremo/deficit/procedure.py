@@ -61,6 +61,7 @@ class RatesReport(Procedure):
             "right": right,
             "terms": right and right.terms_in_force(),
             "quotes": reports.quotes_of(case),
+            "bond": reports.bond_of(case.year, inputs),
             "given": inputs.decimals()[0] if inputs else {},
         }
 

@@ -1,17 +1,22 @@
+import io
 from datetime import date
 from decimal import Decimal as D
 from itertools import permutations
 
 import pytest
+from django.core.management import call_command
 from django.db.models import Sum
+from django.urls import reverse
 
 from baremo.core.errors import UserError
 from baremo.core.navigation import Crumb
+from baremo.core.rule_corrections import undone
 from baremo.deficit.integrity import register_faults
 from baremo.deficit.models import Payment
+from baremo.deficit.rules import FEBRUARY
 from baremo.deficit.selectors.rights import Standing, outstanding_at
 from baremo.deficit.services import assignments, payments, rights
-from tests.deficit.register import FUND_NIF, Register, amounts
+from tests.deficit.register import DETAILS, FUND_NIF, Register, amounts
 from tests.desk import stored
 from tests.support import tamper
 
@@ -145,3 +150,37 @@ def test_an_order_does_not_seal_over_a_changed_row_or_pay_by_one(desk, today, ta
     tamper(f"UPDATE deficit_{table} SET {changes[table]}")
     with pytest.raises(UserError, match=f"El registro deficit.{table}"):
         payments.order_month(desk.officer, 2017, 5)
+
+
+def test_a_february_ordered_over_29_days_keeps_its_figures_and_replay_says_why(register, desk):
+    with undone([FEBRUARY]):
+        register.assign(register.ree, FUND_NIF, 29, date(2016, 2, 15))
+        ordered = payments.order_month(desk.officer, 2016, 2)
+    assert ("FONDO", "mensualidad", "15000.00") in amounts(ordered)  # 29,000 · 15 / 29
+    assert register.assign(register.ufd, FUND_NIF, 1, date(2016, 4, 1)) == []
+    call_command("replay", stdout=(out := io.StringIO()))
+    assert FEBRUARY.name in out.getvalue()
+    assert "Fondo Sintético: ordenado 15.000,00 €; ahora 14.500,00 €." in out.getvalue()  # 29,000 · 14 / 28
+    own = next(payment for payment in ordered if payment.party == register.fund)
+    assert "Conserva el reparto" in desk.client(register.fund_user).get(own.get_absolute_url()).text
+
+
+def test_a_february_that_no_assignment_had_split_is_regularised_over_28_days(register, desk):
+    with undone([FEBRUARY]):
+        payments.order_month(desk.officer, 2016, 2)
+    assert amounts(register.assign(register.ree, FUND_NIF, 29, date(2016, 2, 15)))[0] == ("FONDO", "cesion", "14500.00")
+
+
+def test_an_assignment_keeps_its_deeds_date_and_is_paid_from_its_communication(register, desk):
+    with pytest.raises(UserError, match="fecha del documento debe estar entre el 01/01/2016"):
+        register.offer(30, deed_on=date(2006, 3, 1))
+    assignment = register.offer(30, deed_on=date(2016, 3, 1))
+    assignments.confirm(register.fund_user, assignment, DETAILS)
+    assignments.register(desk.officer, assignment)
+    assert (assignment.deed_on, assignment.effective_on) == (date(2016, 3, 1), date(2016, 4, 11))
+    assert "FONDO" not in {payment.party.key for payment in payments.order_month(desk.officer, 2016, 3)}
+    client = desk.client(desk.officer)
+    assert "01/03/2016" in client.get(assignment.get_absolute_url()).text
+    assert "01/03/2016" in client.get(reverse("deficit:register", args=[2015]), {"exportar": "csv"}).text
+    tamper("UPDATE deficit_assignment SET deed_on = '2016-02-01'")
+    assert [fault.split(":")[0] for fault in register_faults()] == ["El registro deficit.assignment"]

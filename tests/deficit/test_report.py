@@ -1,6 +1,7 @@
 from decimal import Decimal as D
 
 import pytest
+from django.urls import reverse
 
 from baremo.cases.inbox import tasks_for
 from baremo.cases.models import State
@@ -41,7 +42,7 @@ def test_from_quotes_to_an_adopted_report_and_the_rights_rates(register, desk, c
     texts = {d.visibility: pdf_text(d.file.path.read_bytes()) for d in case.documents.filter(kind="resolucion")}
     # 0.05 + (0.6 · 25 + 0.4 · 62.5) / 100, and 0.31 + 0.318.
     assert "tipo anual del 0,450 % para el periodo inicial y del 0,628 %" in texts["publico"]
-    for secret in ("40,00000", "62,5000", "REE (pb)"):
+    for secret in ("40,00000", "62,5000", "S.A. (pb)"):
         assert (secret in texts["interno"], secret in texts["publico"]) == (True, False)
     page = desk.client(desk.ufd).get(case.approved.get_absolute_url()).text
     assert ("40,00000" in page, "60,00000" in page) == (True, False)
@@ -77,3 +78,13 @@ def test_rates_entered_directly(desk, case):
 def test_bad_quotes(desk, case, content, message):
     upload = send(desk, case, content)
     assert (upload.state, [message in error["message"] for error in upload.report["errors"]]) == ("rechazado", [True])
+
+
+def test_the_report_keeps_the_bond_that_it_used(desk, case):
+    client, bond = desk.client(desk.officer), "Bono sintético con vencimiento el 31/01/2019"
+    send(desk, case, QUOTES)
+    assert "El informe no dirá cuál" in client.get(case.get_absolute_url()).text
+    client.post(reverse("deficit:rates", args=[case.pk]), {"final_spread": "31,8", "bond": bond})
+    calculation = desk.calculate(case)
+    reports.enter_rates(desk.officer, case, {"final_spread": D("31.8")}, {}, "Otro bono")
+    assert f"Bono empleado: {bond}." in client.get(calculation.get_absolute_url()).text

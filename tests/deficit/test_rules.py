@@ -81,10 +81,26 @@ def test_a_month_of_2015_to_the_cent():
     }
 
 
-def test_the_day_of_an_assignment_is_the_assignees_and_february_has_its_real_days():
+def test_the_day_of_an_assignment_is_the_assignees_and_february_has_28_days():
     holdings = Holdings({"A": D(100)}, [Transfer(date(2016, 2, 20), "A", "B", D(50))])
-    parts = monthly_parts(D(12 * 2900), holdings, 2016, 2)
-    assert (parts["A"].amount, parts["B"].amount) == (2400, 500)  # half of 100 € a day for 10 days
+    parts = monthly_parts(D(12 * 2800), holdings, 2016, 2)
+    assert (parts["A"].amount, parts["B"].amount) == (2350, 450)  # half of 100 € a day for 9 days
+
+
+def test_endesa_assigning_all_on_15_february_2016_halves_its_month():
+    holdings = Holdings(HOLDERS, [Transfer(date(2016, 2, 15), "EN", "FONDO", D("44.16"))])
+    parts = monthly_parts(D(277_761_010), holdings, 2016, 2)
+    assert parts["EN"].amount == parts["FONDO"].amount == D("5110802.58")
+
+
+def test_an_assignment_of_29_february_counts_from_1_march():
+    holdings = Holdings({"A": D(100)}, [Transfer(date(2016, 2, 29), "A", "B", D(100))])
+    assert [list(monthly_parts(D(1200), holdings, 2016, month)) for month in (2, 3)] == [["A"], ["B"]]
+
+
+@pytest.mark.parametrize("year", [2016, 2018, 2022, 2024])
+def test_the_annuity_that_the_tariff_orders_print(year):
+    assert schedule_of(DECREE).payment_of(year) * 1000 == 277_761_010
 
 
 def test_nobody_assigns_more_than_they_hold_on_that_day_or_a_later_one():

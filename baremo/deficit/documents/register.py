@@ -83,12 +83,13 @@ def register_table(right: Right, entries: Sequence[Entry], day: date, *, with_de
             entry.pledged,
             entry.outstanding,
             entry.received,
+            *([entry.deed_on] if with_details else []),
         )
         for entry in entries
     ]
     if len(entries) > 1:
         sums = (total(getattr(e, name) for e in entries) for name in ("share", "pledged", "outstanding", "received"))
-        rows.append(Total(("Total", *[""] * (len(shown) + 1), *sums)))
+        rows.append(Total(("Total", *[""] * (len(shown) + 1), *sums, *[""] * with_details)))
     headings = [
         Heading("Titular", 2.5),
         *(Heading(DETAIL_LABELS[name], 1.8) for name in shown),
@@ -97,6 +98,7 @@ def register_table(right: Right, entries: Sequence[Entry], day: date, *, with_de
         figure("Pignorado", PLACES),
         amount(f"Pendiente a 31/12/{holders.last_year_end(day)} (€)", 1.6),
         amount(f"Percibido en {day.year} (€)", 1.6),
+        *([code("Adquisición según el documento")] if with_details else []),
     ]
     return Table(f"{right}: titulares a {short_date(day)}", headings, rows)
 

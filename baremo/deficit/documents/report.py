@@ -82,10 +82,12 @@ def comparators_table(proposal: Proposal, names: Mapping[str, str], audience: Au
     return Table("Comparadores", [*headings, figure("Diferencial (pb)", 4)], [*rows, mean])
 
 
-def quote_tables(proposal: Proposal, audience: Audience) -> list[Table]:
-    groups = {}
+def quote_tables(proposal: Proposal, audience: Audience, names: Mapping[str, str] | None = None) -> list[Table]:
+    groups, names = {}, names or {}
     if initial := proposal.initial:
-        spreads = {f"{c.key} (pb)": c.cds for c in initial.comparators if c.cds and audience.sees(c.key)}
+        spreads = {
+            f"{names.get(c.key, c.key)} (pb)": c.cds for c in initial.comparators if c.cds and audience.sees(c.key)
+        }
         groups["Cotizaciones del periodo inicial"] = {f"{SWAP} (%)": initial.mean, **spreads}
     if proposal.final:
         groups["Rendimiento de la deuda pública"] = {f"{BOND} (%)": proposal.final.mean}
@@ -116,7 +118,7 @@ def report_layout(proposal: Proposal, names: Mapping[str, str], edition: Edition
         "amounts": next(explain_schedule(proposal.schedule)),
         "schedule": place(schedule_table(proposal.schedule), may_move=False),
         "charts": schedule_charts(proposal.schedule),
-        "quotes": [place(table, may_move=False) for table in quote_tables(proposal, edition.audience)],
+        "quotes": [place(table, may_move=False) for table in quote_tables(proposal, edition.audience, names)],
         **hearing_context(edition),
     }
     return Layout("deficit/report.html", context)

@@ -8,6 +8,7 @@ from baremo.core.trace import Explanation, Step
 from baremo.deficit.explanations import DECREE
 from baremo.deficit.explanations.schedule import growth_text
 from baremo.deficit.models import Payment
+from baremo.deficit.rules import FEBRUARY
 from baremo.deficit.rules.holdings import shown
 from baremo.deficit.rules.payments import Interest, Part
 
@@ -33,6 +34,8 @@ def _part(part: Part | None) -> Step:
         return Step(title, "0,00 €", article, note="No era titular en esas fechas.")
     weights = " + ".join(f"{shown(tenure.share)} · {tenure.days}" for tenure in part.tenures)
     held = " ".join(f"Del {short_date(t.first)} al {short_date(t.last)}, el {shown(t.share)}." for t in part.tenures)
+    if part.rests_on_leap_day:
+        held += f" Conserva el reparto con que se ordenó, anterior a esta corrección: {FEBRUARY.name}."
     return Step(
         title,
         euros(part.amount),

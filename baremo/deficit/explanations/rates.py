@@ -12,7 +12,9 @@ from baremo.deficit.rules.schedule import daily_rate
 DAILY_PLACES = 9
 
 
-def _steps(rate: Decimal, derived: DerivedRate | None, reference: str, article: str) -> Iterator[Step]:
+def _steps(
+    rate: Decimal, derived: DerivedRate | None, reference: str, article: str, source: str = ""
+) -> Iterator[Step]:
     if derived is None:
         yield Step("Tipo anual", rate_text(rate), article, note="Indicado directamente en el expediente.")
     else:
@@ -23,7 +25,7 @@ def _steps(rate: Decimal, derived: DerivedRate | None, reference: str, article: 
             article,
             "suma de las cotizaciones / días hábiles TARGET",
             f"{number(mean.sum)} / {len(days)} = {approximate(mean.value)}",
-            f"Del {short_date(days[0])} al {short_date(days[-1])}.",
+            f"Del {short_date(days[0])} al {short_date(days[-1])}.{source}",
         )
         formula = "Σ peso · diferencial de cada comparador" if derived.comparators else ""
         points = f"{approximate(derived.basis_points)} puntos básicos"
@@ -39,5 +41,6 @@ def explain_rates(proposal: Proposal) -> Iterator[Explanation]:
     article = f"{DECREE}, " + ("anexo I, apartado 1" if conditions.year == 2013 else "anexo II, apartado 2")
     initial = _steps(conditions.initial_rate, proposal.initial, "Media del IRS a un año", f"{article}.1")
     yield Explanation("tipo-inicial", "Tipo de interés inicial", tuple(initial))
-    final = _steps(conditions.final_rate, proposal.final, "Rendimiento medio de la deuda pública", f"{article}.2")
+    bond = f" Bono empleado: {proposal.bond.rstrip('.')}." if proposal.bond else ""
+    final = _steps(conditions.final_rate, proposal.final, "Rendimiento medio de la deuda pública", f"{article}.2", bond)
     yield Explanation("tipo-final", "Tipo de interés final", tuple(final))

@@ -4,6 +4,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
 
+from baremo.core.digests import digest_of
 from baremo.core.models import Party, StoredFile, notices
 from baremo.deficit.models.base import Audited, Shared
 from baremo.deficit.models.rights import Right
@@ -85,6 +86,8 @@ class Assignment(Filing, Shared):
     state = models.CharField(max_length=20, choices=State, default=State.UNCONFIRMED)
     confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     effective_on = models.DateField(null=True)
+    deed_on = models.DateField(null=True)
+    """The date of acquisition that the deed states (art. 10.2.c). Payments go by `effective_on` (art. 8.4)."""
     corrects = models.OneToOneField("self", models.PROTECT, null=True, related_name="correction")
     sealed = ("right_id", "assignor_id", "assignee_id", "share_units", "effective_on", "state")
 
@@ -107,6 +110,11 @@ class Assignment(Filing, Shared):
 
     def is_frozen(self) -> bool:
         return self.state in (self.State.REGISTERED, self.State.REPLACED, self.State.DROPPED)
+
+    @property
+    def digest(self) -> str:
+        """Rows stored without a deed's date keep their seal."""
+        return digest_of([super().digest, str(self.deed_on)]) if self.deed_on else super().digest
 
 
 class Pledge(Filing, Shared):

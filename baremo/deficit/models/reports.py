@@ -14,14 +14,19 @@ class RateInputs(Frozen, Audited):
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="+")
     given = models.JSONField()
-    """Any of `initial_rate`, `final_rate` and `final_spread`."""
+    """Any of `initial_rate`, `final_rate` and `final_spread`, and the name of the `bond`."""
     own_spreads = models.JSONField()
     entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
 
     sealed = ("case_id", "given", "own_spreads")
 
     def decimals(self) -> tuple[dict[str, Decimal], dict[str, Decimal]]:
-        return msgspec.convert((self.given, self.own_spreads), tuple[dict[str, Decimal], dict[str, Decimal]])
+        given = {name: value for name, value in self.given.items() if name != "bond"}
+        return msgspec.convert((given, self.own_spreads), tuple[dict[str, Decimal], dict[str, Decimal]])
+
+    @property
+    def bond(self) -> str:
+        return self.given.get("bond", "")
 
 
 class SealedProposal(Frozen):

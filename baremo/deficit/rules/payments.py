@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from baremo.core.money import apportion, cents, from_cents, to_cents, total
+from baremo.deficit.rules import FEBRUARY
 from baremo.deficit.rules.holdings import Holdings, Tenure
 from baremo.deficit.rules.schedule import Conditions, Schedule, growth, in_euros
 
@@ -20,7 +21,9 @@ def instalment(annuity: Decimal, month: int) -> Decimal:
 
 
 def month_ends(year: int, month: int) -> tuple[date, date]:
-    return date(year, month, 1), date(year, month, monthrange(year, month)[1])
+    """Every year has 365 days (first additional provision), so 29 February counts for nobody."""
+    last = 28 if month == 2 and FEBRUARY.applies else monthrange(year, month)[1]
+    return date(year, month, 1), date(year, month, last)
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,11 @@ class Part:
     @property
     def exact(self) -> Decimal:
         return self.whole * _weight(self.tenures) / (100 * self.days)
+
+    @property
+    def rests_on_leap_day(self) -> bool:
+        """Whether it was shared over a February of 29 days, in which its holder's share changed."""
+        return self.days == 29 and any(tenure.days != self.days for tenure in self.tenures)
 
 
 def _weight(tenures: list[Tenure]) -> Decimal:

@@ -25,6 +25,7 @@ class Basis:
     initial_rate: Decimal | None = None
     final_rate: Decimal | None = None
     final_spread: Decimal | None = None
+    bond: str = ""
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Proposal:
     schedule: Schedule
     initial: DerivedRate | None
     final: DerivedRate | None
+    bond: str = ""
+    """The one whose yield gave the final rate, if it was named."""
 
 
 def propose(basis: Basis, parameters: Scalars) -> Proposal:
@@ -46,4 +49,4 @@ def propose(basis: Basis, parameters: Scalars) -> Proposal:
         final = rates.final_rate(year, basis.quotes, spread)
         final_rate = final.rate
     conditions = Conditions(year, basis.term, basis.amount, basis.closing_date, initial_rate, final_rate)
-    return Proposal(schedule_of(conditions), initial, final)
+    return Proposal(schedule_of(conditions), initial, final, basis.bond if final else "")

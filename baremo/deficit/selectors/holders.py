@@ -1,6 +1,6 @@
 """The register of holders (art. 11), and what has been filed with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -89,6 +89,8 @@ class Entry:
     pledged: Decimal
     outstanding: Decimal
     received: Decimal
+    deed_on: date | None = None
+    """What the deed of its last acquisition states."""
 
 
 def register_on(user: User, standing: Standing, day: date) -> list[Entry]:
@@ -103,10 +105,13 @@ def register_on(user: User, standing: Standing, day: date) -> list[Entry]:
         outstanding_by_holder(standing, last_year_end(day)),
         received_by_holder(standing, day.replace(month=1, day=1), day),
     )
+    acquired = standing.right.assignments.filter(state=Assignment.State.REGISTERED, effective_on__lte=day)
+    deeds = dict(acquired.order_by("effective_on", "pk").values_list("assignee", "deed_on"))
     entries = []
     for key, party in standing.parties.items():
         share, *others = (by_holder.get(key, ZERO) for by_holder in figures)
         if (share or any(others)) and (user.is_regulator or party in user.represented):
             since = holdings.last_acquisition(key, day) or standing.right.starts_on
-            entries.append(Entry(party, details.get(party.pk), share, since, *others))
+            entry = Entry(party, details.get(party.pk), share, since, *others)
+            entries.append(replace(entry, deed_on=deeds.get(party.pk)))
     return sorted(entries, key=lambda entry: (-entry.share, entry.party.key))

@@ -1,5 +1,7 @@
 """What a rates expediente reads, and what it has sealed."""
 
+from dataclasses import replace
+
 from baremo.cases.models import Calculation, Case
 from baremo.cases.procedures import Versions
 from baremo.core.intake import Schema
@@ -7,6 +9,7 @@ from baremo.core.models import Upload
 from baremo.core.uploads import selectors as uploads
 from baremo.deficit.intake import quotes_in, quotes_schema
 from baremo.deficit.models import InitialShare, RateInputs, SealedProposal, Terms
+from baremo.deficit.rules.decree import BOND_2013, DEFICIT_2013
 from baremo.deficit.rules.proposal import Basis, Proposal
 from baremo.deficit.selectors.rights import Standing
 
@@ -52,7 +55,14 @@ def basis_of(versions: Versions) -> Basis:
     given, own_spreads = inputs.decimals() if inputs else ({}, {})
     quotes = quotes_in(row.values for row in uploads.stored_rows(versions["quotes"], schema_of_quotes(right.year)))
     shares = Standing(right).initial_shares
-    return Basis(right.year, right.term, terms.amount, terms.closing_date, shares, quotes, own_spreads, **given)
+    basis = Basis(right.year, right.term, terms.amount, terms.closing_date, shares, quotes, own_spreads)
+    return replace(basis, bond=bond_of(right.year, inputs), **given)  # type: ignore[arg-type]
+
+
+def bond_of(year: int, inputs: RateInputs | None) -> str:
+    if inputs and inputs.bond:
+        return inputs.bond
+    return BOND_2013 if year == DEFICIT_2013.year else ""
 
 
 def proposal_of(calculation: Calculation) -> Proposal:

@@ -40,6 +40,12 @@ def _check_day(right: Right, day: date) -> None:
         raise UserError(f"Una cesión de este derecho debe tener fecha del {short_date(first)} al {short_date(last)}.")
 
 
+def _check_deed(right: Right, deed_on: date) -> None:
+    first, last = max(right.starts_on, IN_FORCE_FROM), date(right.years[-1], 12, 31)
+    if not first <= deed_on <= last:
+        raise UserError(f"La fecha del documento debe estar entre el {short_date(first)} y el {short_date(last)}.")
+
+
 def _named_on_paper(name: str, nif: str) -> Party:
     """Nobody confirms a paper, so its name and its NIF must agree on who is to be paid."""
     if party := Party.objects.filter(nif=nif).first():
@@ -63,6 +69,7 @@ def communicate(
     *,
     received_on: date | None = None,
     corrects: Assignment | None = None,
+    deed_on: date | None = None,
 ) -> Assignment:
     """With `received_on`, an officer enters a communication that came complete and on paper."""
     require(user.is_officer if received_on else assignor in user.represented)
@@ -71,6 +78,8 @@ def communicate(
     day, nif = received_on or arrival.today(), checked_nif(assignee_nif)
     check_share(share)
     _check_day(right, day)
+    if deed_on:
+        _check_deed(right, deed_on)
     if nif == assignor.nif:
         raise UserError("Nadie puede cederse a sí mismo.")
     if share > (free := available(right, assignor, day)):
@@ -91,6 +100,7 @@ def communicate(
         assignee_nif=nif,
         share_units=units(share),
         corrects=corrects,
+        deed_on=deed_on,
     )
     if received_on:
         assignment.assignee = _named_on_paper(assignee_name, nif)

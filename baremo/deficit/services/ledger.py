@@ -1,5 +1,6 @@
 """Compares what each holder is due with what has been ordered. The outcome does not depend on the order of acts."""
 
+from calendar import isleap
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -9,8 +10,10 @@ from decimal import Decimal
 import msgspec
 
 from baremo.core.money import ZERO, to_cents, total
+from baremo.core.rule_corrections import undone
 from baremo.deficit.models import Payment, Right
 from baremo.deficit.models.payments import Workings
+from baremo.deficit.rules import FEBRUARY
 from baremo.deficit.rules.payments import (
     Part,
     interest_on,
@@ -39,6 +42,19 @@ class Ledger:
             self.ordered[payment.year, payment.month].append(payment)
 
     def month(self, year: int, month: int) -> Iterator[Payment]:
+        """A February that was ordered over 29 days stays so, or any later act would move money between its holders."""
+        if not self.rests_on_leap_day(year, month):
+            return self.by_todays_rules(year, month)
+        with undone([FEBRUARY]):
+            return iter(list(self.by_todays_rules(year, month)))
+
+    def rests_on_leap_day(self, year: int, month: int) -> bool:
+        if month != 2 or not isleap(year):
+            return False
+        parts = (payment.workings.part for payment in self._rows(year, month, _PRINCIPAL))
+        return any(part and part.rests_on_leap_day for part in parts)
+
+    def by_todays_rules(self, year: int, month: int) -> Iterator[Payment]:
         if year not in self.standing.right.years or (annuity := self.standing.annuity(year)) is None:
             return
         parts = monthly_parts(annuity, self.standing.holdings, year, month)

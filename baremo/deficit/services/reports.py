@@ -61,11 +61,15 @@ def send_quotes(user: User, case: Case, file: StoredFile, mark: DecimalMark | No
 
 
 @writes
-def enter_rates(user: User, case: Case, given: Mapping[str, Decimal], own_spreads: Mapping[str, Decimal]) -> None:
+def enter_rates(
+    user: User, case: Case, given: Mapping[str, Decimal], own_spreads: Mapping[str, Decimal], bond: str = ""
+) -> None:
     begin_editing(user, case)
     for name in given.keys() & {"initial_rate", "final_rate"}:
         check_rate(given[name])
     stored = msgspec.to_builtins({"given": given, "own_spreads": own_spreads})
+    if bond:
+        stored["given"]["bond"] = bond
     RateInputs.objects.create(case=case, entered_by=user, **stored)
     log(user, case, "case.rates", "Se indican los tipos y los diferenciales", **stored)
 

@@ -67,10 +67,15 @@ def _communicate(request: Request, standing: Standing, corrects: Assignment | No
     def send(form: forms.AssignmentForm) -> str:
         values = form.cleaned_data
         given = (values[name] for name in ("holder", "name", "nif", "share", "document"))
-        sent = assignments.communicate(user, right, *given, received_on=values.get("received_on"), corrects=corrects)
-        return sent.get_absolute_url()
+        days = {"received_on": values.get("received_on"), "deed_on": values["deed_on"]}
+        return assignments.communicate(user, right, *given, corrects=corrects, **days).get_absolute_url()
 
-    initial = corrects and {"name": corrects.assignee_name, "nif": corrects.assignee_nif, "share": corrects.share}
+    initial = corrects and {
+        "name": corrects.assignee_name,
+        "nif": corrects.assignee_nif,
+        "share": corrects.share,
+        "deed_on": corrects.deed_on,
+    }
     free = {party: shown(assignments.available(right, party, today)) for party in own}
     return form_page(
         request,
@@ -135,6 +140,7 @@ def assignment_page(request: Request, pk: int) -> HttpResponse:
         ("Cedente", assignment.assignor.name),
         ("Cesionario", holder_link(assignment.assignee, named) if assignment.assignee and user.is_regulator else named),
         ("Porcentaje", shown(assignment.share)),
+        ("Fecha según el documento", short_date(assignment.deed_on)),
         ("Comunicación completa", short_date(day)),
     ]
     related = holders.assignments_for(user)

@@ -45,7 +45,7 @@ def calculation_page(request: Request, pk: int) -> HttpResponse:
         "explanations": [*explain_rates(proposal), next(explain_schedule(proposal.schedule))],
         "schedule": schedule_table(proposal.schedule),
         "charts": schedule_charts(proposal.schedule),
-        "quotes": report.quote_tables(proposal, audience),
+        "quotes": report.quote_tables(proposal, audience, names),
         "documents": documents_for(user).filter(calculation=calculation).order_by("-number")[:12],
         "crumbs": case_crumbs(case),
     }
@@ -85,11 +85,13 @@ def enter_rates(request: Request, pk: int) -> HttpResponse:
     given, spreads = inputs.decimals() if (inputs := reports.inputs_of(case)) else ({}, {})
 
     def save(form: forms.RatesForm) -> str:
-        services.enter_rates(request.user, case, form.typed(form.declared_fields), form.typed(form.keys, "spread_"))
+        rates = form.typed(("initial_rate", "final_rate", "final_spread"))
+        services.enter_rates(request.user, case, rates, form.typed(form.keys, "spread_"), form.cleaned_data["bond"])
         return case.get_absolute_url()
 
     financiers = dict(islice(reports.financiers(case.year).items(), _SPREADS_OFFERED))
-    initial = given | {f"spread_{key}": spread for key, spread in spreads.items()}
+    typed = given | {f"spread_{key}": spread for key, spread in spreads.items()}
+    initial = {**typed, "bond": reports.bond_of(case.year, inputs)}
     return form_page(
         request,
         bind(request, forms.RatesForm, financiers=financiers, initial=initial),
