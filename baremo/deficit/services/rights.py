@@ -168,11 +168,11 @@ def create_shortfall(
 
 
 @writes
-def reduce_debt(user: User, amount: Decimal, on: date, origin: Crumb) -> Decimal:
-    """Apply a surplus at the end of `on`'s year, to the dearest debt first. Returns the euros applied."""
+def reduce_debt(user: User, amount: Decimal, on: date, origin: Crumb, only: Right | None = None) -> Decimal:
+    """Apply a surplus at the end of `on`'s year, to the dearest debt first or `only` one. Returns the euros applied."""
     require(user.is_officer or user.is_approver)
     left, applied = (amount / 1000).quantize(CENT, ROUND_DOWN), ZERO
-    standings = [Standing(right) for right in Right.objects.filter(year__lt=on.year)]
+    standings = [Standing(right) for right in Right.objects.filter(year__lt=on.year) if only in (None, right)]
     rated = [(standing.right, standing.schedule) for standing in standings if standing.schedule]
     for right, owed in sorted(rated, key=lambda pair: -pair[1].conditions.final_rate):
         if (part := min(left, owed.outstanding_at(on.year))) > 0:
