@@ -17,9 +17,11 @@ from baremo.cases.procedures import Writing, procedure_of
 from baremo.cases.rich.outline import composition_of
 from baremo.core import arrival
 from baremo.core.checks import Doubt, Review, named
+from baremo.core.errors import Infected
 from baremo.core.formatting import number, short_date
 from baremo.core.models import Holiday
 from baremo.core.output.pdf import text_of
+from baremo.core.scanning import gate
 
 _MOST_FILES_READ = 5
 _NEEDS_SUMMARY = 500
@@ -122,6 +124,7 @@ def before_filing(allegation: Allegation, *, declares_none: bool) -> Review:
         review.doubts.append(Doubt(f"Quedará fuera del plazo, que acabó el {short_date(last_day)}."))
     if declares_none and allegation.evidence.exists() and not allegation.received_on_paper:
         review.doubts.append(Doubt("Ha subido ficheros, y aun así constará que no tiene alegaciones."))
+    review.doubts += _scanner_doubts(allegation)
     review.doubts += _public_file_doubts(allegation)
     review.doubts += (
         Doubt(f"«{excerpt[:200]}» es confidencial en un sitio de su escrito, y queda a la vista en otro.")
@@ -132,7 +135,17 @@ def before_filing(allegation: Allegation, *, declares_none: bool) -> Review:
 
 def _pdf_texts(allegation: Allegation, *, is_confidential: bool) -> dict[str, str]:
     pdfs = allegation.evidence.filter(is_confidential=is_confidential, file__name__iendswith=".pdf")
-    return {found.file.name: text_of(found.file.path) for found in pdfs.select_related("file")[:_MOST_FILES_READ]}
+    read = (found.file for found in pdfs.select_related("file")[:_MOST_FILES_READ])
+    return {file.name: text_of(file.path) for file in read if not gate.objection_to(file)}
+
+
+def _scanner_doubts(allegation: Allegation) -> Iterator[Doubt]:
+    for found in allegation.evidence.select_related("file"):
+        objection, name = gate.objection_to(found.file), found.file.name
+        if isinstance(objection, Infected):
+            yield Doubt(f"{objection} Si lo presenta así, constará, pero nadie podrá leerlo.")
+        elif objection and not found.is_confidential and name.lower().endswith(".pdf"):
+            yield Doubt(f"«{name}» es público y espera al antivirus: no se ha mirado si deja ver algo confidencial.")
 
 
 def _public_file_doubts(allegation: Allegation) -> Iterator[Doubt]:

@@ -11,11 +11,12 @@ from baremo.cases.models import Case, Reply, ServiceRecord
 from baremo.cases.procedures import procedure_of
 from baremo.core import kept, progress
 from baremo.core.errors import UserError
-from baremo.core.models import AuditEntry, ParameterSet
+from baremo.core.models import AuditEntry, ParameterSet, StoredFile
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.tables import Heading, Table
 from baremo.core.parameters.store import tables_of
 from baremo.core.parameters.tables import write_set
+from baremo.core.scanning import gate
 
 _BYTES_A_ROW = 5000
 """What takes about as long to compress as a row takes to export."""
@@ -26,7 +27,12 @@ def archive_source(case: Case) -> kept.Source:
     stored = [document.file for document in case.documents.select_related("file")]
     stored += [file for _, file in procedure_of(case).source_files(case)]
     last_act = AuditEntry.objects.filter(subject=case.subject).values_list("sha256", flat=True).last()
-    return kept.Source(sum(file.size for file in stored) // _BYTES_A_ROW, [last_act, [file.sha256 for file in stored]])
+    version = [
+        last_act,
+        [file.sha256 for file in stored],
+        gate.version(),
+    ]
+    return kept.Source(sum(file.size for file in stored) // _BYTES_A_ROW, version)
 
 
 def write_archive(case: Case, target: IO[bytes]) -> None:
@@ -40,13 +46,19 @@ def write_archive(case: Case, target: IO[bytes]) -> None:
             archive.writestr(path, content)
             index.append((path, description, digest))
 
+        def add_file(path: str, description: str, file: StoredFile) -> None:
+            if objection := gate.objection_to(file):
+                add(f"{path}.retenido.txt", description, f"{objection}\nSHA-256: {file.sha256}\n".encode())
+            else:
+                add(path, description, file.path.read_bytes(), file.sha256)
+
         progress.report(20, "Reuniendo los documentos")
         for document in case.documents.select_related("file"):
             file = document.file
-            add(f"documentos/{document.number:04}-{file.name}", document.title, file.path.read_bytes(), file.sha256)
+            add_file(f"documentos/{document.number:04}-{file.name}", document.title, file)
         progress.report(60, "Reuniendo los datos")
         for number, (description, file) in enumerate(procedure_of(case).source_files(case), 1):
-            add(f"datos/{number:04}-{file.name}", description, file.path.read_bytes(), file.sha256)
+            add_file(f"datos/{number:04}-{file.name}", description, file)
         for used in ParameterSet.objects.filter(pk__in=case.calculations.values("parameter_set")):
             add(f"parametros/version-{used.number}.zip", str(used), write_set(tables_of(used)))
         for path, description, rows in (

@@ -9,8 +9,9 @@ from baremo.cases.procedures import PROCEDURES, procedure_of
 from baremo.cases.services.transitions import LONGEST_HEARING, check_hearing_days
 from baremo.core.errors import UserError
 from baremo.core.forms import DayField, FileField, FilesField, Form, Prose
-from baremo.core.models import Party, Role, StoredFile, Upload, User
+from baremo.core.models import Party, Role, StoredFile, User
 from baremo.core.uploads.kinds import KINDS
+from baremo.core.uploads.selectors import answering_uploads
 
 
 class MarkedProse(Prose):
@@ -215,7 +216,10 @@ class PassageForm(Form):
 
 class _UploadChoice(forms.ModelChoiceField):
     def label_from_instance(self, upload: Any) -> str:
-        return f"{KINDS[upload.kind].label} de {upload.year}, versión {upload.version} ({upload.receipt})"
+        title = f"{KINDS[upload.kind].label} de {upload.year}"
+        if upload.is_accepted:
+            return f"{title}, versión {upload.version} ({upload.receipt})"
+        return f"{title}, «{upload.file.name}» (a la espera del antivirus)"
 
 
 class ReplyForm(Form):
@@ -225,7 +229,7 @@ class ReplyForm(Form):
     def __init__(self, *args: Any, notification: Notification, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if notification.kind == Notification.Kind.CORRECTED_FILE:
-            accepted = notification.party.uploads.filter(state=Upload.State.ACCEPTED, year=notification.case.year)
+            accepted = answering_uploads(notification.party).filter(year=notification.case.year)
             self.fields["upload"] = _UploadChoice(
                 accepted, label="Fichero corregido", required=False, help_text="Envíelo primero desde el expediente."
             )

@@ -25,9 +25,10 @@ from baremo.cases.selectors import (
 )
 from baremo.core import countersignatures, held, mail
 from baremo.core.formatting import counted
-from baremo.core.models import AuditEntry, Party, User
+from baremo.core.models import AuditEntry, Party, Scan, User
 from baremo.core.parameters.drafts import open_draft
 from baremo.core.parameters.values import MissingParameter
+from baremo.core.scanning import gate
 from baremo.core.templatetags.baremo import moment
 from baremo.core.text import fold
 
@@ -46,6 +47,7 @@ def tasks_for(user: User) -> list[Task]:
         *_countersignatures(user),
         *_refused_countersignatures(user),
         *_held_filings(user),
+        *_scanned_files(user),
         *_undelivered_mail(user),
         *(task for source in contributors() for task in _contributed(source, user)),
     ]
@@ -80,6 +82,17 @@ def _held_filings(user: User) -> Iterator[Task]:
         elif not filing.is_seen:
             state = "recibido, y pendiente de tramitar" if filing.is_waiting else "compruebe el resultado"
             yield Task(f"{filing.label}: {state}", arrived, url)
+
+
+def _scanned_files(user: User) -> Iterator[Task]:
+    scans, url = gate.unclean_for(user), reverse("core:scans")
+    if count := scans.filter(state=Scan.State.WAITING).count():
+        title = f"{counted(count, 'fichero', 'ficheros')} a la espera del antivirus"
+        yield Task(title, "Consta su hora de llegada, y no hay que repetir el envío.", url)
+    recent = scans.filter(state=Scan.State.INFECTED, scanned_at__gte=timezone.now() - _REFUSALS_SHOWN_FOR)
+    if count := recent.count():
+        title = f"El antivirus ha bloqueado {counted(count, 'fichero', 'ficheros')}"
+        yield Task(title, "Hace falta una copia limpia.", url)
 
 
 def _undelivered_mail(user: User) -> Iterator[Task]:

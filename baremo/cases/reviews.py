@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -25,9 +26,10 @@ from baremo.cases.services.notifications import called_to_hearing
 from baremo.core import arrival
 from baremo.core.checks import Doubt, Review, named, without_account
 from baremo.core.formatting import euros, listing, number, short_date, signed_euros
-from baremo.core.models import AuditEntry, IssuingBody, Party
+from baremo.core.models import AuditEntry, IssuingBody, Party, Upload
 from baremo.core.money import ZERO
 from baremo.core.output.tables import Heading, Table, Value, amount
+from baremo.core.scanning import gate
 
 SHORTEST_CONSULTATION = 20
 """Ley 39/2015 art. 83.2."""
@@ -115,6 +117,11 @@ def leak_blockers(case: Case) -> list[str]:
     return [*map(str, leaks[:5]), REMEDY] if (leaks := open_leaks(case)) else []
 
 
+def _unread_files(case: Case) -> list[Doubt]:
+    sent = Upload.objects.filter(Q(subject=case.subject) | Q(party__in=case.parties.all(), year=case.year))
+    return gate.doubts_about(case.documents.values("file")) or gate.doubts_about(sent.values("file"))
+
+
 def _of_issuing(case: Case, notified: list[Party]) -> Review:
     review = Review(notified=notified, version=case.revision)
     if (calculation := case.latest_calculation()) is None or case.has_ended:
@@ -122,6 +129,7 @@ def _of_issuing(case: Case, notified: list[Party]) -> Review:
     review.facts = _facts(case, calculation)
     _compare(review, case, calculation)
     review.blockers += leak_blockers(case)
+    review.doubts += _unread_files(case)
     review.doubts += (doubt for source in contributors(case) for doubt in source.doubts(case, calculation))
     review.doubts += _unanswered_requests(case)
     if composition := outline.composition_of(case):

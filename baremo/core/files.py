@@ -18,6 +18,8 @@ from django.utils.http import content_disposition_header
 
 from baremo.core.errors import UserError
 from baremo.core.models import StoredFile
+from baremo.core.scanning import clamd, gate
+from baremo.core.scanning import services as scans
 from baremo.core.text import tidy
 
 CONTENT_TYPES = {
@@ -59,6 +61,12 @@ def write(name: str, content: bytes | Iterable[bytes]) -> StoredFile:
     except OSError as error:
         raise UserError(_UNWRITABLE) from error
     return stored
+
+
+def from_outside(file: StoredFile) -> StoredFile:
+    """Marks what somebody sent. Until it is found clean, `cleared` keeps it from being read or served."""
+    file.is_unscanned = clamd.is_set()
+    return file
 
 
 @contextmanager
@@ -106,9 +114,14 @@ def clear_abandoned_writes() -> None:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def saved(file: StoredFile) -> StoredFile:
+def saved(file: StoredFile, *, is_private: bool = False) -> StoredFile:
+    """`is_private` is for a draft's file, of which staff hear nothing until it is saved again without it."""
     if file.pk is None:
         file.save()
+        if file.is_unscanned:
+            scans.enlist(file, is_private=is_private)
+    elif not is_private:
+        scans.disclose(file)
     return file
 
 
@@ -139,7 +152,7 @@ def type_of(name: str) -> str:
 
 def download(stored: StoredFile) -> FileResponse:
     try:
-        content = stored.path.open("rb")
+        content = gate.cleared(stored).open("rb")
     except OSError as error:
         raise UserError(f"No se puede leer el fichero «{stored.name}». Avise a un administrador.") from error
     return FileResponse(content, as_attachment=True, filename=stored.name, content_type=type_of(stored.name))

@@ -16,6 +16,7 @@ from baremo.core.intake.fields import Choice, Conventions, Date, Flag
 from baremo.core.intake.numbers import read_written
 from baremo.core.intake.reader import too_large
 from baremo.core.models import Attachment, StoredFile, Upload
+from baremo.core.scanning import gate
 
 MARKS = [
     (DecimalMark.COMMA, "Coma decimal: 1.234,56 (19.804 es un entero)"),
@@ -64,9 +65,29 @@ class FileField(forms.FileField):
         if refusal := too_large(received.size or 0):
             raise forms.ValidationError(refusal)
         try:
-            return files.write(received.name or "", received.chunks())
+            return files.from_outside(files.write(received.name or "", received.chunks()))
         except UserError as error:
             raise forms.ValidationError(str(error)) from error
+
+
+class ReadFileField(FileField):
+    """For a file that its page reads at once. The antivirus sees it first, and outside the write lock."""
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        if stored := super().clean(data, initial):
+            try:
+                gate.cleared(stored)
+            except UserError as error:
+                raise forms.ValidationError(str(error)) from error
+        return stored
+
+
+def require_clean(received: UploadedFile) -> None:
+    """The same, as a validator for the admin's fields, which keep nothing in the store."""
+    try:
+        gate.scan_at_once(received.name or "", received)
+    except UserError as error:
+        raise forms.ValidationError(str(error)) from error
 
 
 class _SeveralFiles(forms.FileInput):
@@ -90,7 +111,7 @@ def _kept_file(token: str) -> StoredFile | None:
         name, sha256, size = signing.loads(token, salt=_KEPT)
     except signing.BadSignature:
         return None
-    return StoredFile(name=name, sha256=sha256, size=size)
+    return files.from_outside(StoredFile(name=name, sha256=sha256, size=size))
 
 
 class FilesField(FileField):
@@ -221,6 +242,10 @@ class TableForm(Form):
         empty_value=None,
         required=False,
     )
+
+
+class ReadTableForm(TableForm):
+    file = ReadFileField(label="Fichero", help_text=TableForm.base_fields["file"].help_text, allow_empty_file=True)
 
 
 class MarkForm(Form):

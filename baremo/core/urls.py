@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.core.views import countersignatures, formulas, held, jobs, mail, parameters, saved_texts, uploads
+from baremo.core.views import countersignatures, formulas, held, jobs, mail, parameters, saved_texts, scans, uploads
 
 app_name = "core"
 urlpatterns = [
@@ -16,6 +16,8 @@ urlpatterns = [
     path("textos/", saved_texts.save, name="save_text"),
     path("correo/", mail.outbox, name="outbox"),
     path("correo/<int:pk>/reenviar/", mail.send_again, name="send_again"),
+    path("antivirus/", scans.scans, name="scans"),
+    path("antivirus/<int:pk>/repetir/", scans.scan_again, name="scan_again"),
     path("envios/", uploads.upload_list, name="uploads"),
     path("envios/<int:pk>/", uploads.upload_report, name="upload"),
     path("envios/<int:pk>/fichero/", uploads.original, name="upload_file"),

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from baremo.core.errors import UserError
 from baremo.core.formatting import MONTHS
-from baremo.core.forms import CheckedField, DayField, FileField, Form, NumberField, Prose, TableForm
+from baremo.core.forms import CheckedField, DayField, FileField, Form, NumberField, Prose, ReadTableForm
 from baremo.core.identifiers import checked_iban, checked_nif
 from baremo.core.intake import Number
 from baremo.core.models import Party, User
@@ -28,7 +28,7 @@ def _rate(period: str, help_text: str = "") -> NumberField:
     return NumberField(RATE, label=f"Tipo anual del periodo {period} (%)", required=False, help_text=help_text)
 
 
-class RightForm(TableForm):
+class RightForm(ReadTableForm):
     year = forms.IntegerField(label="Ejercicio del desajuste", min_value=YEARS[0], max_value=YEARS[-1])
     amount = _thousands("Importe")
     closing_date = DayField(label="Fecha de la liquidación de cierre")

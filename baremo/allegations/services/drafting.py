@@ -123,7 +123,8 @@ def save_point(user: User, point: Point, title: str, text: str, is_confidential:
 def add_evidence(user: User, allegation: Allegation, attached: Sequence[StoredFile], is_confidential: bool) -> None:
     begin_drafting(user, allegation)
     for file in attached:
-        Evidence.objects.create(allegation=allegation, file=files.saved(file), is_confidential=is_confidential)
+        kept = files.saved(file, is_private=True)
+        Evidence.objects.create(allegation=allegation, file=kept, is_confidential=is_confidential)
     check_size(allegation)
 
 

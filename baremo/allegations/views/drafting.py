@@ -21,7 +21,7 @@ from baremo.core import held
 from baremo.core.access import Request, for_anyone_signed_in, for_officers, require
 from baremo.core.checks import Review
 from baremo.core.formatting import short_date
-from baremo.core.forms import Form, TableForm
+from baremo.core.forms import Form, ReadTableForm
 from baremo.core.intake import read_table
 from baremo.core.navigation import Crumb
 from baremo.core.output.workbook import columns_table
@@ -128,12 +128,12 @@ def claims_file(request: Request, pk: int) -> HttpResponse:
     allegation = point.allegation
     if (kind := claim_kind(allegation.case, allegation.party)) is None:
         raise Http404
-    schema, form = kind.schema(allegation.case), bind(request, TableForm)
+    schema, form = kind.schema(allegation.case), bind(request, ReadTableForm)
     if form.is_valid():  # read before the transaction, which other users wait for
         file = form.cleaned_data["file"]
         reading = read_table(file.path.read_bytes(), schema, form.cleaned_data["mark"], name=file.name)
 
-    def save(form: TableForm) -> str:
+    def save(form: ReadTableForm) -> str:
         drafting.add_claims_file(request.user, point, file, reading, schema)
         for notice in reading.notices:
             messages.info(request, notice)
@@ -145,7 +145,8 @@ def claims_file(request: Request, pk: int) -> HttpResponse:
         save,
         done="Pretensiones añadidas.",
         title="Añadir pretensiones desde un fichero",
-        introduction="Una fila por pretensión. Si alguna tiene errores, no se añade ninguna.",
+        introduction="Una fila por pretensión. Si alguna tiene errores, no se añade ninguna. "
+        "Si no puede cargarlo y el plazo apremia, preséntelo como un adjunto más del escrito.",
         columns=columns_table(schema),
         submit="Añadir",
         crumbs=allegation_crumbs(request, allegation),

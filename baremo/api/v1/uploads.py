@@ -20,6 +20,7 @@ from baremo.core.forms import FileField
 from baremo.core.intake import DecimalMark
 from baremo.core.jobs import jobs_for
 from baremo.core.models import Job, Party, StoredFile, Upload, User
+from baremo.core.scanning.services import delivered_by
 from baremo.core.text import identity
 from baremo.core.uploads.selectors import uploads_for
 from baremo.remuneration.transmission.services.uploads import send_inventory
@@ -113,7 +114,7 @@ def _send(
     except ValidationError as error:
         raise UserError(error.messages[0]) from error
     request = [kind, party.pk, data.ejercicio, mark, stored.sha256]
-    with held.keeping_time(user, digest_of(request)):
+    with held.keeping_time(user, digest_of(request)), delivered_by(user):
         upload, is_new = submit_once(user, key, request, lambda: service(user, party, data.ejercicio, stored, mark))
     return Status(202 if is_new else 200, get_object_or_404(uploads_for(user), pk=upload.pk))
 

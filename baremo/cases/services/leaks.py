@@ -13,6 +13,7 @@ from baremo.core.errors import UserError
 from baremo.core.formatting import counted
 from baremo.core.models import User
 from baremo.core.output.pdf import text_of
+from baremo.core.scanning import gate
 
 _LISTED = 5
 REMEDY = "Márquelo como confidencial, o libérelo con su motivo en «Redacción», «Buscar datos confidenciales»."
@@ -66,7 +67,7 @@ def withdraw(user: User, document: Document, reason: str) -> None:
 @jobs.handler(READING)
 def read_document(run: jobs.Run) -> None:
     document = Document.objects.get(pk=run.job.arguments["document"])
-    text = text_of(document.file.path)
+    text = text_of(gate.cleared(document.file))
 
     def store() -> str:
         DocumentText.objects.get_or_create(document=document, defaults={"text": text})

@@ -10,6 +10,7 @@ from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
 from baremo.core.formatting import long_date
 from baremo.core.models import Party, StoredFile, Upload, User
+from baremo.core.uploads.selectors import answering_uploads
 
 
 def notify(
@@ -84,7 +85,7 @@ def reply_to(
     if due is None or notification.opened_at is None or Reply.objects.filter(notification=notification).exists():
         raise UserError("Esta notificación no espera respuesta.")
     require_unended(case)
-    if upload and not (upload.is_accepted and upload.party == party):
+    if upload and not answering_uploads(party).filter(pk=upload.pk).exists():
         raise UserError("El fichero corregido debe ser un envío suyo que haya sido aceptado.")
     reply = Reply.objects.create(
         notification=notification,

@@ -16,6 +16,7 @@ from baremo.core.access import require
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import StoredFile, User
+from baremo.core.scanning import gate
 
 _MOST_REPORTED = 40
 
@@ -59,7 +60,7 @@ class Return:
 def compare(case: Case, composition: Composition, edited: StoredFile) -> Return:
     from baremo.cases.rich.word_reading import read_word
 
-    now = read_word(edited.path.read_bytes())
+    now = read_word(gate.cleared(edited).read_bytes())
     if (copy := WordCopy.objects.filter(token=now.token).select_related("case", "file").first()) is None:
         raise UserError("No es un borrador descargado de Baremo, o se ha borrado su primera línea gris.")
     if copy.case != case:

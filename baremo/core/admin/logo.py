@@ -4,12 +4,22 @@ from typing import Any
 
 from django import forms
 
+from baremo.core.forms import require_clean
+
 _LARGEST = (900, 300)
 _MOST_PIXELS = 25_000_000
 
 
+class _ScannedImage(forms.ImageField):
+    def to_python(self, data: Any) -> Any:
+        """Validators would run only after the image had been opened."""
+        if data:
+            require_clean(data)
+        return super().to_python(data)
+
+
 class IssuingBodyForm(forms.ModelForm):
-    new_logo = forms.ImageField(label="Logotipo", required=False, help_text="PNG o JPEG. Encabeza cada documento.")
+    new_logo = _ScannedImage(label="Logotipo", required=False, help_text="PNG o JPEG. Encabeza cada documento.")
     drops_logo = forms.BooleanField(label="Quitar el logotipo actual", required=False)
 
     def clean_new_logo(self) -> str:

@@ -16,6 +16,7 @@ from baremo.core import audit, files
 from baremo.core.admin.base import AuditedAdmin
 from baremo.core.db import writes
 from baremo.core.file_errors import add_file_errors
+from baremo.core.forms import require_clean
 from baremo.core.intake import Date, DecimalMark, IntakeError, Number, Reading, Schema, read_table
 from baremo.core.intake.limits import too_large
 from baremo.core.output.tables import Heading, Table
@@ -136,7 +137,7 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
     def create_import_form(self, request: HttpRequest) -> Any:
         form = super().create_import_form(request)
         form.fields["import_file"].widget.attrs.pop("class")  # its script would reset the format by extension
-        form.fields["import_file"].validators = [_check_size]
+        form.fields["import_file"].validators = [_check_size, require_clean]
         return form
 
     def add_success_message(self, result: Any, request: HttpRequest) -> None:

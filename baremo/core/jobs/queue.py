@@ -53,10 +53,16 @@ def retry(user: User, job: Job) -> None:
     audit.record(user, "job.retried", job.subject, f"Se repite la tarea: {job.title}")
 
 
+@writes
+def resume(postponed: QuerySet[Job]) -> None:
+    for job in postponed.order_by("created_at"):
+        _requeue(job)
+
+
 def sweep() -> None:
     """Send again what has gone silent: its worker died, or the broker lost the message."""
     silent_since = timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
-    silent = Job.objects.filter(state__in=Job.ACTIVE, heartbeat_at__lte=silent_since)
+    silent = Job.objects.filter(state__in=Job.ACTIVE, heartbeat_at__lte=silent_since, awaited=None)
     if not silent.exists():
         return
     try:
@@ -79,7 +85,7 @@ def _recover(silent: QuerySet[Job]) -> None:
 
 def _requeue(job: Job) -> None:
     job.state, job.progress, job.message, job.error = Job.State.QUEUED, 0, "", ""
-    job.heartbeat_at, job.finished_at = timezone.now(), None
+    job.heartbeat_at, job.finished_at, job.awaited = timezone.now(), None, None
     job.save()
     _dispatch_on_commit(job.pk)
 

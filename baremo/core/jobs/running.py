@@ -14,7 +14,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from baremo.core.db import writes
-from baremo.core.errors import Busy, UserError
+from baremo.core.errors import AwaitsScanner, Busy, UserError
 from baremo.core.models import Job
 
 logger = logging.getLogger(__name__)
@@ -51,6 +51,11 @@ class Run:
     def fail(self, error: str) -> None:
         self._mine.update(state=Job.State.FAILED, error=error, finished_at=timezone.now())
 
+    def postpone(self, file_id: int) -> None:
+        """Waiting for the antivirus is not one of the attempts that a job is allowed."""
+        message = "Recibido, y a la espera del antivirus. Conserva su hora, y seguirá solo"
+        self._mine.update(state=Job.State.QUEUED, attempts=F("attempts") - 1, message=message, awaited=file_id)
+
     @contextmanager
     def heartbeat(self) -> Iterator[None]:
         stopped = threading.Event()
@@ -82,7 +87,7 @@ def handler(kind: str) -> Callable[[Handler], Handler]:
 
 @writes
 def _claim(job_id: UUID | str) -> Job | None:
-    claimed = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(
+    claimed = Job.objects.filter(pk=job_id, state=Job.State.QUEUED, awaited=None).update(
         state=Job.State.RUNNING, attempts=F("attempts") + 1, heartbeat_at=timezone.now()
     )
     return Job.objects.select_related("requested_by").get(pk=job_id) if claimed else None
@@ -107,7 +112,10 @@ def run(job_id: UUID | str) -> None:
         with suppress(Busy):
             lost(job.pk)
     except UserError as error:
-        attempt.fail(str(error))
+        if isinstance(error, AwaitsScanner) and error.file_id:
+            attempt.postpone(error.file_id)
+        else:
+            attempt.fail(str(error))
     except Exception as error:
         logger.exception("Job %s failed", job.pk)
         if isinstance(error, OperationalError | InterfaceError) and not connection.in_atomic_block:

@@ -8,6 +8,7 @@ from baremo.core.models.parameters import FormulaParameter, ParameterRow, Parame
 from baremo.core.models.people import Party, Role, User
 from baremo.core.models.records import AuditEntry, CacheEntry, Counter, SpentToken, StoredFile
 from baremo.core.models.saved_texts import SavedText
+from baremo.core.models.scans import Scan
 from baremo.core.models.uploads import Attachment, Upload, UploadRow
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "Role",
     "SavedText",
     "ScalarParameter",
+    "Scan",
     "SpentToken",
     "StoredFile",
     "Upload",

@@ -35,6 +35,8 @@ class Job(models.Model):
     finished_at = models.DateTimeField(null=True)
     next_url = models.CharField(max_length=300)
     """Where the user goes on: the result once it is done, and until then the page that started it."""
+    awaited = models.ForeignKey("core.StoredFile", models.PROTECT, null=True, related_name="+")
+    """The file without whose verdict from the antivirus it cannot go on."""
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(progress__lte=100), name="job_progress")]

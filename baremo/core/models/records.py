@@ -32,6 +32,9 @@ class StoredFile(Frozen):
     sha256 = models.CharField(max_length=64, db_index=True)
     size = models.PositiveBigIntegerField()
 
+    is_unscanned = False
+    """Of a row not yet saved: it came from outside, and an antivirus must see it. A saved one has its `Scan`."""
+
     @property
     def path(self) -> Path:
         return settings.FILES_DIR / self.sha256[:2] / self.sha256

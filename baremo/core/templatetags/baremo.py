@@ -46,3 +46,18 @@ def css_string(text: str) -> str:
 def full_stop(text: str) -> str:
     """The one that a sentence ending in `text` needs: none after "S.A."."""
     return "" if text.endswith(".") else "."
+
+
+@register.simple_tag(takes_context=True)
+def scan_state(context: Any, file: Any) -> str:
+    """A label for a file that the antivirus holds, and nothing for any other."""
+    from baremo.core.scanning.gate import unclean  # the commands that render documents have no database
+
+    page = context.render_context.dicts[0]  # one query for the whole page
+    if "scans" not in page:
+        page["scans"] = {scan.file_id: scan for scan in unclean()}
+    if (scan := page["scans"].get(file.pk)) is None:
+        return ""
+    return format_html(
+        ' <span class="tag {}">{}</span>', "bad" if scan.is_infected else "warn", scan.get_state_display()
+    )

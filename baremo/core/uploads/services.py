@@ -1,5 +1,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import partial
 from itertools import repeat
 
 from msgspec import Raw
@@ -8,13 +9,14 @@ from baremo.core import arrival, audit, files, jobs, row_seals
 from baremo.core.access import require
 from baremo.core.db import insert_rows, next_number, next_registry_number, writes
 from baremo.core.digests import canonical_text, digest_of_rows
-from baremo.core.errors import UserError
+from baremo.core.errors import Infected, UserError
 from baremo.core.garbage import collector_paused
 from baremo.core.intake import DecimalMark, Problem, Reading, read_table
 from baremo.core.jobs import pieces
 from baremo.core.models import Attachment, Job, Party, StoredFile, Upload, UploadRow, User
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.tables import Heading, Table
+from baremo.core.scanning import gate
 from baremo.core.text import identity
 from baremo.core.uploads.kinds import KINDS, Review, UploadKind
 
@@ -155,6 +157,10 @@ def check_within(run: jobs.Run, upload: Upload) -> None:
 def _checked(run: jobs.Run, upload: Upload) -> Callable[[], str]:
     """Returns what stores the outcome."""
     kind = KINDS[upload.kind]
+    try:
+        gate.cleared(upload.file)
+    except Infected as error:
+        return partial(_reject, upload, str(error))
     run.report(10, "Leyendo el fichero")
     mark = DecimalMark(upload.decimal_mark) if upload.decimal_mark else None
     reading = kind.read(upload, mark, lambda done: run.report(10 + int(40 * done), "Leyendo el fichero"))
@@ -174,6 +180,14 @@ def _checked(run: jobs.Run, upload: Upload) -> Callable[[], str]:
         return _conclude(upload, reading, review, report)
 
     return store
+
+
+def _reject(upload: Upload, why: str) -> str:
+    upload.state, upload.error_count = Upload.State.REJECTED, 1
+    upload.report = {"errors": [asdict(Problem(why))], "warnings": [], "notices": [], "summary": []}
+    upload.save()
+    audit.record(upload.uploaded_by, "upload.checked", upload.subject, why, upload=upload.pk, sha256=upload.file.sha256)
+    return upload.get_absolute_url()
 
 
 def discard_abandoned_rows() -> None:

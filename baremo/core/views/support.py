@@ -22,6 +22,7 @@ from baremo.core.models import SpentToken
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.tables import Table
 from baremo.core.output.workbook import tables_workbook
+from baremo.core.scanning.services import delivered_by
 from baremo.core.views.busy import as_unavailable
 
 F = TypeVar("F", bound=BaseForm)
@@ -52,7 +53,9 @@ def _act_once(request: Request, action: Callable[[], str], done: str) -> HttpRes
     if token and (spent := SpentToken.objects.filter(token=token).first()):
         messages.info(request, "Ese formulario ya se había enviado, y no se ha repetido.")
         return redirect(spent.next_url if spent.user_id == request.user.pk else "/")
-    next_url = action()
+    with delivered_by(request.user) as delivery:
+        next_url = action()
+    delivery.shows_at(next_url)
     saved_texts.forget(request.user, request.path)
     if token:
         SpentToken.objects.create(token=token, user=request.user, next_url=next_url)

@@ -19,7 +19,7 @@ from baremo.remuneration.losses.selectors.inputs import METERED_YEARS
 
 def _stored(name: str, content: bytes | Iterable[bytes]) -> StoredFile:
     try:
-        return files.write(name, content)
+        return files.from_outside(files.write(name, content))
     except UserError as error:
         raise forms.ValidationError(str(error)) from error
 

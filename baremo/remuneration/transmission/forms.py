@@ -10,7 +10,7 @@ from baremo.allegations.models import Claim, Point
 from baremo.cases.forms import CaseForm, MarkedProse
 from baremo.cases.models import Calculation
 from baremo.core.file_errors import add_file_errors
-from baremo.core.forms import AttachmentsForm, CellField, FileField, Form, RowForm, TableForm, as_typed, parse_typed
+from baremo.core.forms import AttachmentsForm, CellField, Form, ReadFileField, RowForm, TableForm, as_typed, parse_typed
 from baremo.core.intake import Column, IntakeError, Key, Number, Schema, read_table
 from baremo.core.models import ParameterSet, Party, User
 from baremo.core.text import identity
@@ -271,7 +271,7 @@ class WhatIfForm(Form):
     code = forms.CharField(label="Corregir la instalación", max_length=64, required=False)
     column = _field_choice("alta")
     value = forms.CharField(label="Nuevo valor", required=False, help_text=_VALUE_HELP)
-    file = FileField(
+    file = ReadFileField(
         label="Fichero de correcciones", required=False, help_text="Con las columnas codigo, campo y valor."
     )
     mark = TableForm.base_fields["mark"]

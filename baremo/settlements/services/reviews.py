@@ -2,9 +2,10 @@
 
 from baremo.core.checks import Doubt, Review, named, without_account
 from baremo.core.formatting import euros, signed_euros
-from baremo.core.models import Party, User
+from baremo.core.models import Party, Upload, User
 from baremo.core.money import ZERO, total
 from baremo.core.output.tables import Heading, Table, Value, amount
+from baremo.core.scanning import gate
 from baremo.settlements.documents import tables
 from baremo.settlements.intake.declarations import Line, amounts_of
 from baremo.settlements.models import Member, Settlement, Year
@@ -12,6 +13,7 @@ from baremo.settlements.rules.records import Concept
 from baremo.settlements.selectors.declarations import Declared, tolerance_of
 from baremo.settlements.selectors.years import deadlines_of
 from baremo.settlements.services.approval import blockers
+from baremo.settlements.services.uploads import DECLARATIONS, YEAR_FILES
 
 _LEAP = 5
 
@@ -31,6 +33,9 @@ def before_approval(user: User, settlement: Settlement) -> Review:
     review.tables = [tables.summary_table(result), tables.movements_table(result.movements)]
     review.blockers = list(blockers(user, settlement))
     review.doubts = [Doubt(caution, settlement.get_absolute_url()) for caution in settlement.cautions]
+    kinds = [kind.key for kind in (DECLARATIONS, *YEAR_FILES.values())]
+    sent = Upload.objects.filter(kind__in=kinds, year=settlement.year.number)
+    review.doubts += gate.doubts_about(sent.values("file"))
     if unreachable := without_account(review.notified):
         review.doubts.append(Doubt(f"Por no tener cuenta, habrá que notificar por otra vía a {named(unreachable)}."))
     return review

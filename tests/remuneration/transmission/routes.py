@@ -7,8 +7,9 @@ from django.utils import timezone
 from baremo.allegations.services import drafting, filing
 from baremo.cases.models import State
 from baremo.cases.services import messages, serving, texts
+from baremo.core import files
 from baremo.core.held import Held
-from baremo.core.models import Countersignature, Mail
+from baremo.core.models import Countersignature, Mail, Scan
 from baremo.core.uploads import services as uploads
 from baremo.remuneration.transmission.models import Disposal, Study
 from baremo.remuneration.transmission.selectors.assessment import citable
@@ -19,6 +20,11 @@ from tests.routes import EVERYONE, OFFICER, OWNER, PARTIES, STAFF, USERS, Routes
 
 NAMESPACES = ("core", "cases", "allegations", "transmission", "demo")
 SECRETS = ("Robledal", "Retama", "R-1", "142.017", "2.468", "secreto")
+
+
+def _blocked_file(desk):
+    file = files.saved(stored("bloqueado", "bloqueado.txt"))
+    return Scan.objects.create(file=file, state=Scan.State.INFECTED, sender=desk.ree, arrived_at=desk.ree.date_joined)
 
 
 def expectations(desk):
@@ -63,6 +69,8 @@ def expectations(desk):
         **each("core", "formula", ["transporte.prudencia"], STAFF),
         **each("core", "parameter_row", ["parametros", "transporte.trf", 2026], STAFF),
         **each("core", "outbox", [], STAFF),
+        **each("core", "scans", [], USERS),
+        **each("core", "scan_again", [_blocked_file(desk).pk], {"admin"}),
         **each("core", "send_again", [mail.pk], STAFF),
         **each("core", "countersignature", [asked.pk], STAFF),
         **each("core", "held", [waiting.token], {"ree"}),

@@ -21,6 +21,7 @@ from baremo.core.intake import DecimalMark, Reading, read_table
 from baremo.core.intake.layout import IGNORED_COLUMN
 from baremo.core.intake.recognition import recognise
 from baremo.core.models import Job, Party, StoredFile, Upload, User
+from baremo.core.scanning import gate
 from baremo.core.text import fold
 from baremo.core.uploads import services as uploads
 from baremo.core.uploads.kinds import UploadKind
@@ -88,8 +89,9 @@ def _parts(run: jobs.Run, case: Case) -> list[_Part]:
     refusals: list[str] = []
     for file in StoredFile.objects.filter(pk__in=run.job.arguments["files"]).order_by("pk"):
         run.report(5, f"Leyendo «{file.name}»")
+        path = gate.cleared(file)
         try:
-            schema = recognise(content := file.path.read_bytes(), file.name, list(schemas.values()))
+            schema = recognise(content := path.read_bytes(), file.name, list(schemas.values()))
             reading = _sound(read_table(content, schema, mark, name=file.name))
             kind = next(kind for kind in kinds if kind.key == schema.name)
             parts += _inventories(file, reading, mark, case) if kind is INVENTORY_KIND else [_Part(kind, file, mark)]

@@ -1,0 +1,1 @@
+"""Files from outside wait for the antivirus, if there is one. What brings them is registered all the same."""
