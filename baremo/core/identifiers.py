@@ -2,6 +2,9 @@
 
 from baremo.core.errors import UserError
 
+_EEA = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IS IT LI LT LU LV MT NL NO PL PT RO SE SI SK"
+_REST_OF_SEPA = "AD AL CH GB GI MC MD ME MK RS SM VA"
+
 
 def compact_nif(text: str) -> str:
     """Without dots, spaces, hyphens or the «ES» of a VAT number, and unchecked."""
@@ -23,4 +26,15 @@ def checked_iban(text: str) -> str:
 
     if not iban.is_valid(text):
         raise UserError("El IBAN no es válido: revise el país, las cifras y sus dígitos de control.")
-    return iban.compact(text)
+    compact = iban.compact(text)
+    if not is_in_sepa(compact):
+        raise UserError(f"El IBAN es de un país ({compact[:2]}) fuera de la zona SEPA, y no admite estos pagos.")
+    return compact
+
+
+def is_in_eea(iban: str) -> bool:
+    return iban[:2] in _EEA.split()
+
+
+def is_in_sepa(iban: str) -> bool:
+    return is_in_eea(iban) or iban[:2] in _REST_OF_SEPA.split()

@@ -12,11 +12,14 @@ class SettlementsConfig(AppConfig):
         from baremo.settlements.procedure import Settlements
         from baremo.settlements.selectors.years import years_for
         from baremo.settlements.services.countersigned import Compensation
+        from baremo.settlements.services.reversal_requests import PaymentReversal, ReceiptReversal
         from baremo.settlements.services.uploads import DECLARATIONS, YEAR_FILES
         from baremo.settlements.stranded.selectors.parties import companies_of
 
         for kind in (DECLARATIONS, *YEAR_FILES.values()):
             kinds.register(kind)
+        countersignatures.register(PaymentReversal)
+        countersignatures.register(ReceiptReversal)
         procedures.register(Settlements())
         countersignatures.register(Compensation)
         navigation.add(

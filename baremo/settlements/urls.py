@@ -1,6 +1,16 @@
 from django.urls import path
 
-from baremo.settlements.views import charges, costs, declarations, payments, settlements, terms, years
+from baremo.settlements.views import (
+    bank_files,
+    charges,
+    costs,
+    declarations,
+    payments,
+    reversals,
+    settlements,
+    terms,
+    years,
+)
 
 app_name = "settlements"
 urlpatterns = [
@@ -27,10 +37,18 @@ urlpatterns = [
     path("<int:number>/cuotas/", charges.charge_page, name="charges"),
     path("<int:number>/cuotas/abonar/", charges.order_charges, name="order_charges"),
     path("<int:number>/cuotas/compensar/", charges.compensate, name="compensate"),
+    path("<int:number>/cuotas/<int:period>/parcial/<int:pk>/", charges.part_payment, name="part_payment"),
+    path("ingresos/<int:pk>/anular/", reversals.reverse_receipt, name="reverse_receipt"),
     path("<int:number>/pagos/", payments.transfer_list, name="payments"),
+    path("<int:number>/pagos/ficheros/", bank_files.file_list, name="bank_files"),
+    path("<int:number>/pagos/ficheros/<int:pk>.xml", bank_files.download, name="bank_file"),
+    path("<int:number>/pagos/titulares/<int:owner>/", bank_files.details, name="bank_details"),
+    path("<int:number>/pagos/titulares/<int:owner>/fichero/", bank_files.new_file, name="new_bank_file"),
+    path("<int:number>/pagos/titulares/<int:owner>/retirar/<int:pk>/", bank_files.withdraw, name="withdraw_bank_file"),
     path("<int:number>/pagos/sepa/", payments.sepa, name="sepa"),
     path("<int:number>/calcular/", settlements.calculate, name="calculate"),
     path("transferencias/<int:pk>/", payments.transfer_page, name="transfer"),
+    path("transferencias/<int:pk>/pago/anular/", reversals.reverse_payment, name="reverse_payment"),
     path("transferencias/<int:pk>/impago/", payments.default, name="default"),
     path("transferencias/<int:pk>/impago/anular/", payments.annul_default, name="annul_default"),
     path("calculos/<int:pk>/", settlements.settlement_page, name="settlement"),

@@ -2,8 +2,11 @@
 
 from decimal import Decimal as D
 
+from django.utils import timezone
+
 from baremo.cases.models import Case, State
-from baremo.settlements.services import charges
+from baremo.settlements.models import ChargeReceipt
+from baremo.settlements.services import bank_files, charges
 from tests.routes import OFFICER, OWNER, PARTIES, STAFF, Routes, each
 from tests.settlements.office import Office
 from tests.support import tamper
@@ -26,6 +29,9 @@ def expectations(desk):
     own = charges.compensate(desk.officer, office.year, desk.parties["REE"], D(-5), "secreto")
     member, notice = office.year.members.get(party__key="REE"), settlement.notices.get(party__key="REE")
     y, s = office.year.number, settlement.pk
+    ree = desk.parties["REE"]
+    file = bank_files.export_new(desk.officer, office.year, ree, [own.pk]).entry
+    charges.record_part(desk.officer, office.year, 1, ree, D(1), timezone.localdate(), owed=D("7.78"))
     filers = {"officer", "ree", "ufd"}
 
     expected = {
@@ -44,6 +50,13 @@ def expectations(desk):
         **each("settlements", "transfer", [own.pk], OWNER),
         **each("settlements", "default annul_default", [own.pk], OFFICER),
         **each("settlements", "settlement verify report workbook", [s], STAFF),
+        **each("settlements", "bank_files", [y], filers),
+        **each("settlements", "bank_file", [y, file.pk], {"officer", "ree"}),
+        **each("settlements", "bank_details new_bank_file", [y, ree.pk], {"officer", "ree"}),
+        **each("settlements", "withdraw_bank_file", [y, ree.pk, file.pk], {"officer", "ree"}),
+        **each("settlements", "part_payment", [y, 1, ree.pk], OFFICER),
+        **each("settlements", "reverse_payment", [own.pk], OFFICER),
+        **each("settlements", "reverse_receipt", [ChargeReceipt.objects.get().pk], OFFICER),
         **each("settlements", "approve", [s], {"approver"}),
         **each("settlements", "confirm_accounts", [y], {"approver"}),
         **each("settlements", "discard", [s], {"officer", "approver"}),

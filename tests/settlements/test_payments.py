@@ -1,110 +1,22 @@
 from datetime import date
 from decimal import Decimal as D
-from importlib.resources import files
-from xml.etree import ElementTree
 
 import pytest
-from xmlschema import XMLSchema
 
 from baremo.core.errors import UserError
-from baremo.core.models import Party, Role
-from baremo.deficit.services import holders
 from baremo.settlements.models import Transfer
-from baremo.settlements.selectors.payments import dues_through, fund_of, ibans
-from baremo.settlements.services import charges, payments, years
-from baremo.settlements.synthetic import account_number
-from tests.desk import stored
+from baremo.settlements.rules.records import Regime
+from baremo.settlements.selectors.payments import dues_through, fund_of
+from baremo.settlements.services import charges, payments
 from tests.settlements.office import Office, moves
+from tests.settlements.owing import owing_office, to
 
 Kind = Transfer.Kind
-SEPA = "/liquidaciones/2020/pagos/sepa/"
-
-
-@pytest.fixture(scope="module")
-def pain_001():
-    return XMLSchema(str(files("sepaxml") / "schemas" / "pain.001.001.09.xsd"))
 
 
 @pytest.fixture
 def office(desk, today):
-    """UFD must pay 73,000 to REE, 21,900 to GEN and 14,600 to VSE by 14 April. GEN is of its group."""
-    today(2020, 3, 30)
-    Party.objects.create(key="GEN", name="Generación «Ñ» & Cía", group="grupo ufd")
-    Party.objects.filter(key="UFD").update(group="Grupo UFD")
-    costs = {("REE", "transporte"): 876_000, ("GEN", "renovables"): 262_800, ("VSE", "distribucion"): 175_200}
-    office = Office(desk, costs=costs)
-    office.declare("UFD", 1, 109_500)
-    office.settle(1)
-    return office
-
-
-def to(key):
-    return Transfer.objects.get(kind=Kind.BALANCE, payee__key=key)
-
-
-def texts(content, path):
-    return [
-        found.text
-        for found in ElementTree.fromstring(content).findall(".//" + "/".join(f"{{*}}{tag}" for tag in path.split("/")))
-    ]
-
-
-def test_the_sepa_file_is_valid_and_holds_what_is_outstanding(desk, office, pain_001):
-    client = desk.client(desk.officer)
-    assert "Falta el IBAN de GEN, REE, UFD y VSE" in client.get(SEPA).text
-    office.member("GEN", False)
-    office.give_accounts()
-    office.pay([to("VSE")])
-    content = client.get(SEPA).content
-    pain_001.validate(content.decode())
-    assert texts(content, "InstdAmt") == ["73000.00", "21900.00"]
-    assert texts(content, "CdtrAcct/Id/IBAN") == [account_number(2), account_number(1)]
-    assert (texts(content, "CtrlSum"), texts(content, "Dt")) == (["94900.00"] * 2, ["2020-04-14"])
-    assert texts(content, "Cdtr/Nm")[1] == "Generacion N Cia"
-    assert texts(desk.client(desk.ufd).get(SEPA).content, "MsgId") == texts(content, "MsgId")
-    assert "ninguna transferencia pendiente" in desk.client(desk.ree).get(SEPA).text
-
-
-def test_one_officer_alone_cannot_redirect_a_transfer(desk, office):
-    office.member("GEN", False)
-    office.give_accounts()
-    officer, approver = desk.client(desk.officer), desk.client(desk.approver)
-    office.member("REE", False, iban=account_number(66))
-    assert "Falta el IBAN de REE." in officer.get(SEPA).text
-    assert "sin confirmar: REE" in office.calculate(2).cautions[-1]
-    assert "Confirmar 1 cuenta bancaria" in approver.get("/").text
-    seen = approver.get("/liquidaciones/2020/sujetos/").context["seen"]
-    office.member("REE", False, iban=account_number(67))
-    with pytest.raises(UserError, match="han cambiado desde"):
-        years.confirm_accounts(desk.approver, office.year, seen)
-    seen = approver.get("/liquidaciones/2020/sujetos/").context["seen"]
-    desk.officer.role = Role.APPROVER
-    with pytest.raises(UserError, match="persona distinta"):
-        years.confirm_accounts(desk.officer, office.year, seen)
-    approver.post("/liquidaciones/2020/sujetos/cuentas/", {"seen": seen})
-    assert texts(officer.get(SEPA).content, "CdtrAcct/Id/IBAN")[0] == account_number(67)
-
-
-def test_a_holders_approved_account_outranks_the_years(desk, office):
-    office.give_accounts()
-    ree = desk.parties["REE"]
-    ree.is_holder = True
-    data = dict.fromkeys(("name", "address", "representative", "contact"), "Sintético")
-    data |= {"nif": "V00000000", "email": "ree@example.org", "iban": account_number(50)}
-    holders.resolve_change(desk.approver, holders.request_change(desk.ree, ree, data, stored("poder")))
-    assert ibans(office.year, [ree]) == {ree: account_number(50)}
-
-
-def test_a_transfer_above_the_sepa_limit_is_split(desk, pain_001):
-    office = Office(desk, costs={("REE", "transporte"): 14_400_000_000})
-    office.give_accounts()
-    office.declare("UFD", 1, 1_200_000_000)
-    office.declare("VSE", 1, 5)
-    office.settle(1)
-    content = desk.client(desk.officer).get(SEPA).content
-    pain_001.validate(content.decode())
-    assert texts(content, "InstdAmt") == ["999999999.99", "200000000.01", "5.00"]
-    assert texts(content, "NbOfTxs") == ["3", "2", "1"]
+    return owing_office(desk, today)
 
 
 def test_a_late_payment_earns_interest_and_none_is_paid_twice(office, today):
@@ -133,7 +45,7 @@ def test_an_unpaid_amount_is_shared_out_and_comes_back_with_interest(desk, offic
     shared = [("GEN", "DEPOSITO", 21_900), ("VSE", "DEPOSITO", 7300), ("DEPOSITO", "REE", 29_200)]
     assert moves(Transfer.objects.filter(kind=Kind.SHARE)) == shared
     page = desk.client(desk.ree).get("/liquidaciones/2020/pagos/")
-    assert ("GEN" in page.text, page.context["sums"]["Pagado"]) == (False, 7300)
+    assert ("Generación" in page.text, page.context["sums"]["Pagado"]) == (False, 7300)
     with pytest.raises(UserError, match="una sola vez"):
         payments.declare_default(desk.officer, to("REE"), D(1))
     assert "Requerimiento de pago de 65.700,00 €" in desk.client(desk.ufd).get("/").text
@@ -202,3 +114,50 @@ def test_charges_go_from_payer_to_beneficiary(desk):
     for amount, source, message in ((4, "Segunda", "solo quedan 3,00 €"), (1, "Primera", "Ya consta")):
         with pytest.raises(UserError, match=message):
             charges.compensate(desk.officer, office.year, vse, D(amount), source)
+
+
+def test_charges_are_paid_in_part_and_the_oldest_period_is_covered_first(desk, today):
+    today(2020, 3, 20)  # January's charges have fallen due, and February's have not
+    office, client = Office(desk), desk.client(desk.officer)
+    office.charge("operador_sistema", 2)
+    office.charge("comision", 1)
+    office.declare("UFD", 1, 1000)
+    office.declare("UFD", 2, 500)
+
+    def outstanding(period):
+        return dues_through(office.year, period, list(office.year.members.all()))[0].outstanding
+
+    def pay(amount, owed):
+        url = f"/liquidaciones/2020/cuotas/2/parcial/{desk.parties['UFD'].pk}/"
+        return client.post(url, {"amount": amount, "owed": owed, "paid_on": "2020-03-10"}).text
+
+    assert "no pasar de lo pendiente: 45,00 €" in pay("45,01", "45.00")
+    pay("10", "45.00")
+    assert outstanding(1) == {"comision": D("6.67"), "operador_sistema": D("13.33")}
+    assert "ya no es 45,00 €, sino 35,00 €" in pay("10", "45.00")
+    assert "Vencido" in client.get("/liquidaciones/2020/cuotas/").text
+    pay("26", "35.00")
+    assert (outstanding(1), outstanding(2)) == ({}, {"comision": 3, "operador_sistema": 6})
+    assert "Vencido" not in client.get("/liquidaciones/2020/cuotas/").text
+    pay("9", "9.00")
+    page = client.get("/liquidaciones/2020/cuotas/").context["page"]
+    assert ([remittance.amount for remittance in page], outstanding(2)) == ([9, 26, 10], {})
+
+
+def test_a_notice_says_before_whom_to_appeal(desk, office):
+    notice = office.year.settlements.get().notices.get(party__key="UFD")
+    page = desk.client(desk.ufd).get(notice.get_absolute_url()).text
+    assert "a cuenta de la definitiva" in page
+    assert "ante la Sala de lo Contencioso-Administrativo de la Audiencia Nacional en el plazo de dos meses" in page
+
+
+@pytest.mark.parametrize(
+    ("notified_on", "due_on"),
+    [((3, 1), (3, 16)), ((3, 25), (3, 31)), ((4, 5), (4, 20))],
+    ids=["early", "late", "after the limit"],
+)
+def test_the_definitive_settlement_of_1997_is_paid_by_31_march(desk, today, notified_on, due_on):
+    today(1999, *notified_on)
+    office = Office(desk, 1998, Regime.DECREE)
+    office.declare("UFD", 1, 10_000)
+    assert office.close().due_on == date(1999, *due_on)

@@ -220,4 +220,6 @@ def test_the_calendar(scalars):
     assert year.charges(3) == date(2020, 5, 11)  # the 10th is a Sunday
     assert (year.notification(12), year.declaration(14)) == (date(2021, 2, 28), date(2021, 3, 25))
     assert (year.payment(date(2020, 3, 30)), year.definitive) == (date(2020, 4, 14), date(2021, 12, 1))
-    assert Deadlines(1998, Regime.DECREE, scalars, BusinessCalendar()).definitive == date(1999, 3, 31)
+    # Fifteen days before 31 March. In 2001 that was a Saturday, so the term must end on Friday the 30th.
+    limits = [Deadlines(number, Regime.DECREE, scalars, BusinessCalendar()).definitive for number in (1998, 2000)]
+    assert limits == [date(1999, 3, 16), date(2001, 3, 15)]

@@ -52,6 +52,10 @@ class Frozen(models.Model):
         self._refuse_if_frozen()
         return super().delete(*args, **kwargs)
 
+    def save_despite_freezing(self) -> None:
+        """Only for a service that undoes, with its reason in the audit log, the act that froze the row."""
+        super().save()
+
     def is_frozen(self) -> bool:
         return True
 

@@ -68,7 +68,26 @@ def record_paid(user: User, payments: Iterable[Payment], paid_on: date) -> None:
     if rows:
         summary = f"{counted(len(rows), 'pago abonado', 'pagos abonados')} el {short_date(paid_on)}"
         log(user, "paid", rows[0].order or rows[0].right, summary, rows)
+    _regularise_interest(user, rows)
+
+
+@writes
+def reverse_paid(user: User, payments: Iterable[Payment], reason: str) -> None:
+    """Takes back their payment date, and with it any interest that ran from that date."""
+    require(user.is_officer)
+    rows = list(Payment.objects.filter(pk__in=[payment.pk for payment in payments]).exclude(paid_on=None))
+    for payment in rows:
+        payment.paid_on = None
+        payment.save_despite_freezing()
+    if rows:
+        summary = f"{counted(len(rows), 'abono anulado', 'abonos anulados')}: {reason}"
+        log(user, "payment_reversed", rows[0].order or rows[0].right, summary, rows)
+    _regularise_interest(user, rows)
+
+
+def _regularise_interest(user: User, rows: list[Payment]) -> None:
+    """Interest on new terms runs from the date on which a month was paid."""
     for right in {payment.right_id: payment.right for payment in rows}.values():
         in_force = right.terms_in_force()
         if any(payment.right_id == right.pk and payment.terms_id != in_force.pk for payment in rows):
-            regularise(user, right, Kind.TERMS)  # its interest runs from a date that was not known
+            regularise(user, right, Kind.TERMS)

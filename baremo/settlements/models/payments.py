@@ -7,10 +7,14 @@ from django.utils import timezone
 
 from baremo.core.models import Audited, Party
 from baremo.core.money import from_cents
-from baremo.settlements.models.base import AmountEntry
+from baremo.settlements.models.base import AmountEntry, Entry
 from baremo.settlements.models.settlements import Settlement
 from baremo.settlements.models.years import Charge, Year
 from baremo.settlements.rules.records import DEPOSIT
+
+
+def owner_name(party: Party | None) -> str:
+    return party.name if party else "Cuenta de depósito"
 
 
 class Transfer(AmountEntry, Audited):
@@ -26,6 +30,11 @@ class Transfer(AmountEntry, Audited):
         REFUND = "devolucion", "Devolución de un impago"
         REPAYMENT = "amortizacion", "Amortización anticipada de deuda"
         INTEREST = "intereses", "Intereses de demora"
+        RETURN = "reintegro", "Reintegro de un pago indebido"
+
+    INCIDENTAL = (Kind.INTEREST, Kind.RETURN)
+    """They settle no balance."""
+    CAUSED_BY_PAYING = (Kind.INTEREST, Kind.ARREARS, Kind.REFUND)
 
     year = models.ForeignKey(Year, models.PROTECT, related_name="transfers")
     settlement = models.ForeignKey(Settlement, models.PROTECT, null=True, related_name="transfers")
@@ -73,6 +82,14 @@ class Transfer(AmountEntry, Audited):
         return self.payee.key if self.payee else DEPOSIT
 
     @property
+    def payer_name(self) -> str:
+        return owner_name(self.payer)
+
+    @property
+    def payee_name(self) -> str:
+        return owner_name(self.payee)
+
+    @property
     def concept(self) -> str:
         about = self.settlement.reference if self.settlement else self.charge
         return self.get_kind_display() + (f", {about}" if about and self.kind != self.Kind.COMPENSATION else "")
@@ -89,7 +106,9 @@ class Transfer(AmountEntry, Audited):
     def status(self) -> str:
         if self.paid_on:
             return "Pagada con retraso" if self.paid_on > self.due_on else "Pagada"
-        return "Impagada y repartida" if self.is_defaulted else "Vencida" if self.is_overdue else "Pendiente"
+        if self.is_defaulted:
+            return "Impagada y repartida"
+        return "Vencida" if self.is_overdue else "Pendiente"
 
 
 class Default(AmountEntry, Audited):
@@ -102,7 +121,9 @@ class Default(AmountEntry, Audited):
 
     def is_frozen(self) -> bool:
         """Until money moves because of it, a mistaken one can be annulled."""
-        return self.transfer.sequels.exclude(paid_on=None).exists()
+        shares = self.transfer.sequels.filter(kind=Transfer.Kind.SHARE)
+        moved = Q(paid_on__isnull=False) | Q(sequels__isnull=False)
+        return self.transfer.paid_on is not None or shares.filter(moved).exists()
 
     @property
     def shares(self) -> dict[str, Decimal]:
@@ -116,8 +137,32 @@ class ChargeReceipt(AmountEntry, Audited):
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
     period = models.PositiveSmallIntegerField()
     paid_on = models.DateField()
+    is_partial = models.BooleanField(default=False)
+    """It did not bring the party up to date."""
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+    """The mistaken receipt whose amount it takes back."""
 
     sealed = ("charge_id", "party_id", "period", "amount_cents", "paid_on")
+
+    class Meta:
+        ordering = ["pk"]
+
+
+class BankDetails(Entry, Audited):
+    """What a bank asks of an account's owner besides the IBAN. The latest counts. No party is the deposit account."""
+
+    party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    name = models.CharField(max_length=70, blank=True)
+    nif = models.CharField(max_length=20, blank=True)
+    """Used only if the party has none of its own."""
+    suffix = models.CharField(max_length=3, default="000")
+    street = models.CharField(max_length=140, blank=True)
+    town = models.CharField(max_length=35, blank=True)
+    country = models.CharField(max_length=2, blank=True)
+
+    DATA = ("name", "nif", "suffix", "street", "town", "country")
+    sealed = ("party_id", *DATA)
+    predates_seals = False
 
     class Meta:
         ordering = ["pk"]

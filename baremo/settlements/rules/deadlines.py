@@ -4,7 +4,7 @@ import calendar
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from baremo.core.calendars import BusinessCalendar
+from baremo.core.calendars import DAY, BusinessCalendar, target_days
 from baremo.core.formatting import month_name
 from baremo.core.parameters.values import Scalars
 from baremo.settlements.rules.records import MONTHS, Regime
@@ -56,7 +56,31 @@ class Deadlines:
 
     @property
     def definitive(self) -> date:
-        return date(self.year + 1, 3, 31) if self.regime is Regime.DECREE else date(self.year + 1, 12, 1)
+        """Under the decree, the last day on which a notice leaves its whole term before the limit for paying."""
+        if self.regime is not Regime.DECREE:
+            return date(self.year + 1, 12, 1)
+        day = self._definitive_paid_by
+        while self.payment(day) > self._definitive_paid_by:
+            day -= DAY
+        return day
+
+    @property
+    def _definitive_paid_by(self) -> date:
+        """Annex I.10."""
+        return date(self.year + 1, 3, 31)
+
+    def definitive_payment(self, notified_on: date) -> date:
+        """A late notice shortens the term, unless the decree's limit has already come."""
+        if self.regime is Regime.DECREE and notified_on < self._definitive_paid_by:
+            return min(self.payment(notified_on), self._definitive_paid_by)
+        return self.payment(notified_on)
 
     def payment(self, notified_on: date) -> date:
         return self.days.on_or_after(notified_on + timedelta(self._number("plazo_pago")))
+
+
+def execution_day(due_on: date, today: date) -> date:
+    """The last TARGET day within the term, since a later one would earn interest. If none is left, the next one."""
+    week = timedelta(7)
+    in_time = target_days(max(today, due_on - week), due_on)
+    return in_time[-1] if in_time else target_days(today, today + week)[0]

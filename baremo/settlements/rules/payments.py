@@ -53,6 +53,12 @@ def share_unpaid(unpaid: Decimal, collections: Mapping[str, Decimal], group: Set
     return {key: amount for key, amount in sorted(shares.items()) if amount}
 
 
+def share_receipt(amount: Decimal, outstanding: Mapping[str, Decimal]) -> dict[str, Decimal]:
+    """A part payment goes to the charges still owed, pro rata, so that no beneficiary is preferred."""
+    owed = {key: due for key, due in outstanding.items() if due > 0}
+    return {key: part for key, part in apportion(amount, owed).items() if part}
+
+
 @dataclass(frozen=True, slots=True)
 class Stretch:
     """The days of delay that fall in one year."""

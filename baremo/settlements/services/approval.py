@@ -58,7 +58,8 @@ def approve(user: User, settlement: Settlement) -> None:
     parties = {party.key: party for party in Party.objects.all()}
     settlement.state, settlement.number = Settlement.State.APPROVED, next_number(f"settlement:{year.number}")
     settlement.decided_by, settlement.decided_on = user, today
-    settlement.due_on = due_on = deadlines_of(year).payment(today)
+    deadlines, is_definitive = deadlines_of(year), settlement.kind == Settlement.Kind.DEFINITIVE
+    settlement.due_on = due_on = deadlines.definitive_payment(today) if is_definitive else deadlines.payment(today)
     if closing := settlement.result.closing:
         _reach_the_debt(user, settlement, closing, parties, today)
     settlement.save()

@@ -15,9 +15,12 @@ from baremo.core.models import Party, User
 from baremo.core.money import ZERO, to_cents, total
 from baremo.settlements.models import ChargeReceipt, Transfer, Year
 from baremo.settlements.rules.charges import COMPENSATIONS
-from baremo.settlements.selectors.payments import dues_through, fund_of
+from baremo.settlements.rules.payments import share_receipt
+from baremo.settlements.selectors.payments import Dues, dues_through, fund_of
 from baremo.settlements.selectors.years import deadlines_of
 from baremo.settlements.services.years import check_day
+
+_RECEIVED = "settlements.charges_received"
 
 
 @writes
@@ -27,12 +30,41 @@ def record_receipts(user: User, year: Year, period: int, amounts: Mapping[str, D
     check_day(year, paid_on)
     if not amounts:
         raise UserError("Elija al menos un sujeto.")
-    members = list(year.members.filter(party__key__in=amounts).select_related("party"))
+    _receive(user, year, [(dues, dues.outstanding) for dues in _owing(year, period, amounts)], paid_on)
+    summary = f"Cuotas de {counted(len(amounts), 'sujeto', 'sujetos')} ingresadas el {short_date(paid_on)}"
+    in_cents = {key: to_cents(amount) for key, amount in amounts.items()}
+    audit.record(user, _RECEIVED, year, summary, period=period, cents=in_cents)
+
+
+@writes
+def record_part(
+    user: User, year: Year, period: int, party: Party, amount: Decimal, paid_on: date, *, owed: Decimal
+) -> None:
+    """`owed` is what the officer saw outstanding, so that a stale page cannot record the same money twice."""
+    require(user.is_officer)
+    check_day(year, paid_on)
+    [dues] = _owing(year, period, {party.key: owed})
+    if not 0 < amount <= owed:
+        raise UserError(f"El ingreso debe ser positivo, y no pasar de lo pendiente: {euros(owed)}.")
+    parts = dues.outstanding if amount == owed else share_receipt(amount, dues.outstanding)
+    _receive(user, year, [(dues, parts)], paid_on)
+    summary = f"{party} ingresa {euros(amount)} de los {euros(owed)} que debe por cuotas, el {short_date(paid_on)}"
+    audit.record(user, _RECEIVED, year, summary, period=period, cents={party.key: to_cents(amount)})
+
+
+def _owing(year: Year, period: int, seen: Mapping[str, Decimal]) -> list[Dues]:
+    members = list(year.members.filter(party__key__in=seen).select_related("party"))
+    names = {member.party.key: member.party.name for member in members}
     owing = {dues.party.key: dues for dues in dues_through(year, period, members) if dues.outstanding}
-    for key, amount in amounts.items():
+    for key, amount in seen.items():
         owed = owing[key].amount if key in owing else ZERO
         if key not in owing or owed != amount:
-            raise UserError(f"Lo que {key} debe por cuotas ya no es {euros(amount)}, sino {euros(owed)}. Revíselo.")
+            name = names.get(key, key)
+            raise UserError(f"Lo que {name} debe por cuotas ya no es {euros(amount)}, sino {euros(owed)}. Revíselo.")
+    return list(owing.values())
+
+
+def _receive(user: User, year: Year, paid: list[tuple[Dues, dict[str, Decimal]]], paid_on: date) -> None:
     charges = {charge.key: charge for charge in year.charges.all()}
     ChargeReceipt.objects.bulk_create(
         ChargeReceipt(
@@ -41,14 +73,12 @@ def record_receipts(user: User, year: Year, period: int, amounts: Mapping[str, D
             period=dues.period,
             amount_cents=to_cents(amount),
             paid_on=paid_on,
+            is_partial=total(parts.values()) != dues.amount,
             entered_by=user,
         )
-        for dues in owing.values()
-        for key, amount in dues.outstanding.items()
+        for dues, parts in paid
+        for key, amount in sorted(parts.items())
     )
-    summary = f"Cuotas de {counted(len(amounts), 'sujeto', 'sujetos')} ingresadas el {short_date(paid_on)}"
-    in_cents = {key: to_cents(amount) for key, amount in amounts.items()}
-    audit.record(user, "settlements.charges_received", year, summary, period=period, cents=in_cents)
 
 
 def _require_intact_funds(year: Year) -> None:

@@ -2,15 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from django.utils import timezone
-
-from baremo.core import audit, files, row_seals
+from baremo.core import audit, files
 from baremo.core.db import writes
-from baremo.core.models import IssuingBody, StoredFile, User
-from baremo.deficit.models import HolderDetails
-from baremo.settlements.documents.sepa import credit_transfers
+from baremo.core.models import StoredFile, User
 from baremo.settlements.models import Issued, Settlement, Transfer, Year
-from baremo.settlements.selectors.payments import ibans
+from baremo.settlements.services import bank_files
 
 
 def issued(user: User, settlement: Settlement, name: str, render: Callable[[], bytes]) -> StoredFile:
@@ -32,12 +28,4 @@ def issued(user: User, settlement: Settlement, name: str, render: Callable[[], b
 
 
 def sepa_file(user: User, year: Year, transfers: Sequence[Transfer]) -> bytes:
-    ends = {end for transfer in transfers for end in (transfer.payer, transfer.payee)}
-    parties = list(filter(None, ends))
-    holders = HolderDetails.objects.filter(party__in=parties)
-    row_seals.require_intact([year], transfers, year.members.filter(party__in=parties), holders)
-    accounts = ibans(year, ends)
-    content = credit_transfers(transfers, accounts, IssuingBody.load().name, timezone.localtime())
-    summary = f"Fichero SEPA con {len(transfers)} transferencias"
-    audit.record(user, "settlements.sepa", year, summary, transfers=[transfer.pk for transfer in transfers])
-    return content
+    return bank_files.export(user, year, transfers).content

@@ -1,6 +1,7 @@
 """Early repayments come from the register of holders, and payment dates go back to it."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from baremo.core.models import User
@@ -41,20 +42,25 @@ def report_payments(user: User, year: Year) -> None:
     unpaid = (
         Payment.objects.filter(order__year=year.number, paid_on=None).select_related("party").defer("stored_workings")
     )
-    waiting = {f"{PAYMENT}{payment.pk}": payment for payment in unpaid}
+    for paid_on, payments in completed_payments(year, unpaid):
+        record_paid(user, [payment for payment in payments if payment.year <= paid_on.year], paid_on)
+
+
+def completed_payments(year: Year, payments: Iterable[Payment]) -> Iterator[tuple[date, list[Payment]]]:
+    """Those of them that the year's settlements and transfers have paid, by date."""
+    waiting = {f"{PAYMENT}{payment.pk}": payment for payment in payments}
     if not waiting:
         return
     last_moved: dict[str, date] = {}
     held_up: set[str] = set()
     for settlement in approved(year):
-        for transfer in all_transfers().filter(settlement=settlement).exclude(kind=Transfer.Kind.INTEREST):
+        for transfer in all_transfers().filter(settlement=settlement).exclude(kind__in=Transfer.INCIDENTAL):
             keys = {transfer.payer_key, transfer.payee_key}
             if transfer.paid_on:
                 last_moved |= {key: max(transfer.paid_on, last_moved.get(key, date.min)) for key in keys}
             else:
                 held_up |= {transfer.payer_key, *transfer.default.shares} if transfer.is_defaulted else keys
-        for paid_on, payments in _completed(settlement, waiting, held_up, last_moved).items():
-            record_paid(user, [payment for payment in payments if payment.year <= paid_on.year], paid_on)
+        yield from _completed(settlement, waiting, held_up, last_moved).items()
 
 
 def _completed(

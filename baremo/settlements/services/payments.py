@@ -19,7 +19,7 @@ from baremo.deficit.services.payments import record_paid
 from baremo.settlements.models import Default, Settlement, Transfer, Year
 from baremo.settlements.rules.payments import DAYS_IN_YEAR, delay, late_interest, share_unpaid, with_deposit
 from baremo.settlements.rules.records import DEPOSIT
-from baremo.settlements.selectors.payments import all_transfers
+from baremo.settlements.selectors.payments import PAID, all_transfers
 from baremo.settlements.selectors.years import deadlines_of, scalars
 from baremo.settlements.services.holders import report_payments
 from baremo.settlements.services.years import check_day
@@ -38,7 +38,8 @@ def interest_on(transfer: Transfer, amount: Decimal, until: date) -> tuple[Decim
     return late_interest(amount, stretches), workings
 
 
-def _follow(user: User, origin: Transfer, kind: Kind, amount: Decimal, **fields: object) -> None:
+def follow(user: User, origin: Transfer, kind: Kind, amount: Decimal, **fields: object) -> None:
+    """Orders a transfer that results from another. For use inside a service."""
     fields.setdefault("due_on", deadlines_of(origin.year).payment(timezone.localdate()))
     Transfer.objects.create(
         year=origin.year,
@@ -69,13 +70,13 @@ def record_payments(user: User, year: Year, transfer_ids: Iterable[int], paid_on
             interest, workings = interest_on(transfer, transfer.amount, paid_on)
             if interest:
                 ends = {"payer": transfer.payer, "payee": transfer.payee}
-                _follow(user, transfer, Kind.INTEREST, interest, workings=workings, **ends)
+                follow(user, transfer, Kind.INTEREST, interest, workings=workings, **ends)
         if transfer.repayment:
             record_paid(user, [transfer.repayment], paid_on)
         transfer.paid_on = paid_on
         transfer.save()
     summary = f"{counted(len(transfers), 'transferencia pagada', 'transferencias pagadas')} el {short_date(paid_on)}"
-    audit.record(user, "settlements.paid", year, summary, cents={str(t.pk): t.amount_cents for t in transfers})
+    audit.record(user, PAID, year, summary, cents={str(t.pk): t.amount_cents for t in transfers})
     report_payments(user, year)
 
 
@@ -118,10 +119,10 @@ def declare_default(user: User, transfer: Transfer, unpaid: Decimal) -> Default:
     # Through the deposit account, or the payee would learn what each of the others collects.
     for key, party in _parties(shares).items():
         if party and party != transfer.payee:
-            _follow(user, transfer, Kind.SHARE, shares[key], payer=party, workings=workings)
+            follow(user, transfer, Kind.SHARE, shares[key], payer=party, workings=workings)
     if transfer.payee and (made_good := unpaid - shares.get(transfer.payee_key, ZERO)):
         workings = f"Lo que soportan los demás acreedores de un impago de {euros(unpaid)}"
-        _follow(user, transfer, Kind.SHARE, made_good, payee=transfer.payee, workings=workings)
+        follow(user, transfer, Kind.SHARE, made_good, payee=transfer.payee, workings=workings)
     for party in filter(None, [transfer.payer, *_parties(shares).values()]):
         mail.announce(party, *_MAIL, page=reverse("settlements:payments", args=[transfer.year.number]))
     summary = f"Impago de {euros(unpaid)} en {transfer}: se reparte, y se requiere a {transfer.payer}"
@@ -135,7 +136,7 @@ def annul_default(user: User, transfer: Transfer) -> None:
     default = Default.objects.filter(transfer=transfer).first()
     if default is None or default.is_frozen():
         raise UserError("Solo puede anularse un reparto del que aún no se ha pagado nada.")
-    sequels = list(transfer.sequels.all())
+    sequels = list(transfer.sequels.filter(kind=Kind.SHARE))
     summary = f"Anulado el reparto del impago de {transfer}, con sus transferencias"
     audit.record(user, "settlements.default_annulled", transfer.year, summary, transfers=[t.pk for t in sequels])
     for row in (*sequels, default):
@@ -150,10 +151,10 @@ def _recover(user: User, transfer: Transfer, paid_on: date) -> None:
     interest, workings = interest_on(transfer, default.amount, paid_on)
     paid = {"payer": transfer.payer, "due_on": paid_on, "paid_on": paid_on}
     text = f"{euros(default.amount)} más {euros(interest)} de intereses: {workings}"
-    _follow(user, transfer, Kind.ARREARS, default.amount + interest, workings=text, **paid)
+    follow(user, transfer, Kind.ARREARS, default.amount + interest, workings=text, **paid)
     earned = apportion(interest, default.shares)
     for key, party in _parties(default.shares).items():
         if party:
             share = default.shares[key]
             text = f"{euros(share)} que dejó de cobrar, más {euros(earned[key])} de intereses de demora"
-            _follow(user, transfer, Kind.REFUND, share + earned[key], payee=party, workings=text)
+            follow(user, transfer, Kind.REFUND, share + earned[key], payee=party, workings=text)

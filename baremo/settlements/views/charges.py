@@ -1,34 +1,40 @@
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_POST
 
 from baremo.core import countersignatures
 from baremo.core.access import Request, for_officers, for_staff_and_parties
+from baremo.core.formatting import euros
 from baremo.core.money import ZERO, total
-from baremo.core.output.tables import Heading, Table, amount, code
-from baremo.core.views.support import act, bind, exported, form_page
+from baremo.core.output.tables import Heading, Table, amount
+from baremo.core.views.support import act, bind, exported, form_page, paged
 from baremo.settlements.forms import CompensationForm, ReceivedForm
+from baremo.settlements.payment_forms import PartForm
 from baremo.settlements.rules.charges import quota_name
 from baremo.settlements.rules.deadlines import period_name
-from baremo.settlements.selectors.payments import Dues, charge_periods, dues_through, fund_of
+from baremo.settlements.selectors.payments import Dues, charge_periods, dues_through, fund_of, remittances
 from baremo.settlements.selectors.years import deadlines_of, members_for
 from baremo.settlements.services import charges as services
 from baremo.settlements.services.countersigned import Compensation
 from baremo.settlements.views.frame import crumbs, frame, number_in, url, year_or_404
 
 
-def _by_charge(found: list[Dues]) -> Table:
+def _by_charge(found: list[Dues], *, with_keys: bool = False) -> Table:
+    """An export starts with the key, by which programs know a party, and ends with the name."""
     rows = [
         (
-            dues.party.key,
+            dues.party.key if with_keys else dues.party.name,
             quota_name(key),
             dues.owed.get(key, ZERO),
             dues.paid.get(key, ZERO),
             dues.outstanding.get(key, ZERO),
+            *([dues.party.name] if with_keys else []),
         )
         for dues in found
         for key in {**dues.owed, **dues.paid}
     ]
-    headings = [code("Sujeto"), Heading("Cuota", 2.5), amount("Debido"), amount("Ingresado"), amount("Pendiente")]
+    headings = [Heading("Sujeto", 3), Heading("Cuota", 2.5), amount("Debido"), amount("Ingresado"), amount("Pendiente")]
+    headings += [Heading("Nombre", 3)] if with_keys else []
     return Table("Cuotas por sujeto y destino (€)", headings, rows)
 
 
@@ -39,7 +45,7 @@ def charge_page(request: Request, number: int) -> HttpResponse:
     fallen, upcoming = charge_periods(year)
     period = asked if (asked := number_in(request, "periodo") or 0) in periods else upcoming
     dues = dues_through(year, period, members)
-    if download := exported(request, f"cuotas-{number}", lambda: _by_charge(dues)):
+    if download := exported(request, f"cuotas-{number}", lambda: _by_charge(dues, with_keys=True)):
         return download
 
     def record(form: ReceivedForm) -> str:
@@ -57,11 +63,36 @@ def charge_page(request: Request, number: int) -> HttpResponse:
         rows=[(found, total(found.owed.values()), total(found.paid.values())) for found in dues],
         detail=None if user.is_regulator else _by_charge(dues),
         countersignatures=countersignatures.pending(year.subject) if user.is_regulator else [],
+        page=paged(request, remittances(year, [member.party for member in members])[::-1]),
         period=period,
         periods={found: period_name(number, found) for found in periods},
         due_on=deadlines_of(year).charges(period),
         overdue={found.party for found in dues_through(year, min(period, fallen), members) if found.amount > 0},
         **frame(request, year),
+    )
+
+
+@for_officers
+def part_payment(request: Request, number: int, period: int, pk: int) -> HttpResponse:
+    year = year_or_404(request, number)
+    member = get_object_or_404(year.members, party=pk)
+    if not 1 <= period <= year.regime.closing_period:
+        raise Http404
+    owed = total(dues.amount for dues in dues_through(year, period, [member]))
+
+    def record(form: PartForm) -> str:
+        services.record_part(request.user, year, period, member.party, **form.cleaned_data)
+        return f"{url('charges', number)}?periodo={period}"
+
+    return form_page(
+        request,
+        bind(request, PartForm, initial={"owed": owed}),
+        record,
+        done="Ingreso registrado.",
+        title=f"Ingreso parcial de cuotas de {member.party}",
+        introduction=f"Hasta el periodo {period} ({period_name(number, period)}) tiene pendientes {euros(owed)}.",
+        submit="Registrar el ingreso",
+        crumbs=crumbs(year, "charges"),
     )
 
 

@@ -1,13 +1,16 @@
 from decimal import Decimal
 
+from django.contrib import messages
 from django.db.models import Q, QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from baremo.core import files
+from baremo.core import countersignatures, files
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff_and_parties
+from baremo.core.formatting import counted
+from baremo.core.models import Party
 from baremo.core.money import from_cents
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Heading, Table, amount, code
@@ -16,9 +19,11 @@ from baremo.core.views.support import act, bind, exported, form_page, paged
 from baremo.settlements.documents.tables import with_total
 from baremo.settlements.forms import DefaultForm, PaidForm
 from baremo.settlements.models import Transfer, Year
-from baremo.settlements.selectors.payments import OUTSTANDING, ibans, transfers_for
+from baremo.settlements.models.payments import owner_name
+from baremo.settlements.selectors.bank_files import exports_of
+from baremo.settlements.selectors.payments import OUTSTANDING, ibans, reversals_of, transfers_for
 from baremo.settlements.selectors.years import approved, notices_for, settlements_for
-from baremo.settlements.services import documents
+from baremo.settlements.services import bank_files, reversal_requests
 from baremo.settlements.services import payments as services
 from baremo.settlements.views.frame import crumbs, frame, number_in, year_or_404
 
@@ -45,7 +50,22 @@ def _filtered(request: Request, year: Year) -> QuerySet[Transfer]:
 def _table(transfers: QuerySet[Transfer]) -> Table:
     names = [code("Referencia", 1.3), Heading("Concepto", 3), code("Pagador"), code("Perceptor")]
     headings = [*names, amount("Importe"), Heading("Vence"), Heading("Pagada"), Heading("Estado", 1.5)]
-    rows = [(str(t), t.concept, t.payer_key, t.payee_key, t.amount, t.due_on, t.paid_on, t.status) for t in transfers]
+    headings += [Heading("Nombre del pagador", 3), Heading("Nombre del perceptor", 3)]
+    rows = [
+        (
+            str(t),
+            t.concept,
+            t.payer_key,
+            t.payee_key,
+            t.amount,
+            t.due_on,
+            t.paid_on,
+            t.status,
+            t.payer_name,
+            t.payee_name,
+        )
+        for t in transfers
+    ]
     return Table("Transferencias (€)", headings, rows)
 
 
@@ -79,9 +99,19 @@ def transfer_list(request: Request, number: int) -> HttpResponse:
         settlements=approved(year).filter(pk__in=settlements_for(user).values("pk")),
         chosen_settlement=number_in(request, "liquidacion"),
         states=_STATES,
-        may_export=(user.is_officer or not user.is_regulator) and _to_pay(request, year).exists(),
+        may_export=user.is_officer or not user.is_regulator,
+        exported=_exported(request, year),
+        countersignatures=countersignatures.pending(year.subject) if user.is_regulator else [],
         **frame(request, year),
     )
+
+
+def _exported(request: Request, year: Year) -> set[int]:
+    """A payee is not told what its payer has sent to the bank."""
+    transfers = year.transfers.filter(OUTSTANDING)
+    if not request.user.is_regulator:
+        transfers = transfers.filter(payer__in=request.user.represented)
+    return set(transfers.values_list("pk", flat=True)).intersection(exports_of(year))
 
 
 def _to_pay(request: Request, year: Year) -> QuerySet[Transfer]:
@@ -91,9 +121,17 @@ def _to_pay(request: Request, year: Year) -> QuerySet[Transfer]:
 
 @for_officers_and_parties
 def sepa(request: Request, number: int) -> HttpResponse:
+    """Everything outstanding in a single file, which says so if it repeats what another has carried."""
     year = year_or_404(request, number)
-    content = documents.sepa_file(request.user, year, list(_to_pay(request, year)))
-    return files.download_bytes(f"transferencias-{number}-{timezone.localdate():%Y%m%d}.xml", content)
+    export = bank_files.export(request.user, year, list(_to_pay(request, year)))
+    name = f"transferencias-{number}-{timezone.localdate():%Y%m%d}"
+    if repeated := len(export.repeated):
+        name += f"-REPITE-{repeated}"
+        count = counted(repeated, "transferencia ya exportada", "transferencias ya exportadas")
+        messages.warning(request, f"El fichero «{name}.xml» repite {count}. No envíe los dos al banco.")
+    response = files.download_bytes(f"{name}.xml", export.content)
+    response["Baremo-Repeated-Transfers"] = repeated
+    return response
 
 
 def _calculation_url(request: Request, transfer: Transfer) -> str:
@@ -119,12 +157,16 @@ def transfer_page(request: Request, pk: int) -> HttpResponse:
         "origin": transfers_for(user).filter(pk=transfer.origin_id or 0).first(),
         "source": _calculation_url(request, transfer),
         "may_default": user.is_officer and services.may_be_shared(transfer),
+        "may_reverse": user.is_officer and transfer.paid_on and transfer.kind != Transfer.Kind.ARREARS,
+        "reversals": reversals_of(transfer),
+        "countersignatures": reversal_requests.waiting_for(transfer.year, [pk]) if user.is_regulator else [],
+        "export": exports_of(transfer.year).get(pk) if is_payer or user.is_regulator else None,
         "crumbs": crumbs(transfer.year, "payments"),
     }
     if default and user.is_regulator:
-        context["shares"] = with_total(
-            "Quién lo soporta (€)", [code("Acreedor"), amount("Minoración")], list(default.shares.items())
-        )
+        parties = {party.key: party for party in Party.objects.filter(key__in=default.shares)}
+        rows = [(owner_name(parties.get(key)), share) for key, share in default.shares.items()]
+        context["shares"] = with_total("Quién lo soporta (€)", [Heading("Acreedor"), amount("Minoración")], rows)
     if transfer.is_overdue:
         try:
             context["interest"] = services.interest_on(transfer, (default or transfer).amount, timezone.localdate())
