@@ -12,7 +12,7 @@ class DeficitConfig(AppConfig):
         from baremo.deficit.inbox import Register
         from baremo.deficit.procedure import RATES_REPORT
         from baremo.deficit.selectors.rights import rights_for
-        from baremo.deficit.services.countersigned import NewRight, NewTerms
+        from baremo.deficit.services.countersigned import NewRight, NewTerms, PaidReversal
         from baremo.deficit.services.reports import QUOTES_KIND
 
         kinds.register(QUOTES_KIND)
@@ -20,4 +20,5 @@ class DeficitConfig(AppConfig):
         procedures.register(Register())
         countersignatures.register(NewRight)
         countersignatures.register(NewTerms)
+        countersignatures.register(PaidReversal)
         navigation.add(33, "Déficit", "deficit:index", lambda user: user.is_regulator or rights_for(user).exists())

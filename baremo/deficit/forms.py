@@ -6,7 +6,7 @@ from django import forms
 from django.utils import timezone
 
 from baremo.core.errors import UserError
-from baremo.core.formatting import MONTHS
+from baremo.core.formatting import MONTHS, euros
 from baremo.core.forms import CheckedField, DayField, FileField, Form, NumberField, Prose, ReadTableForm
 from baremo.core.identifiers import checked_iban, checked_nif
 from baremo.core.intake import Number
@@ -170,6 +170,18 @@ class PaidForm(Form):
             name = f"Liquidación de {payment.order}" if payment.order else payment.label
             self.batches.setdefault(name, []).append(payment)
         self.fields = {"batch": forms.ChoiceField(label="Pagos", choices=[(n, n) for n in self.batches]), **self.fields}
+
+
+class PaidReversalForm(Form):
+    def __init__(self, *args: Any, paid: Iterable[Payment], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["payments"] = forms.TypedMultipleChoiceField(
+            label="Pagos cuyo abono se anula",
+            choices=[(row.pk, f"{euros(row.amount)} a {row.party}. {row.label}") for row in paid],
+            coerce=int,
+            widget=forms.CheckboxSelectMultiple,
+        )
+        self.fields["reason"] = Prose(label="Motivo", rows=3)
 
 
 class PaymentFilter(Form):

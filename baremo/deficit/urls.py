@@ -37,6 +37,7 @@ urlpatterns = [
     path("pagos/ordenar/", payments.order, name="order"),
     path("pagos/abonar/", payments.record_paid, name="record_paid"),
     path("pagos/<int:pk>/", payments.payment_page, name="payment"),
+    path("pagos/<int:pk>/anular/", payments.reverse_paid, name="reverse_paid"),
     path("calculos/<int:pk>/", reports.calculation_page, name="calculation"),
     path("expedientes/<int:pk>/cotizaciones/", reports.send_quotes, name="quotes"),
     path("expedientes/<int:pk>/cotizaciones/plantilla/", reports.quotes_template, name="quotes_template"),

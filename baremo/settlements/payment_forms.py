@@ -20,7 +20,7 @@ class TransfersField(forms.TypedMultipleChoiceField):
             label=label,
             choices=[(t.pk, f"{t}: {euros(t.amount)}, de {t.payer_name} a {t.payee_name}") for t in transfers],
             coerce=int,
-            widget=forms.CheckboxSelectMultiple({"class": "choices"}),
+            widget=forms.CheckboxSelectMultiple,
             error_messages={
                 "required": "Elija al menos una transferencia.",
                 "invalid_choice": "Las transferencias han cambiado desde que abrió la página. Revíselas de nuevo.",

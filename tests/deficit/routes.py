@@ -50,6 +50,7 @@ def expectations(desk):
         **each("deficit", "pledge pledge_document", [pledge.pk], OWNER),
         **each("deficit", "note_pledge refuse_pledge release_pledge", [pledge.pk], OFFICER),
         **each("deficit", "payment", [payment.pk], OWNER),
+        **each("deficit", "reverse_paid", [payment.pk], OFFICER),
         **each("deficit", "calculation", [desk.calculate(case).pk], STAFF),
         **each("deficit", "quotes rates apply", [case.pk], OFFICER),
         **each("deficit", "quotes_template", [case.pk], STAFF),

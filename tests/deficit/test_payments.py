@@ -9,6 +9,7 @@ from django.db.models import Sum
 from django.urls import reverse
 
 from baremo.core.errors import UserError
+from baremo.core.models import Countersignature
 from baremo.core.navigation import Crumb
 from baremo.core.rule_corrections import undone
 from baremo.deficit.integrity import register_faults
@@ -184,3 +185,16 @@ def test_an_assignment_keeps_its_deeds_date_and_is_paid_from_its_communication(r
     assert "01/03/2016" in client.get(reverse("deficit:register", args=[2015]), {"exportar": "csv"}).text
     tamper("UPDATE deficit_assignment SET deed_on = '2016-02-01'")
     assert [fault.split(":")[0] for fault in register_faults()] == ["El registro deficit.assignment"]
+
+
+def test_a_mistaken_payment_date_is_reversed_with_the_interest_that_ran_from_it(desk, today):
+    _, january, set_rate = _paid_provisionally(desk, today)
+    payments.record_paid(desk.officer, january, date(2016, 6, 1))
+    set_rate()
+    mistaken = next(payment for payment in january if payment.party.key == "UFD")
+    url = reverse("deficit:reverse_paid", args=[mistaken.pk])
+    desk.client(desk.officer).post(url, {"payments": [mistaken.pk], "reason": "No se pagó"})
+    assert _totals("intereses") == {"REE": 141535, "UFD": 94357}
+    desk.client(desk.approver).post(Countersignature.objects.get().get_absolute_url(), {"give": ""})
+    mistaken.refresh_from_db()
+    assert (mistaken.paid_on, _totals("intereses"), list(register_faults())) == (None, {"REE": 141535}, [])

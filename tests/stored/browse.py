@@ -15,8 +15,6 @@ from tests.stored.make import placeholder
 
 VISITS = {"instructor": 3, "revisor": 1, "ree": 2}
 """How many addresses of each route each user opens. One that every kind of expediente has is opened for them all."""
-NO_ACCOUNT = "Falta el IBAN de FONDO."
-"""The one refusal that is right: that assignee has given no account, so there is no bank file."""
 OF_EVERY_CASE = ("cases:case", "cases:verify_calculation", "transmission:calculation", "settlements:settlement")
 
 
@@ -40,8 +38,6 @@ def follow_links(client, most):
             continue
         visits[kind] += 1
         response = client.get(address, follow=True)
-        if response.status_code == 409 and NO_ACCOUNT in response.text:
-            continue
         assert response.status_code == 200, f"{address} answers {response.status_code}"
         print(route)
         if not response.streaming and response["Content-Type"].startswith("text/html"):

@@ -1,20 +1,22 @@
-"""What the pages of the register do only with a second person: an amount or a rate that an officer typed."""
+"""What the pages of the register do only with a second person: a typed amount or rate, and a reversal."""
 
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from typing import Any, ClassVar
 
+from django.urls import reverse
 from msgspec.structs import asdict
 
 from baremo.core.countersignatures import Act
+from baremo.core.errors import UserError
 from baremo.core.formatting import NOT_APPLICABLE, euros, number, short_date
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.navigation import Crumb
-from baremo.deficit.models import Right, Terms
+from baremo.deficit.models import Payment, Right, Terms
 from baremo.deficit.rules.holdings import shown
 from baremo.deficit.rules.schedule import in_euros
-from baremo.deficit.services import rights
+from baremo.deficit.services import payments, rights
 
 SUBJECT = "deficit"
 """Of a right that does not exist yet."""
@@ -116,3 +118,32 @@ class NewTerms(Act):
 
     def _right(self) -> Right:
         return Right.objects.get(terms=self.replaces)
+
+
+class PaidReversal(Act):
+    key: ClassVar[str] = "deficit.paid_reversal"
+
+    payments: list[int]
+    paid_on: date
+    reason: str
+
+    def title(self) -> str:
+        return f"Anular el abono a titulares del {short_date(self.paid_on)}"
+
+    def facts(self) -> dict[str, str]:
+        rows = {f"Pago n.º {row.pk}": f"{euros(row.amount)} a {row.party}. {row.label}" for row in self._rows()}
+        effect = "Quedan sin abonar, y se regularizan los intereses que corrían desde esa fecha."
+        return rows | {"Efecto": effect, "Motivo de la anulación": self.reason}
+
+    def perform(self, officer: User) -> str:
+        if obstacle := self.obstacle():
+            raise UserError(obstacle)
+        payments.reverse_paid(officer, self._rows(), self.reason)
+        return reverse("deficit:payments")
+
+    def obstacle(self) -> str:
+        is_current = all(row.paid_on == self.paid_on for row in self._rows())
+        return "" if is_current else "Alguno de esos pagos ya no consta abonado en esa fecha."
+
+    def _rows(self) -> list[Payment]:
+        return list(Payment.objects.filter(pk__in=self.payments).select_related("right", "party"))

@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
 
+from baremo.core import audit, countersignatures
 from baremo.core.access import Request, for_officers, for_staff_and_parties
 from baremo.core.errors import UserError
 from baremo.core.money import from_cents
@@ -13,8 +14,9 @@ from baremo.deficit import forms
 from baremo.deficit.documents.register import payments_table
 from baremo.deficit.explanations.payments import explain_payment
 from baremo.deficit.models import Order, Payment
-from baremo.deficit.selectors.payments import payments_for
+from baremo.deficit.selectors.payments import paid_with, payments_for
 from baremo.deficit.services import payments
+from baremo.deficit.services.countersigned import PaidReversal
 from baremo.deficit.views.frame import crumbs
 
 
@@ -91,4 +93,26 @@ def record_paid(request: Request) -> HttpResponse:
         introduction="Para los pagos hechos fuera de las liquidaciones de Baremo, que anotan aquí sus fechas solas.",
         submit="Registrar",
         crumbs=_crumbs(),
+    )
+
+
+@for_officers
+def reverse_paid(request: Request, pk: int) -> HttpResponse:
+    payment = get_object_or_404(Payment, pk=pk)
+
+    def ask(form: forms.PaidReversalForm) -> str:
+        assert payment.paid_on  # or the form would have had nothing to choose
+        act, subject = PaidReversal(paid_on=payment.paid_on, **form.cleaned_data), audit.subject_of(payment.right)
+        return countersignatures.ask(request.user, act, subject, payment.get_absolute_url()).get_absolute_url()
+
+    return form_page(
+        request,
+        bind(request, forms.PaidReversalForm, paid=paid_with(payment), initial={"payments": [pk]}),
+        ask,
+        title="Anular un abono",
+        introduction="Para los anotados con «Registrar un abono». Si la fecha vino de una liquidación de Baremo, anule "
+        "allí el pago de su transferencia. Lo aprueba un revisor.",
+        blockers=[] if payment.paid_on else ["Ese pago no consta como abonado."],
+        submit="Pedir el visto bueno",
+        crumbs=[*_crumbs(), Crumb(payment.concept, payment.get_absolute_url())],
     )

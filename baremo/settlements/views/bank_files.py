@@ -60,7 +60,7 @@ def file_list(request: Request, number: int) -> HttpResponse:
     user, year = request.user, year_or_404(request, number)
     batches = list(_batches(request, year))
     ends = {end for *_, transfers in batches for transfer in transfers for end in (transfer.payer, transfer.payee)}
-    editable = {end for end in ends if services.may_pay_for(user, end)} | set(user.represented)
+    editable = {end for end in (None, *ends, *user.represented) if services.may_pay_for(user, end)}
     accounts, owners = ibans(year, ends), services.owners_of(ends | editable)
     context = {
         "title": _TITLE,

@@ -83,6 +83,7 @@ def transfer_list(request: Request, number: int) -> HttpResponse:
     def summed(found: QuerySet[Transfer], field: str = "amount_cents") -> Decimal:
         return from_cents(found.aggregate(cents=Sum(field))["cents"] or 0)
 
+    asked = countersignatures.pending(year.subject).filter(act=reversal_requests.PaymentReversal.key)
     outstanding = transfers.filter(OUTSTANDING)
     return form_page(
         request,
@@ -101,7 +102,7 @@ def transfer_list(request: Request, number: int) -> HttpResponse:
         states=_STATES,
         may_export=user.is_officer or not user.is_regulator,
         exported=_exported(request, year),
-        countersignatures=countersignatures.pending(year.subject) if user.is_regulator else [],
+        countersignatures=asked if user.is_regulator else [],
         **frame(request, year),
     )
 
