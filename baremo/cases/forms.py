@@ -47,7 +47,7 @@ def _business_days(label: str, initial: int | None = None) -> forms.IntegerField
 
 class OpenForm(Form):
     procedure = forms.ChoiceField(
-        label="Procedimiento", choices=lambda: [(p.key, p.label) for p in PROCEDURES.values()]
+        label="Procedimiento", choices=lambda: [(p.key, p.label) for p in PROCEDURES.values() if p.is_offered]
     )
     year = forms.IntegerField(label="Ejercicio", help_text="El año al que corresponden las cuantías.")
     reference = _reference()

@@ -18,6 +18,7 @@ from baremo.core.output.pdf import text_of
 _SHOWN = 200
 _TEMPLATES = Path(__file__).resolve().parents[1] / "templates"
 _TAG = re.compile(r"{%.*?%}|{{.*?}}|<[^>]*>")
+_PARTS_OF_DOCUMENTS = ("allegations", "document")
 
 
 class Leak(NamedTuple):
@@ -43,7 +44,7 @@ def _standard_text() -> Text:
     own = (
         source
         for path, source in sources.items()
-        if "core/document.html" in source or "resolution" in path.parts or path.parent.name == "allegations"
+        if "core/document.html" in source or "resolution" in path.parts or path.parent.name in _PARTS_OF_DOCUMENTS
     )
     defaults = (passage.default for procedure in PROCEDURES.values() for passage in procedure.passages.values())
     return Text("\n".join([*(_TAG.sub(" ", source) for source in own), *defaults]))

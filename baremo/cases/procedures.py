@@ -173,6 +173,16 @@ class Procedure(Contributor, ABC):
     """Whether its document bears the names of the presidency and the secretary."""
     one_per_year = True
     """Whether only a rectification may follow a year's approved expediente."""
+    is_offered = True
+    """Whether an officer chooses it by name. If not, another's `for_year` leads to it."""
+
+    def for_year(self, year: int) -> "Procedure":
+        """The procedure of a new expediente of that year, where the year chooses among several."""
+        return self
+
+    def publication_facts(self, case: Case) -> Iterable[tuple[str, str]]:
+        """What else to read before its publication is recorded."""
+        return ()
 
     @abstractmethod
     def title(self, year: int) -> str: ...

@@ -84,6 +84,7 @@ def before_approval(case: Case) -> Review:
 def before_publication(case: Case, published_on: date | None = None, reference: str = "") -> Review:
     review = Review(_facts(case, case.approved) if case.approved else [])
     review.facts.append(("Aprobación", f"{short_date(case.approved_on)}, por {case.approved_by}"))
+    review.facts += procedure_of(case).publication_facts(case)
     if published_on and f"-{published_on.year}-" not in reference:
         review.doubts.append(Doubt(f"La referencia {reference} no es de {published_on.year}, el año de ese BOE."))
     sent = with_terms(case.notifications.filter(documents__kind=Document.Kind.RESOLUTION).distinct())

@@ -52,6 +52,7 @@ def _create(user: User, procedure: Procedure, reference: str, parties: Iterable[
 def open_case(user: User, procedure: Procedure, year: int, reference: str = "") -> Case:
     if year not in procedure.years:
         raise UserError(f"El ejercicio debe estar entre {procedure.years[0]} y {procedure.years[-1]}.")
+    procedure = procedure.for_year(year)
     return _create(user, procedure, reference, procedure.interested_parties(), year=year, title=procedure.title(year))
 
 
@@ -64,7 +65,7 @@ def open_rectification(user: User, original: Case, ground: str, reason: str, ref
     if existing := original.rectifications.exclude(state=State.ARCHIVED).first():
         raise UserError(f"Ya hay una rectificación de este expediente: {existing}.")
     check_marks(reason)
-    procedure = procedure_of(original)
+    procedure = procedure_of(original).for_year(original.year)
     case = _create(
         user,
         procedure,

@@ -97,7 +97,7 @@ def start_texts(user: User, case: Case) -> None:
     previous = last_approved_before(case.procedure, case.year)
     earlier = case.rectifies or (previous.case if previous else None)
     texts = standard_texts(case.procedure)
-    for key, version in earlier.latest_texts().items() if earlier else ():
+    for key, version in earlier.latest_texts().items() if earlier and earlier.procedure == case.procedure else ():
         is_own = version.inherited_from is None or version.inherited_from.case_id is not None
         if is_own and (key not in texts or texts[key].pk < version.pk):
             texts[key] = version
