@@ -5,6 +5,7 @@ from django.core.management import execute_from_command_line, load_command_class
 APP_OF = {
     "calculate_remuneration": "baremo.remuneration.transmission",
     "calculate_losses": "baremo.remuneration.losses",
+    "calculate_losses_yearly": "baremo.remuneration.losses",
 }
 """A command may be listed if it imports no model, and registers the parameter tables that it reads."""
 

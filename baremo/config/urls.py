@@ -6,6 +6,7 @@ urlpatterns = [
     path("", include("baremo.cases.urls")),
     path("", include("baremo.allegations.urls")),
     path("transporte/", include("baremo.remuneration.transmission.urls")),
+    path("perdidas/anual/", include("baremo.remuneration.losses.yearly.urls")),
     path("perdidas/", include("baremo.remuneration.losses.urls")),
     path("deficit/", include("baremo.deficit.urls")),
     path("liquidaciones/", include("baremo.settlements.urls")),

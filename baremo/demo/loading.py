@@ -27,7 +27,7 @@ DATA = Path(__file__).parent / "data"
 REFERENCE, YEAR, HEARING_DAYS = "RAP/DE/005/19", 2020, 20
 _PARTS = {
     deficit: "Registrando el déficit de 2013",
-    losses: "Calculando un año de pérdidas",
+    losses: "Calculando los incentivos de pérdidas",
     settlements: "Liquidando un ejercicio",
     stranded: "Cerrando los primeros años de los CTC",
     transmission: "Calculando la retribución de 2027",

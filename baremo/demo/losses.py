@@ -1,4 +1,4 @@
-"""A synthetic year of three made-up distributors, calculated and waiting for its proposal."""
+"""Three made-up distributors, with a synthetic incentive of each method, calculated and waiting for its proposal."""
 
 from datetime import date
 
@@ -12,15 +12,25 @@ from baremo.remuneration.losses.procedure import LOSSES
 from baremo.remuneration.losses.rules.hours import hours_of_month, hours_of_year
 from baremo.remuneration.losses.selectors.inputs import Input
 from baremo.remuneration.losses.services import inputs
+from baremo.remuneration.losses.yearly.services import send_balances
 
 ACCOUNTS = {"sintetica": "representa a Distribuidora Sintética Norte, en el incentivo de pérdidas"}
-YEAR = 2025
+YEAR = 2014
+"""Of the hourly metering. Its incentive is the last that the hourly method governs."""
+YEARLY_INCENTIVE = 2026
+_TARIFFS = ("BT 3 periodos", "AT 6 periodos >1 y <=36 kV")
 _DISTRIBUTORS = {  # mean kWh an hour, losses, and the rest of its row in the distributors file
-    "SINT-NORTE": ("Norte", 40_000, 0.098, "14500000,1.002,1.001"),
+    "SINT-NORTE": ("Norte", 40_000, 0.08, "14500000,1.002,1.001"),
     "SINT-SUR": ("Sur", 25_000, 0.165, "4200000,,"),
-    "SINT-ESTE": ("Este", 6_000, 0.105, "2100000,,"),
+    "SINT-ESTE": ("Este", 6_000, 0.085, "2100000,,"),
 }
 _CORRECTED_MONTH = 3
+# Two bonuses that pass the sector's cap, and a penalty.
+_BALANCES = """distribuidora,energia_frontera_kwh,energia_consumo_kwh,retribucion,referencia_pct
+SINT-NORTE,412500000,384450000,16800000,7.6
+SINT-SUR,251300000,227930000,5100000,9.1
+SINT-ESTE,61200000,57590000,2450000,
+"""
 
 
 def _month(month: int, *, is_faulty: bool = False) -> str:
@@ -29,7 +39,7 @@ def _month(month: int, *, is_faulty: bool = False) -> str:
     lines = [
         line
         for key, (_, mean, losses, _) in _DISTRIBUTORS.items()
-        for line in synthetic.metering(key, hours, mean, losses * (3 if is_faulty else 1))
+        for line in synthetic.metering(key, hours, mean, losses * (3 if is_faulty else 1), _TARIFFS)
     ]
     if month == 7:  # two stray readings, which leave an hour of negative losses and one of excessive losses
         lines += [f"SINT-NORTE,{YEAR}-07-14,{hour},frontera,,,{kwh}\n" for hour, kwh in ((15, -9000), (16, 21000))]
@@ -69,4 +79,12 @@ def load(users: dict[str, User]) -> None:
     )
     description = "Incumplimiento sintético: no envió las medidas de dos puntos frontera."
     inputs.report_breach(operator, parties["SINT-ESTE"], date(YEAR, 10, 6), Breach.Cause.DATA, description)
+    finish(calculations.start_calculation(officer, case))
+    _load_yearly(officer, list(parties.values()))
+
+
+def _load_yearly(officer: User, parties: list[Party]) -> None:
+    case = opening.open_case(officer, LOSSES, YEARLY_INCENTIVE)
+    opening.assign(officer, case, officer, parties)
+    finish(send_balances(officer, YEARLY_INCENTIVE, files.write("balances-sinteticos.csv", _BALANCES.encode())))
     finish(calculations.start_calculation(officer, case))

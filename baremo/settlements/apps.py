@@ -9,7 +9,9 @@ class SettlementsConfig(AppConfig):
         from baremo.cases import procedures
         from baremo.core import countersignatures, navigation
         from baremo.core.uploads import kinds
+        from baremo.remuneration.losses.services import settling
         from baremo.settlements.procedure import Settlements
+        from baremo.settlements.selectors.incentives import objections_to_moving
         from baremo.settlements.selectors.years import years_for
         from baremo.settlements.services.countersigned import Compensation
         from baremo.settlements.services.reversal_requests import PaymentReversal, ReceiptReversal
@@ -22,6 +24,7 @@ class SettlementsConfig(AppConfig):
         countersignatures.register(ReceiptReversal)
         procedures.register(Settlements())
         countersignatures.register(Compensation)
+        settling.OBJECTIONS.append(objections_to_moving)
         navigation.add(
             38,
             "Liquidaciones",

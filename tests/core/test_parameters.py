@@ -41,7 +41,7 @@ def test_an_upgrade_completes_the_open_draft_and_keeps_its_edits(desk):
     edited = [row | {"valor": D(7)} for row in tables["parametros"] if row["clave"] != "transporte.alfa"]
     draft = store.create_set("A medias", tables | {"parametros": edited}, desk.admin)
     store.install_official()
-    assert len(store.tables_of(draft)["formulas"]) == 5
+    assert len(store.tables_of(draft)["formulas"]) == 7
     assert [row["valor"] for row in store.tables_of(draft)["parametros"]] == [7] * len(edited)
 
 
@@ -97,7 +97,7 @@ def test_an_upgrade_marks_the_guesses_adds_periods_and_changes_no_value(desk):
     rows = {(row["clave"].removeprefix("transporte."), row["periodo"]): row for row in stored["parametros"]}
     assert [rows["alfa", period].get("confirmado") for period in ("2020-2025", "2026-2031")] == [None, "no"]
     assert [rows["vida_util", period]["valor"] for period in ("2020-2025", "2026-2031")] == ["45", "40"]
-    assert len(stored["formulas"]) == 5
+    assert len(stored["formulas"]) == 7
     assert store.install_official() == upgraded
 
 

@@ -19,7 +19,10 @@ from baremo.deficit.procedure import RATES_REPORT
 from baremo.deficit.selectors.reports import proposal_of
 from baremo.remuneration.losses.documents.plain import as_json as losses_json
 from baremo.remuneration.losses.procedure import LOSSES
-from baremo.remuneration.losses.selectors.results import lines_for
+from baremo.remuneration.losses.selectors.results import lines_for, simulation_caveat
+from baremo.remuneration.losses.yearly.documents.plain import distributor_json
+from baremo.remuneration.losses.yearly.procedure import YEARLY_LOSSES
+from baremo.remuneration.losses.yearly.selectors import Sealed
 from baremo.remuneration.transmission.documents import plain
 from baremo.remuneration.transmission.procedure import TRANSMISSION
 from baremo.remuneration.transmission.selectors import results
@@ -125,13 +128,24 @@ class Distribuidora(Schema):
     parcial: bool = Field(description="Si sus medidas no cubren el año entero.")
 
 
+class IncentivoAnual(Schema):
+    distribuidora: str
+    situacion: str
+    perdidas_kwh: str | None
+    perdidas_pct: str | None
+    importe_individual: Amount = Field(description="Antes de los límites sectoriales.")
+    coeficiente_reparto: str
+    incentivo: Amount
+
+
 class Resultado(Schema):
     calculo: Calculo
     total: Amount | None = Field(description="Solo para el regulador.")
     proyeccion: bool = Field(description="Si no puede someterse a audiencia ni aprobarse.")
     sin_confirmar: list[str] = Field(description="Los parámetros sin confirmar que ha leído.")
     empresas: list[Empresa] | None = Field(None, description="En la retribución del transporte.")
-    distribuidoras: list[Distribuidora] | None = Field(None, description="En el incentivo de pérdidas.")
+    distribuidoras: list[Distribuidora] | None = Field(None, description="En el incentivo de pérdidas horario.")
+    incentivos: list[IncentivoAnual] | None = Field(None, description="En el incentivo de pérdidas desde 2026.")
     tipos: Tipos | None = Field(None, description="En el informe de tipos de un déficit.")
 
 
@@ -142,7 +156,10 @@ def _figures(user: User, calculation: Calculation) -> dict[str, Any]:
             return {name: shown[name] for name in ("empresas", "proyeccion")}
         case LOSSES.key:
             found = [line.result for line in lines_for(user, calculation)]
-            return {"distribuidoras": losses_json(found, ())["distribuidoras"] if found else []}
+            shown = {"distribuidoras": losses_json(found, ())["distribuidoras"] if found else []}
+            return shown | ({"proyeccion": True} if simulation_caveat(calculation.case) else {})
+        case YEARLY_LOSSES.key:
+            return {"incentivos": [distributor_json(line.result) for line in Sealed(calculation).lines_for(user)]}
         case RATES_REPORT.key:
             schedule = proposal_of(calculation).schedule
             rates = {"tipo_inicial": schedule.conditions.initial_rate, "tipo_final": schedule.conditions.final_rate}

@@ -85,7 +85,7 @@ def consumption_table(hourly: Hourly, setting: Setting, hour: Hour) -> Table:
     return Table("Consumo de la hora", [*headings, Heading("Origen de k")], rows)
 
 
-def explain_hour(hourly: Hourly, setting: Setting, hour: Hour) -> Explanation:
+def explain_hour(hourly: Hourly, setting: Setting, hour: Hour, *, shows_system: bool = True) -> Explanation:
     index, terms, moment = hour - hourly.hours.start, setting.terms, clock(hour)
     consumed, real, target, zone = (
         column[index] for column in (hourly.consumed, hourly.real, hourly.target, hourly.zone)
@@ -104,7 +104,7 @@ def explain_hour(hourly: Hourly, setting: Setting, hour: Hour) -> Explanation:
             "Orden ITC/2524/2009, arts. 3 y 5",
             parameters=terms.peak(moment),
         ),
-        _transmission_step(hourly, setting, hour),
+        _transmission_step(hourly, setting, hour, shows_system=shows_system),
         Step(
             "Pérdidas objetivo",
             _kwh(target),
@@ -127,16 +127,21 @@ def explain_hour(hourly: Hourly, setting: Setting, hour: Hour) -> Explanation:
     return Explanation("hora", "Cálculo de la hora", steps)
 
 
-def _transmission_step(hourly: Hourly, setting: Setting, hour: Hour) -> Step:
+def _transmission_step(hourly: Hourly, setting: Setting, hour: Hour, *, shows_system: bool) -> Step:
     index, title = hour - hourly.hours.start, "Parte de las pérdidas de transporte"
     if not setting.has_system:
         return Step(title, _kwh(hourly.transmission[index]), _ARTICLE_3, note=NO_SYSTEM_DATA)
+    formula = "pérdidas de transporte · Σ E / consumo del sistema"
+    if not shows_system:
+        # The transmission losses go too: with them and the share, the system's consumption follows.
+        why = "Los datos del sistema no se muestran, porque de ellos se deduciría el consumo de otra distribuidora."
+        return Step(title, _kwh(hourly.transmission[index]), _ARTICLE_3, formula, note=why)
     everyone = setting.system_consumption.get(hour, Decimal(0))
     return Step(
         title,
         _kwh(hourly.transmission[index]),
         _ARTICLE_3,
-        "pérdidas de transporte · Σ E / consumo del sistema",
+        formula,
         f"{approximate(setting.transmission_losses[hour])} · {approximate(hourly.consumed[index])} / "
         f"{approximate(everyone)}",
         ""

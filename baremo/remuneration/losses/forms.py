@@ -61,16 +61,23 @@ class PublishedForm(TableForm):
         return _stored(f"{len(sent)}-ficheros.zip", zipped((file.name, file.path) for file in sent))
 
 
-class DistributorForm(RowForm):
-    """A row of the distributors, which may take the official zone factors."""
+class DistributorRowForm(RowForm):
+    """A row that names a registered distributor."""
 
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, schema=DISTRIBUTORS, **kwargs)
+        super().__init__(*args, **kwargs)
         keys = [(party.key, f"{party} ({party.key})") for party in Party.objects.filter(is_distributor=True)]
         self.fields["distribuidora"].widget = forms.Select(choices=[("", "—"), *keys])
         self.fields["distribuidora"].help_text = ""
+
+
+class DistributorForm(DistributorRowForm):
+    """A row of the distributors, which may take the official zone factors."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, schema=DISTRIBUTORS, **kwargs)
         official = tables_of(current_set())[ZONAL_COEFFICIENTS.name]
         self._official = {f"{row['empresa']} · {row['norma']}": row for row in official}
         offered = [
@@ -89,6 +96,11 @@ class DistributorForm(RowForm):
     def row(self) -> dict[str, str]:
         chosen = self._official.get(self.cleaned_data["official"])
         return super().row | ({"k_punta": f"{chosen['punta']:f}", "k_valle": f"{chosen['valle']:f}"} if chosen else {})
+
+
+class SettlementYearForm(Form):
+    year = forms.IntegerField(label="Año de liquidación")
+    reason = Prose(label="Motivo", help_text="Por ejemplo, el artículo de la orden o de la resolución que lo dispone.")
 
 
 class BreachForm(Form):

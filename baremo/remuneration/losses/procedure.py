@@ -1,4 +1,4 @@
-"""The loss incentive, as a kind of expediente. Its year is the incentive's, one after that of the metering."""
+"""The hourly loss incentive, as a kind of expediente. Its year is the incentive's, one after that of the metering."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -7,65 +7,61 @@ from typing import Any
 
 from django.urls import reverse
 
-from baremo.cases.editions import PUBLIC, Edition, Stage
+from baremo.cases.editions import Stage
 from baremo.cases.models import Calculation, Case, State
 from baremo.cases.procedures import (
     Deadline,
     Figure,
-    Layout,
     Outcome,
-    Procedure,
     Progress,
-    Rendered,
     Secret,
     Task,
     Versions,
 )
 from baremo.cases.selectors import pending_deadline
 from baremo.cases.wording import to_ministry
-from baremo.core.checks import Doubt
 from baremo.core.decisions import compare
 from baremo.core.errors import UserError
-from baremo.core.formatting import MONTHS, counted, euros, listing
+from baremo.core.formatting import euros, listing
 from baremo.core.jobs import Run
-from baremo.core.models import Audited, ParameterSet, Party, StoredFile, User
-from baremo.core.money import from_cents
+from baremo.core.models import Audited, ParameterSet, Upload, User
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.store import completed_tables
-from baremo.core.parameters.values import Tables
+from baremo.core.parameters.values import Tables, Unconfirmed, unconfirmed_keys
 from baremo.remuneration.losses import PROCEDURE_KEY
+from baremo.remuneration.losses.base_procedure import IncentiveProcedure
 from baremo.remuneration.losses.documents import wording
 from baremo.remuneration.losses.documents.proposal import Proposal
+from baremo.remuneration.losses.documents.wording import CONFIDENTIALITY
 from baremo.remuneration.losses.models import Breach, Extract
 from baremo.remuneration.losses.rules import RULES_VERSION
 from baremo.remuneration.losses.rules.faults import Faults
 from baremo.remuneration.losses.rules.incentive import Result, results_of
-from baremo.remuneration.losses.rules.terms import YEARS, missing_terms
+from baremo.remuneration.losses.rules.methods import HOURLY_YEARS, YEARLY_YEARS
+from baremo.remuneration.losses.rules.terms import KEYS, missing_terms
 from baremo.remuneration.losses.selectors import inputs
 from baremo.remuneration.losses.selectors.inputs import Input
 from baremo.remuneration.losses.selectors.loading import Loaded
-from baremo.remuneration.losses.selectors.results import incentives_for, lines_for, warnings_of
+from baremo.remuneration.losses.selectors.results import incentives_for, lines_for, simulation_caveat, warnings_of
 from baremo.remuneration.losses.services import batches, sealing
 from baremo.remuneration.losses.services.kinds import KINDS
-
-_TITLES = {
-    Stage.DRAFT: "Borrador de la propuesta",
-    Stage.PROPOSAL: "Propuesta en audiencia",
-    Stage.RESOLUTION: "Propuesta al Ministerio",
-}
-_DOUBTS_LISTED = 20
-_FILE_NAMES = {Stage.DRAFT: "borrador", Stage.PROPOSAL: "audiencia", Stage.RESOLUTION: "propuesta"}
 
 
 def _data_url(case: Case) -> str:
     return reverse("losses:year", args=[case.year - 1])
 
 
-class Losses(Procedure):
+def _simulation(case: Case) -> str:
+    """Why it can be neither heard nor approved, or nothing. Only release 0.1.0 opened hourly expedientes from 2026."""
+    if not (caveat := simulation_caveat(case)):
+        return ""
+    remedy = " Archive este expediente y abra otro del mismo año." if case.year in YEARLY_YEARS else ""
+    return f"{caveat} Con una simulación no se puede abrir la audiencia ni aprobar.{remedy}"
+
+
+class Losses(IncentiveProcedure):
     key = PROCEDURE_KEY
     label = "Incentivo de pérdidas de la distribución"
-    reference_prefix = "PER/DE"
-    years = YEARS
     parameter_prefix = "perdidas."
     rules_version = RULES_VERSION
     panel_template = "losses/panel.html"
@@ -74,20 +70,24 @@ class Losses(Procedure):
     wording = to_ministry(
         total="Incentivo neto",
         calculate="Calcular el incentivo",
-        confidentiality="Cada distribuidora ve solo sus cifras, y la versión pública no lleva ninguna.",
+        confidentiality=CONFIDENTIALITY,
     )
+    editions = {
+        Stage.DRAFT: ("Borrador de la propuesta", "borrador"),
+        Stage.PROPOSAL: ("Propuesta en audiencia", "audiencia"),
+        Stage.RESOLUTION: ("Propuesta al Ministerio", "propuesta"),
+    }
 
     def title(self, year: int) -> str:
-        return f"Incentivo de pérdidas de la distribución para {year}"
+        return super().title(year) + " (simulación)" * (year not in HOURLY_YEARS)
 
-    def deadline(self, year: int) -> Deadline:
+    def deadline(self, year: int) -> Deadline | None:
+        if year not in HOURLY_YEARS:
+            return None
         return Deadline(
             date(year, 10, 31),
             "Debe llegar al Ministerio antes del 1 de noviembre (art. 6.2 de la Orden ITC/2524/2009).",
         )
-
-    def interested_parties(self) -> Iterable[Party]:
-        return Party.objects.filter(is_distributor=True)
 
     def panel_context(self, case: Case, user: User) -> dict[str, Any]:
         if not user.is_regulator:
@@ -95,6 +95,8 @@ class Losses(Procedure):
         year = case.year - 1
         return {
             "year": year,
+            "simulation": _simulation(case),
+            "settling": None if simulation_caveat(case) else self.settling_context(case, user),
             "inputs": [(KINDS[source], uploads) for source, uploads in inputs.in_force(year).items()],
             "breaches": inputs.breaches_of(year).filter(withdrawn_at=None).count(),
         }
@@ -106,6 +108,7 @@ class Losses(Procedure):
     def next_actions(self, case: Case, user: User) -> Iterator[Crumb]:
         if user.is_officer and case.is_editable and self._lacking(case):
             yield Crumb("Reunir los datos", _data_url(case))
+        yield from super().next_actions(case, user)
 
     def tasks(self, user: User) -> Iterator[Task]:
         if not inputs.handles_data(user):
@@ -117,26 +120,23 @@ class Losses(Procedure):
                     f"{case}: reunir los datos de {year}", lacking, _data_url(case), deadline and deadline.last_day
                 )
             elif not user.is_regulator and case.state == State.INQUIRY:
-                sent = {inputs.month_of(upload) for upload in inputs.in_force(year)[Input.METERING]}
-                if months := [name for month, name in enumerate(MONTHS, 1) if month not in sent]:
-                    detail = "Faltan todos los meses." if not sent else f"Meses que faltan: {listing(months)}."
-                    yield Task(f"Enviar las medidas horarias de {year}", detail, KINDS[Input.METERING].url(year))
+                yield from self.metering_task(year)
 
     def _lacking(self, case: Case) -> str:
         held = inputs.in_force(case.year - 1)
         lacking = [KINDS[source].label.lower() for source in Input if source.is_needed and not held[source]]
         return f"Faltan, de {case.year - 1}: {listing(lacking)}." if lacking else ""
 
-    def totals(self, calculation: Calculation) -> Mapping[str, Decimal]:
-        amounts = incentives_for(None, calculation).values_list("party__key", "amount_cents")
-        return {key: from_cents(cents) for key, cents in amounts}
+    def warnings(self, calculation: Calculation) -> list[str]:
+        return warnings_of(calculation, (line.result for line in lines_for(None, calculation)), names_others=True)
 
-    def doubts(self, case: Case, calculation: Calculation) -> Iterator[Doubt]:
-        results = (line.result for line in lines_for(None, calculation))
-        warnings, url = warnings_of(calculation, results, names_others=True), calculation.get_absolute_url()
-        yield from (Doubt(warning, url) for warning in warnings[:_DOUBTS_LISTED])
-        if others := len(warnings[_DOUBTS_LISTED:]):
-            yield Doubt(f"El cálculo tiene {counted(others, 'aviso', 'avisos')} más.", url)
+    def may_read_unconfirmed(self, year: int, tables: Tables) -> Sequence[Unconfirmed]:
+        return [row for row in unconfirmed_keys(tables, year, self.parameter_prefix) if row.key in KEYS]
+
+    def proposal_blockers(self, calculation: Calculation) -> Iterator[str]:
+        yield from super().proposal_blockers(calculation)
+        if simulation := _simulation(calculation.case):
+            yield simulation
 
     def confidential_figures(self, calculation: Calculation, sought: Collection[Decimal]) -> Iterator[Secret]:
         for party, result in lines_for(None, calculation):
@@ -163,9 +163,6 @@ class Losses(Procedure):
     ) -> Outcome:
         return sealing.outcome_of(batches.shared_out(run, year - 1, versions, parameter_set, progress))
 
-    def stored_digest(self, calculation: Calculation) -> str:
-        return sealing.stored_digest(calculation)
-
     def replay_differences(self, calculation: Calculation) -> Iterator[str]:
         tables = completed_tables(calculation.parameter_set)
         return compare(
@@ -191,32 +188,11 @@ class Losses(Procedure):
                 found[f"empresa:{party.key}:{name}"] = figure
         return found
 
-    def text_layout(self, calculation: Calculation, edition: Edition) -> Layout:
-        return Proposal(calculation).layout(edition)
+    def document(self, calculation: Calculation) -> Proposal:
+        return Proposal(calculation)
 
-    def render(self, calculation: Calculation, editions: Sequence[Edition], progress: Progress) -> list[list[Rendered]]:
-        proposal, rendered = Proposal(calculation), []
-        for index, edition in enumerate(editions):
-            progress(index / len(editions))
-            audience, title = edition.audience, _TITLES[edition.stage]
-            name = f"{_FILE_NAMES[edition.stage]}-{calculation.case.reference.replace('/', '-')}-{audience.slug}"
-            parts = []
-            has_figures = bool(proposal.lines_in(edition))
-            # A party with no figures of its own gets the public edition.
-            if has_figures or audience == PUBLIC or edition.stage is Stage.DRAFT:
-                parts.append(Rendered(title, f"{name}.pdf", proposal.pdf(edition), True))
-            if has_figures:
-                sheet = f"Anexo II en hoja de cálculo: {title[0].lower()}{title[1:]}"
-                parts.append(Rendered(sheet, f"anexo-ii-{name}.xlsx", proposal.workbook(edition), False))
-            rendered.append(parts)
-        return rendered
-
-    def source_files(self, case: Case) -> Iterator[tuple[str, StoredFile]]:
-        read = [calculation.inputs for calculation in case.calculations.all()]
-        read += [self.versions(case)] if case.is_editable else []
-        kinds = {kind.key: kind for kind in KINDS.values()}
-        for upload in dict.fromkeys(upload for versions in read for upload in inputs.uploads_in(versions)):
-            yield f"{kinds[upload.kind].describe(upload)}, versión {upload.version}", upload.file
+    def uploads_in(self, versions: Versions) -> Iterable[Upload]:
+        return inputs.uploads_in(versions)
 
     def parameter_faults(self, tables: Tables) -> Iterable[str]:
         return missing_terms(tables)

@@ -19,7 +19,9 @@ def _stamp(hour: Hour) -> tuple[str, int, float]:
     return f"{moment:%Y-%m-%d},{position(hour)}", period, 1 + daily + 0.12 * math.cos((moment.month - 1) * math.pi / 3)
 
 
-def metering(key: str, hours: Sequence[Hour], mean_kwh: int, losses: float) -> Iterator[str]:
+def metering(
+    key: str, hours: Sequence[Hour], mean_kwh: int, losses: float, tariffs: tuple[str, str] = ("2.0TD", "6.1TD")
+) -> Iterator[str]:
     """Three lines an hour: low and medium voltage consumption, and border energy that exceeds it by about `losses`."""
     noise = random.Random(f"{key}{hours[0]}").random
     for hour in hours:
@@ -28,8 +30,8 @@ def metering(key: str, hours: Sequence[Hour], mean_kwh: int, losses: float) -> I
         border = (low + medium) * (1 + losses * (0.35 + 0.55 * demand + noise() / 5))
         yield (
             f"{key},{stamp},frontera,,,{border:.3f}\n"
-            f"{key},{stamp},consumo,2.0TD,{period},{low:.3f}\n"
-            f"{key},{stamp},consumo,6.1TD,{2 * period},{medium:.3f}\n"
+            f"{key},{stamp},consumo,{tariffs[0]},{period},{low:.3f}\n"
+            f"{key},{stamp},consumo,{tariffs[1]},{2 * period},{medium:.3f}\n"
         )
 
 

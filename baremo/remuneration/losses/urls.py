@@ -1,6 +1,6 @@
 from django.urls import path
 
-from baremo.remuneration.losses.views import breaches, inputs, results
+from baremo.remuneration.losses.views import breaches, inputs, results, settling
 
 app_name = "losses"
 _DISTRIBUTOR = "calculos/<int:pk>/<str:key>/"
@@ -14,6 +14,7 @@ urlpatterns = [
     path("<int:year>/<slug:slug>/", inputs.input_page, name="input"),
     path("<int:year>/<slug:slug>/plantilla.<slug:extension>", inputs.template, name="template"),
     path("<int:year>/<slug:slug>/<int:pk>/retirar/", inputs.withdraw, name="withdraw"),
+    path("expedientes/<int:pk>/liquidacion/", settling.state_year, name="settlement_year"),
     path("calculos/<int:pk>/", results.calculation_page, name="calculation"),
     path(_DISTRIBUTOR, results.distributor, name="distributor"),
     path(f"{_DISTRIBUTOR}anomalas/", results.flagged, name="flagged"),

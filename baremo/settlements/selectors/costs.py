@@ -51,18 +51,20 @@ def _resolutions() -> Iterator[Recognition]:
     yield from latest.values()
 
 
+def _incentives() -> Iterator[Recognition]:
+    """Those that are settled in one year add up."""
+    by_year: dict[int, Recognition] = {}
+    for adopted in adopted_incentives():
+        earlier = by_year.get(adopted.year)
+        amounts = dict(earlier.amounts) if earlier else {}
+        amounts |= {party.key: amounts.get(party.key, ZERO) + amount for party, amount in adopted.amounts.items()}
+        source = f"{earlier.source}; {adopted.source}" if earlier else adopted.source
+        by_year[adopted.year] = Recognition(INCENTIVE, adopted.year, source, adopted.case.get_absolute_url(), amounts)
+    yield from by_year.values()
+
+
 def recognitions() -> list[Recognition]:
-    incentives = [
-        Recognition(
-            INCENTIVE,
-            adopted.year,
-            f"{adopted.order_reference}, que adopta la propuesta {adopted.case.reference}",
-            adopted.case.get_absolute_url(),
-            {party.key: amount for party, amount in adopted.amounts.items()},
-        )
-        for adopted in adopted_incentives()
-    ]
-    return [*_resolutions(), *incentives]
+    return [*_resolutions(), *_incentives()]
 
 
 def recognised_costs(year: Year) -> Costs:

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.remuneration.losses.builders import Command
-from tests.remuneration.losses.office import Office, without_pdfs
+from tests.remuneration.losses.office import YEAR, Office, without_pdfs
 
 
 @pytest.fixture
@@ -11,6 +11,12 @@ def command(tmp_path):
 
 @pytest.fixture
 def office(desk):
+    return Office(desk, year=YEAR)
+
+
+@pytest.fixture
+def governed(desk):
+    """An office whose expediente can be heard and approved."""
     return Office(desk)
 
 

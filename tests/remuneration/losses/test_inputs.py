@@ -222,6 +222,6 @@ def test_the_home_page_says_what_is_missing_and_by_when(desk, office):
     case = opening.open_case(desk.officer, LOSSES, YEAR + 1)
     office.send_month(office.metering)
     [ours], [theirs] = tasks_for(desk.officer), tasks_for(desk.ree)
-    assert (ours.title, ours.due) == (f"{case}: reunir los datos de 2020", date(2021, 10, 31))
+    assert (ours.title, ours.due) == (f"{case}: reunir los datos de 2020", None)
     assert theirs.detail.startswith("Meses que faltan: febrero, marzo")
     assert tasks_for(desk.ufd) == []

@@ -28,8 +28,8 @@ def text_of(response):
 
 
 @pytest.mark.slow
-def test_each_edition_has_only_its_readers_figures(desk, office, no_pdfs):
-    case = desk.advance(office.open(), State.HEARING)
+def test_each_edition_has_only_its_readers_figures(desk, governed, no_pdfs):
+    case = desk.advance(governed.open(), State.HEARING)
     point = desk.allege(
         case, desk.ufd, text="Falta un punto frontera [INICIO CONFIDENCIAL]en Ulmaria[FIN CONFIDENCIAL]."
     )
@@ -53,8 +53,8 @@ def test_each_edition_has_only_its_readers_figures(desk, office, no_pdfs):
     assert (199.8 in cells, -8642.02 in cells, "VSE" in cells) == (True, False, False)
 
 
-def test_the_order_that_adopts_it_reaches_the_settlements(desk, office, no_proposals):
-    case = desk.advance(office.open(), State.RESOLVED)
+def test_the_order_that_adopts_it_reaches_the_settlements(desk, governed, no_proposals):
+    case = desk.advance(governed.open(), State.RESOLVED)
     client, day = desk.client(desk.officer), case.approved_on
     assert (adopted_incentives(), case.get_state_display()) == ([], "Aprobado")
     assert case.notifications.latest("pk").title == "Propuesta aprobada"
@@ -72,20 +72,20 @@ def test_the_order_that_adopts_it_reaches_the_settlements(desk, office, no_propo
     assert ("Adoptado por orden" in page, ORDER in page, "Recurso hasta" in page) == (True, True, False)
     [adopted] = adopted_incentives()
     amounts = {desk.parties["UFD"]: Decimal("199.80"), desk.parties["VSE"]: Decimal("-8642.02")}
-    assert adopted == (case, 2021, ORDER, day, amounts)
+    assert adopted == (case, 2015, ORDER, day, amounts)
 
-    office.send(Input.DISTRIBUTORS, office.distributors.replace("432101", "100000"))
+    governed.send(Input.DISTRIBUTORS, governed.distributors.replace("432101", "100000"))
     later = opening.open_rectification(desk.officer, case, "error", "La retribución era otra.")
     desk.advance(later, State.RESOLVED)
     assert adopted_incentives() == [adopted]
-    office.adopt(later, "Orden TED/2/2022")
+    governed.adopt(later, "Orden TED/2/2022")
     assert [(a.case, a.amounts[desk.parties["VSE"]]) for a in adopted_incentives()] == [(later, -2000)]
 
 
-def test_a_rectification_states_what_changes(desk, office, no_pdfs, monkeypatch):
+def test_a_rectification_states_what_changes(desk, governed, no_pdfs, monkeypatch):
     with without_pdfs():
-        case = desk.advance(office.open(), State.RESOLVED)
-    office.send(Input.DISTRIBUTORS, office.distributors.replace("432101", "100000"))
+        case = desk.advance(governed.open(), State.RESOLVED)
+    governed.send(Input.DISTRIBUTORS, governed.distributors.replace("432101", "100000"))
     later, contexts = opening.open_rectification(desk.officer, case, "error", "Era otra."), []
     monkeypatch.setattr(
         "baremo.remuneration.losses.documents.proposal.render_edition",
@@ -96,28 +96,28 @@ def test_a_rectification_states_what_changes(desk, office, no_pdfs, monkeypatch)
     assert [context["differences"].table.rows for context in contexts] == [changed, [], [], changed]
 
 
-def test_it_is_due_before_the_first_of_november(desk, office):
-    case = office.open()
-    assert [task.due for task in tasks_for(desk.officer)] == [date(2021, 10, 31)]
+def test_it_is_due_before_the_first_of_november(desk, governed):
+    case = governed.open()
+    assert [task.due for task in tasks_for(desk.officer)] == [date(2015, 10, 31)]
     page = desk.client(desk.officer).get(case.get_absolute_url()).text
     assert "antes del 1 de noviembre" in page
     assert ("tramite/archivar/" in page, "tramite/proponer/" in page) == (True, False)  # nothing is calculated yet
 
 
-def test_whoever_sent_its_data_cannot_approve_it(desk, office, no_proposals):
-    case = office.open()
-    office.send(Input.PRICES, WORKED["prices"], user=desk.colleague)
+def test_whoever_sent_its_data_cannot_approve_it(desk, governed, no_proposals):
+    case = governed.open()
+    governed.send(Input.PRICES, WORKED["prices"], user=desk.colleague)
     desk.advance(case, State.AWAITING_APPROVAL)
     desk.colleague.role = Role.APPROVER
     with pytest.raises(UserError, match="persona distinta"):
         transitions.start_approval(desk.colleague, case)
-    office.send_month(office.metering)
+    governed.send_month(governed.metering)
     with pytest.raises(UserError, match="desactualizado"):
         transitions.start_approval(desk.approver, case)
 
 
-def test_the_way_down_to_an_hours_formula(desk, office, no_proposals):
-    case = office.open()
+def test_the_way_down_to_an_hours_formula(desk, governed, no_proposals):
+    case = governed.open()
     client, base = desk.client(desk.ufd), f"{desk.calculate(case).get_absolute_url()}UFD/"
     assert client.get(base).status_code == 404  # a working calculation
     base = f"{desk.advance(case, State.HEARING).proposal.get_absolute_url()}UFD/"

@@ -7,6 +7,7 @@ from typing import Any
 from baremo.core.money import total
 from baremo.remuneration.losses.rules.hours import day_of
 from baremo.remuneration.losses.rules.incentive import Result, Sums
+from baremo.remuneration.losses.rules.methods import HOURLY_YEARS
 
 
 def _energy(value: Decimal) -> str:
@@ -28,6 +29,7 @@ def as_json(results: Sequence[Result], warnings: Sequence[str]) -> dict[str, Any
     return {
         "ejercicio": results[0].year + 1,
         "anio_medidas": results[0].year,
+        "simulacion": results[0].year + 1 not in HOURLY_YEARS,
         "parcial": any(result.is_partial for result in results),
         "distribuidoras": [
             {

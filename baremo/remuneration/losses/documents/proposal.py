@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, fields, replace
-from decimal import Decimal
 
 from baremo.allegations.documents import hearing_context
 from baremo.cases.editions import Edition, paragraphs
@@ -15,7 +14,15 @@ from baremo.core.output.placing import Placed, Placer
 from baremo.core.output.tables import Caption, Heading, Table, Total, Value, amount, code, figure
 from baremo.core.output.workbook import tables_workbook
 from baremo.remuneration.losses.documents import tables, wording
-from baremo.remuneration.losses.selectors.results import Line, breaches_in, lines_for, terms_of, warnings_of
+from baremo.remuneration.losses.documents.differences import differences_table
+from baremo.remuneration.losses.selectors.results import (
+    Line,
+    breaches_in,
+    lines_for,
+    simulation_caveat,
+    terms_of,
+    warnings_of,
+)
 
 _ANNEX = "Anexo II. Cálculo de cada distribuidora"
 
@@ -24,8 +31,7 @@ class Proposal:
     def __init__(self, calculation: Calculation) -> None:
         self._calculation, self._year = calculation, calculation.case.year
         self._lines, self._breaches = lines_for(None, calculation), list(breaches_in(calculation))
-        original = calculation.case.rectifies
-        self._rectified = lines_for(None, original.approved) if original and original.approved else None
+        self._caveat = simulation_caveat(calculation.case)
 
     def lines_in(self, edition: Edition, lines: Sequence[Line] | None = None) -> list[Line]:
         return [line for line in (self._lines if lines is None else lines) if edition.audience.sees(line.party.key)]
@@ -55,7 +61,8 @@ class Proposal:
                 self._calculation, (line.result for line in lines), names_others=audience.is_regulator
             ),
             "amounts": placed(self._amounts(lines)),
-            "differences": None if self._rectified is None else placed(self._differences(edition)),
+            "differences": placed(changes) if (changes := differences_table(self._calculation, audience)) else None,
+            "caveat": self._caveat,
             "parameters": place(
                 Table(
                     f"Parámetros de {self._year}",
@@ -79,19 +86,6 @@ class Proposal:
         headings = [Heading("Distribuidora", 3), amount("Bruto (€)"), amount("Límite (€)"), amount("Incentivo (€)")]
         return Table(f"Incentivo de pérdidas de {self._year}", [*headings, Heading("Observaciones", 2)], rows)
 
-    def _differences(self, edition: Edition) -> Table:
-        before, after = (
-            {line.party: line.result.incentive for line in self.lines_in(edition, lines)}
-            for lines in (self._rectified, self._lines)
-        )
-        rows = [
-            (party.name, before.get(party), after.get(party), change)
-            for party in before | after
-            if (change := after.get(party, Decimal(0)) - before.get(party, Decimal(0)))
-        ]
-        headings = [Heading("Distribuidora", 3), amount("Antes (€)"), amount("Ahora (€)"), amount("Diferencia (€)")]
-        return Table("Cuantías que cambian", headings, rows)
-
     def _breach_table(self, edition: Edition) -> Table:
         rows = [
             (breach.distributor.name, breach.occurred_on, breach.get_cause_display(), breach.registry_number)
@@ -103,7 +97,8 @@ class Proposal:
 
     def _summary(self, lines: Sequence[Line]) -> Table:
         names = {line.result.distributor.key: line.party.name for line in lines}
-        return tables.summary_table([line.result for line in lines], self._year - 1, lambda r: names[r.distributor.key])
+        results = [line.result for line in lines]
+        return tables.summary_table(results, self._year - 1, lambda r: names[r.key], is_simulation=bool(self._caveat))
 
     def _factors(self, lines: Sequence[Line]) -> Table:
         headings = [
@@ -145,4 +140,4 @@ class Proposal:
             "Por hora del día": stacked([tables.clock_table(line.result) for line in lines]),
         }
         stamp = edition.stamp
-        return tables_workbook(sheets, filter(None, [stamp.reference, stamp.footer, stamp.watermark]))
+        return tables_workbook(sheets, filter(None, [stamp.reference, stamp.footer, stamp.watermark, self._caveat]))

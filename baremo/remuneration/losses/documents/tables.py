@@ -58,7 +58,11 @@ def title(results: Sequence[Result], year: int) -> str:
 
 
 def summary_table(
-    results: Sequence[Result], year: int, name: Callable[[Result], str] = lambda result: result.distributor.key
+    results: Sequence[Result],
+    year: int,
+    name: Callable[[Result], str] = lambda result: result.distributor.key,
+    *,
+    is_simulation: bool = False,
 ) -> Table:
     headings = [
         Heading("Distribuidora", 2),
@@ -76,7 +80,7 @@ def summary_table(
         real, target = (total(getattr(r.total, losses) for r in results) for losses in ("real", "target"))
         gross, incentive = total(r.gross for r in results), total(r.incentive for r in results)
         rows.append(Total(("Total", "", real, target, gross, "", incentive, "")))
-    return Table(title(results, year), headings, rows)
+    return Table(title(results, year) + " (simulación)" * is_simulation, headings, rows)
 
 
 def _cells(sums: Sums) -> tuple[Value, ...]:

@@ -3,6 +3,7 @@
 from baremo.cases.procedures import PassageText
 from baremo.core.formatting import number
 
+CONFIDENTIALITY = "Cada distribuidora ve solo sus cifras, y la versión pública no lleva ninguna."
 PLACEHOLDERS = {
     "ejercicio": "el año del incentivo",
     "medidas": "el año de las medidas",

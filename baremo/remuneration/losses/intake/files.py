@@ -15,9 +15,10 @@ from baremo.remuneration.losses.intake.processes import shared_out
 from baremo.remuneration.losses.rules.faults import Faults
 from baremo.remuneration.losses.rules.hours import day_of
 from baremo.remuneration.losses.rules.incentive import Result, Subject, left_out_warning, roster, warnings_in
+from baremo.remuneration.losses.rules.methods import HOURLY_YEARS, simulation_notice
 from baremo.remuneration.losses.rules.published import Published
 from baremo.remuneration.losses.rules.setting import NO_SYSTEM_DATA, Setting
-from baremo.remuneration.losses.rules.terms import YEARS, Terms
+from baremo.remuneration.losses.rules.terms import Terms
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,6 @@ class Files:
         results = shared_out(subjects, setting, faults)
         faults.check()
         warnings = left_out_warning(left_out) + [NO_SYSTEM_DATA] * (self.system is None) + warnings_in(results)
-        if year + 1 < YEARS[0]:
-            warnings.append(f"El incentivo se aplica desde {YEARS[0]}. Es una simulación con los valores de ese año.")
+        if year + 1 < HOURLY_YEARS.start:
+            warnings.append(simulation_notice(year + 1))
         return results, warnings

@@ -13,7 +13,7 @@ class Incentive(Frozen):
     amount_cents = models.BigIntegerField()
     limit_cents = models.BigIntegerField()
     workings = models.JSONField()
-    """A `rules.incentive.Result`, with its decimals as text."""
+    """The `Result` of its method, with its decimals as text."""
 
     class Meta:
         ordering = ["pk"]

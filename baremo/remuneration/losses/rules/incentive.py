@@ -58,6 +58,10 @@ class Result:
     warnings: tuple[str, ...] = ()
 
     @property
+    def key(self) -> str:
+        return self.distributor.key
+
+    @property
     def hours(self) -> range:
         return range(self.first_hour, self.first_hour + self.total.hours)
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from baremo.core.parameters.values import SCALARS, MissingParameter, Parameter, Scalars, Tables
 
 YEARS = range(2011, 2100)
-"""The years whose remuneration can carry the incentive (first additional provision)."""
+"""The years that the hourly method can calculate. `methods` has those that it governs."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,9 @@ class Terms:
     def is_peak(self, moment: datetime) -> bool:
         start, end = self.peak(moment)
         return start.value <= moment.hour < end.value
+
+
+KEYS = tuple(f"perdidas.{term.name}" for term in fields(Terms))
 
 
 def missing_terms(tables: Tables) -> Iterator[str]:

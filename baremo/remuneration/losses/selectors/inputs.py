@@ -5,6 +5,7 @@ from enum import StrEnum
 from django.db.models import QuerySet
 
 from baremo.cases.procedures import Versions
+from baremo.core.formatting import MONTHS
 from baremo.core.models import Party, Upload, User
 from baremo.remuneration.losses.models import Breach, Withdrawal
 from baremo.remuneration.losses.rules.terms import YEARS
@@ -34,6 +35,10 @@ class Input(StrEnum):
     @property
     def is_needed(self) -> bool:
         return self in (Input.METERING, Input.PRICES, Input.DISTRIBUTORS)
+
+    @property
+    def is_energy(self) -> bool:
+        return self in (Input.METERING, Input.PROFILED)
 
     @property
     def is_the_operators(self) -> bool:
@@ -80,6 +85,12 @@ def in_force(year: int) -> dict[Input, list[Upload]]:
     return found
 
 
+def missing_months(year: int) -> list[str]:
+    """The names of those with no metering."""
+    sent = set(map(month_of, in_force(year)[Input.METERING]))
+    return [name for month, name in enumerate(MONTHS, 1) if month not in sent]
+
+
 def breaches_of(year: int) -> QuerySet[Breach]:
     return Breach.objects.filter(occurred_on__year=year).select_related("distributor", "reported_by")
 
@@ -91,7 +102,10 @@ def current_versions(year: int) -> Versions:
 
 
 def uploads_in(versions: Versions) -> QuerySet[Upload]:
-    ids = [pk for each in Input for pk in versions[each]]
+    return uploads_with([pk for each in Input for pk in versions[each]])
+
+
+def uploads_with(ids: list[int]) -> QuerySet[Upload]:
     return Upload.objects.filter(pk__in=ids).defer("report").select_related("file").order_by("kind", "subject", "pk")
 
 

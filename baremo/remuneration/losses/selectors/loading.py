@@ -21,7 +21,7 @@ from baremo.remuneration.losses.intake.parameter_tables import STANDARD_COEFFICI
 from baremo.remuneration.losses.models import Extract
 from baremo.remuneration.losses.rules.hourly import Distributor
 from baremo.remuneration.losses.rules.incentive import Subject, roster
-from baremo.remuneration.losses.rules.metering import by_hour
+from baremo.remuneration.losses.rules.metering import Meters, by_hour
 from baremo.remuneration.losses.rules.profiles import Profiled
 from baremo.remuneration.losses.rules.published import Coefficient, Published, merged, with_official
 from baremo.remuneration.losses.rules.setting import Setting
@@ -92,6 +92,22 @@ def _setting(
     )
 
 
+Energy = tuple[str, Meters, Sequence[Profiled]]
+
+
+def _energy(keys: Iterable[str], metering: Sequence[Extracted], profiled: tuple[Extracted, ...]) -> Iterator[Energy]:
+    """One distributor in memory at a time."""
+    readings = _profiled(profiled)
+    with _stored(), Months((month.path, month_index(month).distributors) for month in metering) as months:
+        for key in keys:
+            yield key, months.meters(key), readings.get(key, ())
+
+
+def energy_of(keys: Iterable[str], metering: Iterable[int], profiled: Iterable[int]) -> Iterator[Energy]:
+    """What those uploads, by id, hold for each distributor, by the `identity` of its key."""
+    return _energy(keys, extracts_of(metering), extracts_of(profiled))
+
+
 class Loaded:
     """`year` is that of the metering."""
 
@@ -125,9 +141,5 @@ class Loaded:
         return _setting(self.year, Terms.of(parameters, self.year + 1), official, tuple(self._extracts.items()))
 
     def subjects(self, keys: Iterable[str]) -> Iterator[Subject]:
-        """One in memory at a time."""
-        profiled = _profiled(self._extracts[Input.PROFILED])
-        opened = ((month.path, month_index(month).distributors) for month in self._extracts[Input.METERING])
-        with _stored(), Months(opened) as months:
-            for key in keys:
-                yield Subject(self.distributors[key], months.meters(key), profiled.get(key, ()))
+        for key, meters, profiled in _energy(keys, self._extracts[Input.METERING], self._extracts[Input.PROFILED]):
+            yield Subject(self.distributors[key], meters, profiled)

@@ -15,7 +15,7 @@ from baremo.core.uploads import services as uploads
 from baremo.remuneration.losses.models import Breach, Withdrawal
 from baremo.remuneration.losses.selectors.inputs import METERED_YEARS, Input, in_force, operator_of, subject_of
 from baremo.remuneration.losses.services.kinds import KINDS
-from baremo.remuneration.losses.services.timeline import log_in_cases
+from baremo.remuneration.losses.services.timeline import log_in_cases, log_in_yearly_cases
 
 
 def may_send(user: User, source: Input) -> bool:
@@ -56,6 +56,8 @@ def withdraw(user: User, source: Input, upload: Upload, reason: str) -> None:
     Withdrawal.objects.create(upload=upload, reason=reason, withdrawn_by=user)
     summary = f"{KINDS[source].describe(upload)}: se retira «{upload.file.name}». Motivo: {reason}"
     _record(user, upload.year, "losses.withdrawn", summary, upload=upload.pk)
+    if source.is_energy:
+        log_in_yearly_cases(user, upload.year, "losses.withdrawn", summary, upload=upload.pk)
 
 
 @writes

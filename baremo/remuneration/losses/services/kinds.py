@@ -23,7 +23,7 @@ from baremo.remuneration.losses.rules.published import Published, merged
 from baremo.remuneration.losses.selectors.inputs import Input, in_force, month_of
 from baremo.remuneration.losses.selectors.loading import extracts_of, named_sources
 from baremo.remuneration.losses.selectors.surprises import surprises
-from baremo.remuneration.losses.services.timeline import log_in_cases
+from baremo.remuneration.losses.services.timeline import log_in_cases, log_in_yearly_cases
 
 Progress = Callable[[float], None]
 
@@ -76,6 +76,8 @@ class Kind(UploadKind):
             Extract.objects.create(upload=upload, file=files.saved(reading.file))
         summary = f"{self.describe(upload)}: se acepta «{upload.file.name}»"
         log_in_cases(upload.uploaded_by, upload.year, "losses.data", summary, sha256=upload.file.sha256)
+        if self.source.is_energy:
+            log_in_yearly_cases(upload.uploaded_by, upload.year, "losses.data", summary, sha256=upload.file.sha256)
 
 
 class MeteringKind(Kind):
@@ -197,21 +199,30 @@ class ProfiledKind(Kind):
         return Review(_unregistered(profiled), summary)
 
 
+def match_distributors(reading: Reading) -> None:
+    """Spell each row's distributor as it is registered. One that is not is a problem."""
+    parties = registered_distributors()
+    for row, values in reading.rows:
+        if party := parties.get(identity(key := values["distribuidora"])):
+            values["distribuidora"] = party.key
+        else:
+            message = (
+                f"{key} no es la clave de ninguna distribuidora. Si es nueva, debe darla de alta un administrador."
+            )
+            reading.problems.append(Problem(message, row, "distribuidora", key))
+
+
+def distributor_keys() -> dict[str, list[tuple[str, str]]]:
+    return {"Claves": [(party.key, party.name) for party in registered_distributors().values()]}
+
+
 class DistributorsKind(Kind):
     def review(self, upload: Upload, reading: Reading) -> Review:
-        parties = registered_distributors()
-        for row, values in reading.rows:
-            if party := parties.get(identity(key := values["distribuidora"])):
-                values["distribuidora"] = party.key
-            else:
-                message = (
-                    f"{key} no es la clave de ninguna distribuidora. Si es nueva, debe darla de alta un administrador."
-                )
-                reading.problems.append(Problem(message, row, "distribuidora", key))
+        match_distributors(reading)
         return Review(summary=[("Distribuidoras", number(len(reading.rows)))])
 
     def reference_lists(self, year: int) -> dict[str, list[tuple[str, str]]]:
-        return {"Claves": [(party.key, party.name) for party in registered_distributors().values()]}
+        return distributor_keys()
 
 
 KINDS: dict[Input, Kind] = {

@@ -1,4 +1,4 @@
-"""Results as they are stored. Stored digests depend on `_FIELDS` and on the form of a `Result`."""
+"""Results as they are stored. Stored digests depend on `_FIELDS` and on the form of each method's `Result`."""
 
 from collections.abc import Sequence
 
@@ -13,21 +13,22 @@ from baremo.core.models import Party
 from baremo.core.money import to_cents
 from baremo.remuneration.losses.models import Incentive
 from baremo.remuneration.losses.rules.incentive import Result
+from baremo.remuneration.losses.yearly.rules.records import Result as YearlyResult
 
 _FIELDS = ("party", "amount_cents", "limit_cents", "workings")
 
 
-def outcome_of(results: Sequence[Result]) -> Outcome:
+def outcome_of(results: Sequence[Result] | Sequence[YearlyResult]) -> Outcome:
     parties = dict(Party.objects.values_list("key", "pk"))
-    if gone := [result.distributor.key for result in results if result.distributor.key not in parties]:
+    if gone := [result.key for result in results if result.key not in parties]:
         raise UserError(f"Ya no hay ningún sujeto con la clave {gone[0]}. Corrija los datos de las distribuidoras.")
-    rows = [(parties[r.distributor.key], to_cents(r.incentive), to_cents(r.limit), to_builtins(r)) for r in results]
+    rows = [(parties[r.key], to_cents(r.incentive), to_cents(r.limit), to_builtins(r)) for r in results]
 
     def store(calculation: Calculation) -> None:
         stored = ((calculation.pk, *figures, json_text(workings)) for *figures, workings in rows)
         insert_rows(Incentive, ["calculation", *_FIELDS], stored)
 
-    return Outcome({result.distributor.key: result.incentive for result in results}, digest_of_rows(rows), store)
+    return Outcome({result.key: result.incentive for result in results}, digest_of_rows(rows), store)
 
 
 def stored_digest(calculation: Calculation) -> str:

@@ -11,21 +11,21 @@ from baremo.core import held
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff_and_parties, require
 from baremo.core.formatting import MONTHS
 from baremo.core.forms import TableForm
-from baremo.core.intake import Number
-from baremo.core.models import Upload, UploadRow
+from baremo.core.models import Upload
 from baremo.core.navigation import Crumb
-from baremo.core.output.tables import Heading, Link, Table
 from baremo.core.output.workbook import columns_table
 from baremo.core.uploads.selectors import uploads_for
 from baremo.core.views.support import bind, form_page, paged
 from baremo.core.views.uploads import template_download
-from baremo.remuneration.losses import PROCEDURE_KEY, forms
+from baremo.remuneration.losses import PROCEDURE_KEY, PROCEDURE_KEYS, forms
 from baremo.remuneration.losses.intake.schemas import DISTRIBUTORS
+from baremo.remuneration.losses.rules.methods import CASE_YEARS, HOURLY_YEARS, YEARLY_LAG, YEARLY_YEARS
 from baremo.remuneration.losses.selectors import inputs as selectors
 from baremo.remuneration.losses.selectors.calendars import calendars_of
 from baremo.remuneration.losses.selectors.inputs import METERED_YEARS, Input
 from baremo.remuneration.losses.services import inputs
 from baremo.remuneration.losses.services.kinds import KINDS, Kind
+from baremo.remuneration.losses.views.rows import row_page, rows_table
 
 
 def year_crumbs(request: Request, year: int) -> list[Crumb]:
@@ -48,13 +48,34 @@ def index(request: Request) -> HttpResponse:
     form = forms.YearForm(request.GET if "year" in request.GET else None)
     if form.is_valid():
         return redirect("losses:year", form.cleaned_data["year"])
-    cases, this_year = list(cases_for(request.user).filter(procedure=PROCEDURE_KEY)), timezone.localdate().year
-    years = {this_year - 1, this_year, *selectors.years_with_data(request.user), *(case.year - 1 for case in cases)}
-    rows = [
-        (year, len(selectors.in_force(year)[Input.METERING]), [case for case in cases if case.year == year + 1])
-        for year in sorted(years, reverse=True)
-    ]
-    return render(request, "losses/index.html", {"form": form, "rows": rows})
+    cases, this_year = list(cases_for(request.user).filter(procedure__in=PROCEDURE_KEYS)), timezone.localdate().year
+    hourly, yearly = ([case for case in cases if case.procedure == key] for key in PROCEDURE_KEYS)
+    years = {this_year - 1, this_year, *selectors.years_with_data(request.user)}
+    years |= {case.year - 1 for case in hourly} | {case.year - YEARLY_LAG for case in yearly}
+    context = {
+        "form": form,
+        "rows": [
+            (
+                year,
+                len(selectors.in_force(year)[Input.METERING]),
+                _uses(year),
+                [c for c in hourly if c.year == year + 1],
+            )
+            for year in sorted(years, reverse=True)
+        ],
+        "yearly": [(year, year - YEARLY_LAG, [case for case in yearly if case.year == year]) for year in YEARLY_YEARS],
+    }
+    return render(request, "losses/index.html", context)
+
+
+def _uses(year: int) -> dict[str, int | None]:
+    """The incentives that the metering of a year serves."""
+    is_open = year + 1 in CASE_YEARS and year + 1 not in YEARLY_YEARS
+    return {
+        "hourly": year + 1 if year + 1 in HOURLY_YEARS else None,
+        "simulated": year + 1 if is_open and year + 1 not in HOURLY_YEARS else None,
+        "yearly": year + YEARLY_LAG if year + YEARLY_LAG in YEARLY_YEARS else None,
+    }
 
 
 @for_staff_and_parties
@@ -63,6 +84,7 @@ def year_page(request: Request, year: int) -> HttpResponse:
     charted = [source for source in (Input.METERING, Input.PRICES) if source in sources]
     context = {
         "year": year,
+        "uses": _uses(year),
         "crumbs": crumbs[:1],
         "cases": cases_for(request.user).filter(procedure=PROCEDURE_KEY, year=year + 1),
         "panel": {
@@ -85,6 +107,7 @@ def input_page(request: Request, year: int, slug: str) -> HttpResponse:
         forms.MeteringForm if source is Input.METERING else forms.PublishedForm if source.accumulates else TableForm
     )
     page = paged(request, uploads_for(user).filter(kind=kind.key, year=year).defer("report"))
+    has_rows = source is Input.DISTRIBUTORS and held
 
     def month(upload: Upload) -> str:
         return MONTHS[selectors.month_of(upload) - 1] if source is Input.METERING else ""
@@ -98,7 +121,7 @@ def input_page(request: Request, year: int, slug: str) -> HttpResponse:
         kind=kind,
         may_send=inputs.may_send(user, source),
         calendars=calendars_of(source, year, held),
-        table=_distributors_table(request, year, held[0]) if source is Input.DISTRIBUTORS and held else None,
+        table=rows_table(request, held[0], DISTRIBUTORS, "losses:edit_distributor") if has_rows else None,
         page=page,
         history=[(upload, month(upload), upload in held, withdrawn.get(upload.pk)) for upload in page],
         columns=columns_table(kind.columns),
@@ -106,38 +129,16 @@ def input_page(request: Request, year: int, slug: str) -> HttpResponse:
     )
 
 
-def _distributors_table(request: Request, year: int, upload: Upload) -> Table:
-    headings = [Heading(column.label, is_figure=isinstance(column.field, Number)) for column in DISTRIBUTORS.columns]
-    rows = []
-    for number, cells in upload.rows.order_by("number").values_list("number", "cells"):
-        key, *others = (DISTRIBUTORS.display(cells).get(name, "—") for name in DISTRIBUTORS.by_name)
-        url = reverse("losses:edit_distributor", args=[year, number])
-        rows.append((Link(key, url) if request.user.is_officer else key, *others))
-    return Table(f"Versión {upload.version}", headings, rows)
-
-
 @for_officers
 def edit_distributor(request: Request, year: int, number: int | None = None) -> HttpResponse:
-    crumbs, kind = year_crumbs(request, year), KINDS[Input.DISTRIBUTORS]
-    current = next(iter(selectors.in_force(year)[kind.source]), None)
-    row = None if number is None else get_object_or_404(UploadRow, upload=current, number=number).cells
-    form = bind(request, forms.DistributorForm, row=row)
-    form.initial["seen"] = current and current.pk
-
-    def save(form: forms.DistributorForm) -> str:
-        cells = None if "remove" in request.POST else form.row
-        inputs.enter_distributor(request.user, year, form.cleaned_data["seen"], number, cells)
-        return kind.url(year)
-
-    return form_page(
+    kind = KINDS[Input.DISTRIBUTORS]
+    return row_page(
         request,
-        form,
-        save,
-        done="Guardado como una versión nueva.",
-        title="Editar una distribuidora" if row else "Añadir una distribuidora",
-        submit="Guardar",
-        second=("remove", "Quitarla") if row else None,
-        crumbs=[*crumbs, Crumb(kind.label, kind.url(year))],
+        forms.DistributorForm,
+        crumbs=[*year_crumbs(request, year), Crumb(kind.label, kind.url(year))],
+        current=next(iter(selectors.in_force(year)[kind.source]), None),
+        number=number,
+        enter=lambda seen, row: inputs.enter_distributor(request.user, year, seen, number, row),
     )
 
 

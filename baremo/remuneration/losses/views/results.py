@@ -1,6 +1,5 @@
 """From a calculation down to one hour's formula."""
 
-from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -10,14 +9,13 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from baremo.cases.models import Calculation
-from baremo.cases.selectors import calculations_for, documents_for, staleness
+from baremo.cases.selectors import calculations_for
 from baremo.cases.views.frame import case_crumbs
 from baremo.core.access import Request, for_staff_and_parties
 from baremo.core.formatting import MONTHS, long_date, short_date
 from baremo.core.kept import Source
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Link, Table
-from baremo.core.text import fold
 from baremo.core.views.support import exported, paged
 from baremo.remuneration.losses import PROCEDURE_KEY, explanations
 from baremo.remuneration.losses.documents import tables
@@ -25,17 +23,13 @@ from baremo.remuneration.losses.documents.hours import day_table, flags, hour_ta
 from baremo.remuneration.losses.rules import RULES_VERSION
 from baremo.remuneration.losses.rules.hourly import Hourly
 from baremo.remuneration.losses.rules.hours import Hour, day_of, days_of, hours_of, hours_of_month, position
-from baremo.remuneration.losses.rules.incentive import sums_over
+from baremo.remuneration.losses.rules.incentive import Result, sums_over
 from baremo.remuneration.losses.rules.setting import Setting
 from baremo.remuneration.losses.selectors import results
 from baremo.remuneration.losses.selectors.inputs import uploads_in
+from baremo.remuneration.losses.views.listing import ORDERS, listing_page
 
-_ORDERS = {
-    "": ("Distribuidora", lambda line: fold(line.party.name)),
-    "incentivo": ("Mayor incentivo", lambda line: -line.result.incentive),
-    "penalizacion": ("Mayor penalización", lambda line: line.result.incentive),
-    "anomalas": ("Más horas anómalas", lambda line: -line.result.flagged_hours),
-}
+_ORDERS = {**ORDERS, "anomalas": ("Más horas anómalas", lambda line: -line.result.flagged_hours)}
 
 
 def _calculation(request: Request, pk: int) -> Calculation:
@@ -44,37 +38,28 @@ def _calculation(request: Request, pk: int) -> Calculation:
 
 @for_staff_and_parties
 def calculation_page(request: Request, pk: int) -> HttpResponse:
-    calculation, user, query = _calculation(request, pk), request.user, request.GET.get("q", "")
-    case, every = calculation.case, results.lines_for(user, calculation)
-    order = request.GET.get("orden", "") if request.GET.get("orden") in _ORDERS else ""
-    lines = [line for line in every if fold(query) in fold(f"{line.party.key} {line.party.name}")]
-    lines.sort(key=_ORDERS[order][1])
-    names = {
-        line.result.distributor.key: Link(line.party.name, reverse("losses:distributor", args=[pk, line.party.key]))
-        for line in lines
-    }
-    table = tables.summary_table([line.result for line in lines], case.year - 1, lambda r: names[r.distributor.key])
-    if download := exported(request, f"incentivo-perdidas-{case.year}", lambda: table, [str(calculation)]):
-        return download
-    page = paged(request, table.rows)
-    context = {
-        "calculation": calculation,
-        "case": case,
-        "crumbs": case_crumbs(case),
-        "stale": user.is_regulator and not case.approved_id and staleness(calculation),
-        "warnings": results.warnings_of(calculation, (line.result for line in every), names_others=user.is_regulator),
-        "is_partial": any(line.result.is_partial for line in every),
-        "counts": tables.headline(line.result for line in every) if len(every) > 1 else [],
-        "query": query,
-        "orders": [(key, label, key == order) for key, (label, _) in _ORDERS.items()] if len(every) > 1 else [],
-        "table": replace(table, rows=list(page)),
-        "page": page,
-        "uploads": uploads_in(calculation.inputs) if user.is_regulator else [],
-        "documents": documents_for(user)
-        .filter(calculation=calculation)
-        .filter(**{"party": None} if user.is_regulator else {}),
-    }
-    return render(request, "losses/calculation.html", context)
+    calculation, user = _calculation(request, pk), request.user
+    every, caveat = results.lines_for(user, calculation), results.simulation_caveat(calculation.case)
+
+    def table_of(named: list[tuple[Link, Result]]) -> Table:
+        found, names = [result for _, result in named], {result.key: name for name, result in named}
+        return tables.summary_table(
+            found, calculation.case.year - 1, lambda r: names[r.key], is_simulation=bool(caveat)
+        )
+
+    return listing_page(
+        request,
+        calculation,
+        every,
+        orders=_ORDERS,
+        table_of=table_of,
+        caveat=caveat,
+        onward="a sus gráficos, y de ahí a cualquiera de sus horas",
+        warnings=results.warnings_of(calculation, (line.result for line in every), names_others=user.is_regulator),
+        is_partial=any(line.result.is_partial for line in every),
+        counts=tables.headline(line.result for line in every) if len(every) > 1 else [],
+        uploads=uploads_in(calculation.inputs) if user.is_regulator else [],
+    )
 
 
 class _Distributor:
@@ -84,6 +69,7 @@ class _Distributor:
         self.request, self.calculation = request, _calculation(request, pk)
         incentive = get_object_or_404(results.incentives_for(request.user, self.calculation), party__key=key)
         self.party, self.result = results.line_of(incentive)
+        self.caveat = results.simulation_caveat(self.calculation.case)
 
     @cached_property
     def hours(self) -> tuple[Hourly, Setting]:
@@ -109,7 +95,7 @@ class _Distributor:
 
     def download(self, name: str, title: str, hours: Any) -> HttpResponse | None:
         name = f"{name}-{self.party.key}"
-        preamble = [self.party.name, str(self.calculation)]
+        preamble = [self.party.name, str(self.calculation), *filter(None, [self.caveat])]
         source = Source(len(hours), self.calculation.sha256)
         return exported(self.request, name, lambda: self.table(title, hours, linked=False), preamble, source=source)
 
@@ -124,7 +110,7 @@ class _Distributor:
                 Crumb(MONTHS[day.month - 1].capitalize(), self.url("month", day.month)),
                 Crumb(short_date(day), self.day_url(day)),
             ]
-        context |= {"calculation": calculation, "party": self.party, "result": self.result}
+        context |= {"calculation": calculation, "party": self.party, "result": self.result, "caveat": self.caveat}
         context["rules_changed"] = depth > 1 and calculation.rules_version != RULES_VERSION
         return render(
             self.request,
@@ -207,6 +193,7 @@ def hour_page(request: Request, pk: int, key: str, month: int, day: int, number:
     hour = hours_of(asked).start + number - 1
     if hour not in hours_of(asked) or hour not in hourly.hours:
         raise Http404
+    shows_system = results.shows_system(request.user, found.calculation, hour, setting)
     neighbours = (("Hora anterior", hour - 1), ("Hora siguiente", hour + 1))
     return found.page(
         "hour",
@@ -215,6 +202,6 @@ def hour_page(request: Request, pk: int, key: str, month: int, day: int, number:
         title=explanations.hour_title(hour),
         flag=flags(hourly, setting).get(hour),
         table=explanations.consumption_table(hourly, setting, hour),
-        explanation=explanations.explain_hour(hourly, setting, hour),
+        explanation=explanations.explain_hour(hourly, setting, hour, shows_system=shows_system),
         neighbours=[Crumb(label, found.hour_url(other)) for label, other in neighbours if other in hourly.hours],
     )

@@ -8,10 +8,11 @@ from baremo.core.management import calculating
 from baremo.remuneration.losses.documents.plain import as_json
 from baremo.remuneration.losses.documents.tables import summary_table
 from baremo.remuneration.losses.intake.files import Files, Paths
+from baremo.remuneration.losses.rules.methods import HOURLY_YEARS, simulation_notice
 
 
 class Command(calculating.Command):
-    help = "Calcula el incentivo de pérdidas de las distribuidoras a partir de ficheros, sin base de datos."
+    help = "Calcula el incentivo de pérdidas por el método horario (2011 a 2015), con ficheros y sin base de datos."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
@@ -38,4 +39,7 @@ class Command(calculating.Command):
         if options["json"]:
             self.print_json(as_json(results, warnings))
         else:
-            self.stdout.write(summary_table(results, results[0].year).as_text())
+            year = results[0].year
+            if year + 1 > HOURLY_YEARS[-1]:
+                self.say(f"Aviso: {simulation_notice(year + 1)}")
+            self.stdout.write(summary_table(results, year, is_simulation=year + 1 not in HOURLY_YEARS).as_text())
