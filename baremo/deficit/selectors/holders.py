@@ -1,6 +1,6 @@
 """The register of holders (art. 11), and what has been filed with it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -109,9 +109,10 @@ def register_on(user: User, standing: Standing, day: date) -> list[Entry]:
     deeds = dict(acquired.order_by("effective_on", "pk").values_list("assignee", "deed_on"))
     entries = []
     for key, party in standing.parties.items():
-        share, *others = (by_holder.get(key, ZERO) for by_holder in figures)
-        if (share or any(others)) and (user.is_regulator or party in user.represented):
+        share, pledge, outstanding, received = (by_holder.get(key, ZERO) for by_holder in figures)
+        if (share or pledge or outstanding or received) and (user.is_regulator or party in user.represented):
             since = holdings.last_acquisition(key, day) or standing.right.starts_on
-            entry = Entry(party, details.get(party.pk), share, since, *others)
-            entries.append(replace(entry, deed_on=deeds.get(party.pk)))
+            entries.append(
+                Entry(party, details.get(party.pk), share, since, pledge, outstanding, received, deeds.get(party.pk))
+            )
     return sorted(entries, key=lambda entry: (-entry.share, entry.party.key))

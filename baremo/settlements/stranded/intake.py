@@ -162,5 +162,6 @@ def coal_problems(rows: Sequence[Row], year: int, terms: Terms) -> Iterator[Prob
         for field, message in production_faults(found, year, terms.coal.get(found.plant)):
             yield Problem(message, found.row, columns[field])
         if found.month and (found.plant, found.company) in yearly:
-            message = f"{found.plant} ya tiene una fila de todo el año para {found.company}. Deje esa o las mensuales."
+            name = GENERATORS[found.company]
+            message = f"{found.plant} ya tiene una fila de todo el año para {name}: deje esa o las mensuales."
             yield Problem(message, found.row, "mes")

@@ -109,7 +109,8 @@ class ExtraordinaryPlan(Procedure):
     def calculate(self, year: int, versions: Versions, parameters: Tables, progress: Progress) -> Outcome:
         plan = plans.assessed(year, versions, parameters)
         if versions["unheard"]:
-            raise UserError(f"Hay que oír a todas las generadoras (art. 18.4). Añada a {listing(versions['unheard'])}.")
+            unheard = listing([GENERATORS[key] for key in versions["unheard"]])
+            raise UserError(f"Falta añadir a {unheard}: hay que oír a todas las generadoras (art. 18.4).")
         content = to_builtins(plan)
 
         def store(calculation: Calculation) -> None:

@@ -6,7 +6,7 @@ from baremo.core import countersignatures
 from baremo.core.access import Request, for_officers, for_staff_and_parties
 from baremo.core.formatting import euros
 from baremo.core.money import ZERO, total
-from baremo.core.output.tables import Heading, Table, amount
+from baremo.core.output.tables import Heading, Table, Value, amount
 from baremo.core.views.support import act, bind, exported, form_page, paged
 from baremo.settlements.forms import CompensationForm, ReceivedForm
 from baremo.settlements.payment_forms import PartForm
@@ -21,7 +21,7 @@ from baremo.settlements.views.frame import crumbs, frame, number_in, url, year_o
 
 def _by_charge(found: list[Dues], *, with_keys: bool = False) -> Table:
     """An export starts with the key, by which programs know a party, and ends with the name."""
-    rows = [
+    rows: list[tuple[Value, ...]] = [
         (
             dues.party.key if with_keys else dues.party.name,
             quota_name(key),

@@ -104,7 +104,7 @@ def test_a_plan_needs_its_terms_its_year_and_all_the_generators(office):
         office.terms(case, instalment=0)
     office.terms(case)
     opening.assign(office.officer, case, office.officer, case.parties.exclude(key="ERZ"))
-    assert "Añada a ERZ" in next(PLANS.calculation_blockers(case))
+    assert "Falta añadir a Eléctricas Reunidas de Zaragoza" in next(PLANS.calculation_blockers(case))
     assert "ejercicio abierto" in next(PLANS.calculation_blockers(opening.open_case(office.officer, PLANS, 2003)))
 
 

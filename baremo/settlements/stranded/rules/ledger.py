@@ -212,7 +212,7 @@ class _Book:
 
 def _cautions(inputs: Inputs, book: _Book, premiums: Sequence[Premium]) -> Iterator[str]:
     reported = {sales.company for sales in inputs.sales}
-    if silent := [key for key in GENERATORS if key not in reported]:
+    if silent := [name for key, name in GENERATORS.items() if key not in reported]:
         who = listing(silent) if reported else "ninguna empresa"
         yield f"No constan los ingresos de mercado de {who}, y por ellos no se deduce nada."
     if not premiums:

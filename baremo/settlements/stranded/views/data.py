@@ -20,7 +20,7 @@ from baremo.core.views.support import act, bind, form_page
 from baremo.core.views.uploads import template_download
 from baremo.settlements.stranded.forms import FiguresForm
 from baremo.settlements.stranded.rules.coal import PRICE_CAP_FROM
-from baremo.settlements.stranded.rules.terms import YEARS
+from baremo.settlements.stranded.rules.terms import GENERATORS, YEARS
 from baremo.settlements.stranded.selectors.calendar import subject_of_year
 from baremo.settlements.stranded.selectors.inputs import upload_in_force
 from baremo.settlements.stranded.selectors.years import Year
@@ -81,6 +81,7 @@ def rows(request: Request, number: int, name: str) -> HttpResponse:
     shown = []
     for row in UploadRow.objects.filter(upload=in_force).order_by("number") if in_force else ():
         cells, url = schema.display(row.cells), reverse("stranded:row", args=[number, name, version, row.number])
+        cells["empresa"] = GENERATORS.get(cells["empresa"], cells["empresa"])
         shown.append(
             [str(row.number), *(cells.get(column, "") for column in schema.by_name), *[Link("Editar", url)] * may_edit]
         )
