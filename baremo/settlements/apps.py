@@ -15,6 +15,7 @@ class SettlementsConfig(AppConfig):
         from baremo.settlements.selectors.years import years_for
         from baremo.settlements.services.countersigned import Compensation
         from baremo.settlements.services.reversal_requests import PaymentReversal, ReceiptReversal
+        from baremo.settlements.services.surplus_acts import ACTS
         from baremo.settlements.services.uploads import DECLARATIONS, YEAR_FILES
         from baremo.settlements.stranded.selectors.parties import companies_of
 
@@ -22,6 +23,8 @@ class SettlementsConfig(AppConfig):
             kinds.register(kind)
         countersignatures.register(PaymentReversal)
         countersignatures.register(ReceiptReversal)
+        for act in ACTS:
+            countersignatures.register(act)
         procedures.register(Settlements())
         countersignatures.register(Compensation)
         settling.OBJECTIONS.append(objections_to_moving)

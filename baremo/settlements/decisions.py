@@ -1,9 +1,10 @@
 """A settlement, as a sealed decision."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from baremo.core import decisions, second_person
 from baremo.core.models import Audited, AuditEntry
@@ -12,10 +13,12 @@ from baremo.core.parameters.values import SCALARS, Scalars, Tables, Unconfirmed,
 from baremo.core.rule_corrections import RuleCorrection
 from baremo.deficit.rules import YEARS
 from baremo.settlements import rules
-from baremo.settlements.models import OnAccount, Reducer, Settlement, Transfer
+from baremo.settlements.models import DebtEntry, InstalmentPlan, OnAccount, Release, Settlement, Transfer
+from baremo.settlements.models.base import Entry
 from baremo.settlements.rules.payments import orders
-from baremo.settlements.rules.records import Result
+from baremo.settlements.rules.records import Inputs, Result
 from baremo.settlements.rules.sharing import settle
+from baremo.settlements.selectors.debts import older_debt_read_by
 from baremo.settlements.selectors.inputs import reducers_in
 from baremo.settlements.selectors.payments import all_transfers
 from baremo.settlements.services import declarations
@@ -39,7 +42,19 @@ def approval_facts(settlement: Settlement) -> dict[str, object]:
 
 def _figures(result: Result) -> dict[str, Any]:
     balances = {f"Saldo de {position.key}": position.period_balance for position in result.positions}
-    return {"Ingresos": result.income, "Costes": result.costs, **balances, "El detalle de la liquidación": [result]}
+    totals = {"Ingresos": result.income, "Costes": result.costs}
+    if closing := result.closing:
+        totals |= {"Financian los sujetos": closing.total_financed, "Deben subir los peajes": closing.toll_rise}
+    return {**totals, **balances, "El detalle de la liquidación": [result]}
+
+
+def _inputs_for_todays_rules(settlement: Settlement) -> Inputs:
+    """Version 1 sealed the debt as one sum, of which today's rules leave a part out."""
+    inputs = settlement.inputs
+    if settlement.rules_version != "1" or not (limits := inputs.limits):
+        return inputs
+    older = min(older_debt_read_by(settlement), limits.debt)
+    return replace(inputs, limits=replace(limits, debt=limits.debt - older, older_debt=older))
 
 
 class Settlements(decisions.Kind[Settlement]):
@@ -68,13 +83,17 @@ class Settlements(decisions.Kind[Settlement]):
             yield f"{decision}: sus transferencias no son las que resultan del cálculo."
 
     def differences(self, decision: Settlement) -> Iterator[str]:
-        return decisions.compare(_figures(decision.result), lambda: _figures(settle(decision.inputs)))
+        inputs = _inputs_for_todays_rules(decision)
+        return decisions.compare(_figures(decision.result), lambda: _figures(settle(inputs)))
 
     def preparers(self, decision: Settlement) -> second_person.People:
         year = decision.year
-        typed: list[Reducer | OnAccount] = [
+        typed: list[Entry] = [
             *reducers_in(year.number).values(),
             *OnAccount.objects.filter(year_number__lt=year.number),
+            *InstalmentPlan.objects.filter(year_number__lt=year.number),
+            *DebtEntry.objects.filter(year_number=year.number),
+            *Release.objects.filter(Q(from_year=year.number) | Q(to_year=year.number, use=Release.Use.INCOME)),
         ]
         actors = second_person.actors(year.subject, action__in=[f"settlements.{act}" for act in _PREPARING])
         return {decision.entered_by_id, *actors, *(entry.entered_by_id for entry in typed)}
@@ -85,6 +104,7 @@ class Settlements(decisions.Kind[Settlement]):
             year = decision.year
             yield from ([year], year.members.all(), year.charges.all(), year.costs.all())
             yield from (reducers_in(year.number).values(), OnAccount.objects.all())
+            yield from (Release.objects.all(), DebtEntry.objects.all(), InstalmentPlan.objects.all())
 
     def faults(self, decision: Settlement) -> Iterator[str]:
         yield from super().faults(decision)

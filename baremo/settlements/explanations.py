@@ -6,10 +6,10 @@ from decimal import Decimal
 from baremo.core.formatting import euros, number
 from baremo.core.money import ZERO, total
 from baremo.core.trace import Explanation, Step
-from baremo.settlements.rules.charges import charged_on_sales, quota_name
+from baremo.settlements.rules.charges import billed, charged_on_sales, quota_name, split_rates
 from baremo.settlements.rules.records import (
+    ALL_INCOME,
     COST_TERMS,
-    INCOME_TERMS,
     MONTHS,
     Account,
     Closing,
@@ -20,6 +20,7 @@ from baremo.settlements.rules.records import (
     Profile,
     Quota,
     Result,
+    StreamResult,
 )
 
 DECREE, LAW = "Real Decreto 2017/1997", "Ley 24/2013"
@@ -44,35 +45,43 @@ def _pro_rata(amount: Decimal, own: Decimal, everyone: Decimal) -> str:
     return f"{_term(amount)} · {_term(own)} / {_term(everyone)}"
 
 
-def _charge(account: Account, quota: Quota, amount: Decimal) -> Step:
-    def part(concept: Concept, rate: Decimal) -> tuple[str, str]:
-        return (
-            f"{concept.label} · %",
-            f"{_term(account.declared.get(concept, ZERO))} · {number(rate)}\N{NO-BREAK SPACE}%",
-        )
+def _charge_workings(account: Account, quota: Quota, is_split: bool) -> tuple[str, str]:
+    base = billed(account, quota)
 
-    rates = {Concept.TARIFF: quota.on_tariffs, Concept.TOLLS: quota.on_tolls}
+    def part(concept: Concept, rate: Decimal) -> tuple[str, str]:
+        return f"{concept.label} · %", f"{_term(base.get(concept, ZERO))} · {number(rate)}\N{NO-BREAK SPACE}%"
+
+    rates = {Concept.TARIFF: quota.on_tariffs, Concept.TOLLS: quota.on_tolls} | split_rates(quota)
     rates |= {Concept.PRODUCER_SALES: quota.on_tolls} if account.profile is Profile.PRODUCER else {}
-    parts = [part(concept, rate) for concept, rate in rates.items() if concept in account.declared]
-    formula, values = (" + ".join(texts) for texts in zip(*parts or [("0", "0")], strict=True))
+    parts = [part(concept, rate) for concept, rate in rates.items() if concept in base] or [("0", "0")]
+    if not is_split:
+        parts = [_summed(parts)]
     if account.profile is Profile.SMALL:
-        if Concept.PURCHASES in account.declared:
+        if Concept.PURCHASES in base:
             name, deducted = part(Concept.PURCHASES, quota.on_tariffs)
-            formula, values = f"{formula} − {name}", f"{values} − {deducted}"
-        formula, values = f"máx({formula}; 0) · r", f"máx({values}; 0) · {number(account.reducer, 3)}"
-    return Step(quota_name(quota.key), euros(amount), f"{DECREE}, artículo 6", formula, values)
+            parts = [(f"{formula} − {name}", f"{values} − {deducted}") for formula, values in parts]
+        reducer = number(account.reducer, 3)
+        parts = [(f"máx({formula}; 0) · r", f"máx({values}; 0) · {reducer}") for formula, values in parts]
+    formula, values = _summed(parts)
+    return (formula, values) if quota.is_whole_year else (f"[{quota.span}: {formula}]", f"[{values}]")
+
+
+def _summed(parts: list[tuple[str, str]]) -> tuple[str, str]:
+    return " + ".join(formula for formula, _ in parts), " + ".join(values for _, values in parts)
 
 
 def _charges(inputs: Inputs, account: Account, position: Position) -> Iterator[Step]:
-    if account.declared:
-        yield from (_charge(account, q, position.charges[q.key]) for q in inputs.quotas if q.key in position.charges)
+    for key, amount in position.charges.items() if account.declared else ():
+        rows = [_charge_workings(account, quota, inputs.is_split) for quota in inputs.quotas if quota.key == key]
+        note = "Cada sumando se redondea al céntimo." if inputs.is_split or len(rows) > 1 else ""
+        yield Step(quota_name(key), euros(amount), f"{DECREE}, artículo 6", *_summed(rows), note)
     note = f"Se ingresan aparte en la cuenta de depósito. {_PROFILES.get(account.profile, '')}"
     yield Step("Total de cuotas", euros(position.charged), f"{DECREE}, artículos 5 y 6", note=note.strip())
 
 
 def _liquidable(inputs: Inputs, account: Account, position: Position) -> Step:
     own = charged_on_sales(account, inputs.quotas)
-    income = [(concept.label, account.declared[concept]) for concept in INCOME_TERMS if concept in account.declared]
+    income = [(concept.label, account.declared[concept]) for concept in ALL_INCOME if concept in account.declared]
     outgoings = [("Cuotas", position.charged - own)] if position.charged else []
     outgoings += [(concept.label, account.declared[concept]) for concept in COST_TERMS if concept in account.declared]
 
@@ -207,6 +216,9 @@ def _closing(closing: Closing, limits: Limits) -> Iterator[Step]:
         yield Step(
             title, euros(cap), article, "Ingresos estimados · límite", f"{income} · {limit.shown}", parameters=(limit,)
         )
+    if limits.older_debt:
+        note = f"No cuentan los {euros(limits.older_debt)} de derechos de cobro anteriores a 2014."
+        yield Step("Deuda acumulada desde 2014", euros(limits.debt), f"{LAW}, disposición adicional sexta.1", note=note)
     shortfall, debt, debt_cap = euros(closing.shortfall), euros(limits.debt), euros(closing.debt_cap)
     yield Step(
         "Financian los sujetos",
@@ -220,11 +232,26 @@ def _closing(closing: Closing, limits: Limits) -> Iterator[Step]:
     yield Step("Deben subir los peajes", euros(closing.toll_rise), article, formula, values)
 
 
+def _stream(found: StreamResult) -> Step:
+    return Step(
+        f"Resultado de {found.stream.label.lower()}",
+        euros(found.result),
+        "Real Decreto 148/2021, artículo 2",
+        "Ingresos − cuotas + superávit liberado − costes devengados",
+        f"{_minus(found.income, found.charged)} + {_minus(found.released, found.costs)}",
+    )
+
+
 def explain_system(inputs: Inputs, result: Result) -> Explanation:
     held = total(position.liquidable for position in result.positions)
     steps = [Step("Importes a liquidar de los sujetos (ΣL)", euros(held), f"{DECREE}, anexo I.8")]
     steps += [
-        Step("Superávit anterior", euros(f.amount), f"{LAW}, artículo 19.4", note=f.source)
+        Step(
+            "Superávit anterior" if f.amount > 0 else "A la cuenta de superávit",
+            euros(f.amount),
+            f"{LAW}, artículo 19.4",
+            note=f.source,
+        )
         for f in inputs.brought_forward
     ]
     difference = _minus(result.income, result.costs)
@@ -251,6 +278,7 @@ def explain_system(inputs: Inputs, result: Result) -> Explanation:
                 "Desajuste", euros(result.mismatch), f"{LAW}, artículo 19.1", "Ingresos − costes devengados", difference
             )
         )
+    steps += map(_stream, result.streams)
     if result.closing and inputs.limits:
         steps += _closing(result.closing, inputs.limits)
     return Explanation("sistema", "Cómo se obtienen los totales", tuple(steps))

@@ -12,10 +12,11 @@ from baremo.core.intake import Column, Field, Number, Problem, Schema, Unit
 from baremo.core.models import Party
 from baremo.settlements.intake.declarations import ENERGY_COLUMNS, Line, line_from
 from baremo.settlements.intake.fields import Euros, Iban, KnownParty
-from baremo.settlements.intake.terms import ACTIVITIES
+from baremo.settlements.intake.terms import ACTIVITIES, SPLIT_COLUMNS
 from baremo.settlements.models import Declaration, Member, Settlement, Year
 from baremo.settlements.rules.deadlines import period_name
-from baremo.settlements.rules.records import Concept, Profile, Regime
+from baremo.settlements.rules.records import Concept, Profile, Regime, Stream
+from baremo.settlements.rules.streams import FIRST_SPLIT_YEAR
 
 _RATE = Number(Unit.PERCENT, -100, 100)
 
@@ -43,6 +44,16 @@ class YearForm(Form):
     regime = forms.TypedChoiceField(
         label="Régimen", choices=[(regime.value, regime.label) for regime in reversed(Regime)], coerce=Regime
     )
+    streams = forms.ChoiceField(
+        label="Peajes y cargos",
+        choices=[
+            ("", f"Por separado desde {FIRST_SPLIT_YEAR}, y juntos antes"),
+            ("separados", "Por separado: transporte, distribución y cargos"),
+            ("juntos", "Juntos"),
+        ],
+        required=False,
+        help_text="Decide qué conceptos se declaran. No cambia una vez que hay declaraciones.",
+    )
     estimated_income = Typed(Euros(0), "Ingresos estimados (€)", "Son la base de los límites del cierre.")
     deposit_iban = Typed(Iban(), "IBAN de la cuenta de depósito", required=False)
     ministry = forms.ModelChoiceField(
@@ -53,10 +64,20 @@ class YearForm(Form):
     )
 
     def __init__(self, *args: Any, year: Year | None = None, **kwargs: Any) -> None:
-        initial = {name: getattr(year, name) for name in self.base_fields} if year else {}
+        initial = {name: getattr(year, name) for name in self.base_fields if name != "streams"} if year else {}
         super().__init__(*args, initial=initial, **kwargs)
         if year:
             del self.fields["number"]
+            self.fields["streams"].widget.choices = list(self.fields["streams"].widget.choices)[1:]
+            self.initial["streams"] = "separados" if year.is_split else "juntos"
+
+    @property
+    def is_split(self) -> bool | None:
+        """None leaves an existing year as it is."""
+        data = self.cleaned_data
+        if data["streams"]:
+            return bool(data["streams"] == "separados")
+        return data["regime"] is Regime.COVERAGE and data["number"] >= FIRST_SPLIT_YEAR if "number" in data else None
 
     @property
     def terms(self) -> tuple[Regime, Decimal, str, Party | None]:
@@ -67,7 +88,15 @@ class YearForm(Form):
 class TermsForm(RowForm):
     """A row of one of the year's files. What names an existing row cannot be changed."""
 
-    def __init__(self, *args: Any, schema: Schema, row: dict[str, str], fixed: Iterable[str], **kwargs: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        schema: Schema,
+        row: dict[str, str],
+        fixed: Iterable[str],
+        is_split: bool = False,
+        **kwargs: Any,
+    ) -> None:
         super().__init__(*args, schema=schema, row=row, **kwargs)
         self.schema = schema
         parties = [(party.key, f"{party.key} · {party.name}") for party in Party.objects.all()]
@@ -75,6 +104,10 @@ class TermsForm(RowForm):
             self.fields[name].disabled = bool(row) and name in fixed
             if isinstance(column.field, KnownParty):
                 self.fields[name].widget.choices = [("", "—"), *parties]
+        if "flujo" in self.fields:
+            self.fields["flujo"].widget.choices = [("", "—"), *((stream.value, stream.label) for stream in Stream)]
+        for name in self.fields.keys() & (("porcentaje_tarifa",) if is_split else SPLIT_COLUMNS):
+            self.fields[name].widget = forms.HiddenInput()
         if "regimen_cuotas" in self.fields:
             self.fields["regimen_cuotas"].widget.choices = [(profile.value, profile.label) for profile in Profile]
             self.fields["regimen_cuotas"].help_text = ""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from random import Random
 
-from baremo.core.money import cents, from_cents
+from baremo.core.money import apportion, cents, from_cents
 from baremo.settlements.rules.records import MONTHS, Concept
 
 _SEASON = (109, 101, 99, 91, 92, 98, 110, 106, 97, 94, 97, 106)
@@ -12,6 +12,11 @@ _SEASON = (109, 101, 99, 91, 92, 98, 110, 106, 97, 94, 97, 106)
 _BILLED_LATE = {13: 18, 14: 3}
 _PARTS = {Concept.TOLLS: 1000, Concept.OTHER_INCOME: 14, Concept.TOLLS_PAID: 6}
 """In thousandths of the tolls."""
+_SPLIT: dict[str, Decimal] = {
+    Concept.TRANSPORT_TOLL: Decimal(8),
+    Concept.DISTRIBUTION_TOLL: Decimal(30),
+    Concept.CHARGES: Decimal(62),
+}
 
 
 def account_number(index: int) -> str:
@@ -26,6 +31,14 @@ def account_number(index: int) -> str:
 def monthly_amounts(yearly_tolls: Decimal, period: int, random: Random) -> dict[Concept, Decimal]:
     level = yearly_tolls / MONTHS * (_BILLED_LATE.get(period) or _SEASON[period - 1]) / 100
     return {concept: cents(level * part * random.randint(970, 1030) / 10**6) for concept, part in _PARTS.items()}
+
+
+def split_amounts(amounts: Mapping[Concept, Decimal]) -> dict[Concept, Decimal]:
+    """The same month, as a split year declares it."""
+    billed = apportion(amounts[Concept.TOLLS] - amounts[Concept.TOLLS_PAID], _SPLIT)
+    return {Concept(name): part for name, part in billed.items()} | {
+        Concept.OTHER_INCOME: amounts[Concept.OTHER_INCOME]
+    }
 
 
 def sizes(parties: int, seed: int) -> dict[str, Decimal]:

@@ -8,6 +8,7 @@ from baremo.settlements.views import (
     payments,
     reversals,
     settlements,
+    surplus,
     terms,
     years,
 )
@@ -16,6 +17,12 @@ app_name = "settlements"
 urlpatterns = [
     path("", years.index, name="index"),
     path("abrir/", years.open_year, name="open_year"),
+    path("superavit/", surplus.surplus_page, name="surplus"),
+    path("superavit/saldo-inicial/", surplus.opening_balance, name="opening_balance"),
+    path("superavit/liberar/<slug:use>/", surplus.release, name="release"),
+    path("superavit/<int:pk>/anular/", surplus.annul_release, name="annul_release"),
+    path("deuda/", surplus.whole_debt, name="whole_debt"),
+    path("<int:number>/deuda/", surplus.debt_page, name="debt"),
     path("<int:number>/", years.year_page, name="year"),
     path("<int:number>/datos/", years.edit_year, name="edit_year"),
     path("<int:number>/calendario/", years.calendar, name="calendar"),
@@ -32,6 +39,7 @@ urlpatterns = [
     path("<int:number>/declaraciones/enviar/", declarations.upload, name="upload_declarations"),
     path("<int:number>/declaraciones/<str:key>/<int:period>/", declarations.declaration, name="declaration"),
     path("<int:number>/costes/", costs.cost_list, name="costs"),
+    path("<int:number>/costes/plazos/<int:settled>/<slug:item>/<str:key>/", costs.instalments, name="instalments"),
     path("<int:number>/costes/provisionales/", costs.index_costs, name="index_costs"),
     path("<int:number>/costes/a-cuenta/<int:settled>/<slug:item>/", costs.paid_on_account, name="on_account"),
     path("<int:number>/cuotas/", charges.charge_page, name="charges"),

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from baremo.cases.models import Case, State
 from baremo.settlements.models import ChargeReceipt
-from baremo.settlements.services import bank_files, charges
+from baremo.settlements.services import bank_files, charges, surplus
 from tests.routes import OFFICER, OWNER, PARTIES, STAFF, Routes, each
 from tests.settlements.office import Office
 from tests.support import tamper
@@ -27,6 +27,9 @@ def expectations(desk):
     office.declare("VSE", 1, 5000)
     settlement = office.settle(1)
     own = charges.compensate(desk.officer, office.year, desk.parties["REE"], D(-5), "secreto")
+    surplus.set_opening_balance(desk.officer, 2019, D(50), "secreto")
+    release = surplus.release_to_income(desk.officer, 2019, D(20), "secreto", year=office.year, period=2)
+    office.send_file("deudas", "deuda,ejercicio,sujeto,anualidad,pendiente\nFondo secreto,2021,REE,12,30\n")
     member, notice = office.year.members.get(party__key="REE"), settlement.notices.get(party__key="REE")
     y, s = office.year.number, settlement.pk
     ree = desk.parties["REE"]
@@ -36,9 +39,13 @@ def expectations(desk):
 
     expected = {
         **each("settlements", "index", [], PARTIES),
-        **each("settlements", "open_year", [], OFFICER),
+        **each("settlements", "open_year opening_balance", [], OFFICER),
+        **each("settlements", "surplus whole_debt", [], STAFF),
+        **each("settlements", "release", ["ingreso"], OFFICER),
+        **each("settlements", "annul_release", [release.pk], OFFICER),
+        **each("settlements", "instalments", [y, 2020, "transporte", "REE"], OFFICER),
         **each("settlements", "year calendar declarations charges payments", [y], PARTIES),
-        **each("settlements", "history members costs", [y], STAFF),
+        **each("settlements", "history members costs debt", [y], STAFF),
         **each("settlements", "edit_year index_costs order_charges compensate calculate", [y], OFFICER),
         **each("settlements", "upload_declarations sepa", [y], filers),
         **each("settlements", "add_row upload", [y, "costes"], OFFICER),

@@ -1,5 +1,7 @@
 """From the other procedures into a settlement, and from a closing into the next year."""
 
+import html
+import re
 from datetime import date
 from decimal import Decimal as D
 
@@ -17,8 +19,10 @@ from baremo.remuneration.transmission.models import CompanyFigures
 from baremo.remuneration.transmission.services import decisions
 from baremo.settlements.rules.records import Regime
 from baremo.settlements.selectors.carried import Ledger
-from baremo.settlements.services import approval, costs, payments
+from baremo.settlements.selectors.surplus import proposed_releases
+from baremo.settlements.services import approval, costs, payments, surplus
 from tests.remuneration.losses.office import adopted_case
+from tests.settlements.account import ACCOUNT, ask
 from tests.settlements.office import Kind, Office, balances, moves
 
 pytestmark = pytest.mark.usefixtures("no_pdfs")
@@ -197,15 +201,27 @@ def test_the_odd_euros_of_a_shortfall_are_not_lost(desk, today):
     assert balances(next_year(desk).settle(1)) == {"REE": D("4.20"), "UFD": D("2.10"), "VSE": -100_000}
 
 
-def test_a_surplus_reduces_debt_and_the_rest_is_the_next_years_income(desk, today):
+def test_a_surplus_released_as_proposed_reduces_debt_and_the_rest_is_the_next_years_income(desk, today):
     today(2021, 11, 26)
     closed_with(desk, 1_770_000)
     rights.set_terms(desk.officer, Right.objects.get(), reason="Orden sintética", initial_rate=D(0), final_rate=D(0))
     today(2022, 11, 25)
     closing = next_year(desk, income=31_000).close()
     # 25,000 are left after the annuity, and 18,000 would be owed at the end of 2022.
-    assert (closing.result.closing.surplus, closing.repaid, outstanding_at(2022)) == (25_000, 18_000, 0)
-    office = next_year(desk, 2022, 0)
+    assert (closing.result.closing.surplus, closing.repaid, outstanding_at(2022)) == (25_000, None, 18_000)
+    office, right = next_year(desk, 2022, 0), Right.objects.get()
+    assert [(found.destination, found.amount) for found in proposed_releases()] == [
+        ("Amortización: Desajuste de 2020, a 31/12/2022", 18_000),
+        ("Ingreso de 2022, desde el periodo 1", 7000),
+    ]
+    for amount, year, message in ((18_010, 2022, "solo se deberán 18.000"), (15, 2022, "decenas"), (10, 2021, "curso")):
+        with pytest.raises(UserError, match=message):
+            surplus.release_to_right(desk.officer, 2021, D(amount), "Orden sintética", year=year, right=right)
+    for _ in range(2):
+        [address, *_] = re.findall(r'href="([^"]*)">Preparar', desk.client(desk.officer).get(ACCOUNT).text)
+        form = desk.client(desk.officer).get(html.unescape(address)).context["form"]
+        ask(desk, html.unescape(address), **{field.name: field.value() for field in form})
+    assert (outstanding_at(2022), proposed_releases()) == (0, [])
     repayments = office.year.transfers.filter(kind="amortizacion")
     assert (office.settle(1).income, repayments.count()) == (7000, 0)
     today(2023, 1, 10)

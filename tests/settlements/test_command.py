@@ -75,6 +75,41 @@ def test_the_closing_limits(arguments):
     }
 
 
+SPLIT = (
+    "sujeto,periodo,concepto,importe\nA,1,peaje_transporte,110000\nA,1,peaje_distribucion,420000\n"
+    "REE,1,interconexiones,10000\nA,12,cargos,300000\nTESORO,3,ley_15_2012,100000\n"
+)
+SPLIT_COSTS = (
+    "sujeto,partida,importe_anual,prioritario\nREE,transporte,125000,no\nA,distribucion,450000,no\n"
+    "FONDO,anualidad,200000,si\nSOLAR,renovables,300000,no\n"
+)
+SPLIT_QUOTAS = (
+    "cuota,porcentaje_tarifa,porcentaje_peajes,porcentaje_cargos\ncomision,0,0,0.150\nsegundo_ciclo,0,0,0.001\n"
+)
+RANGES = "cuota,porcentaje_tarifa,porcentaje_peajes,desde_periodo,hasta_periodo\n"
+
+
+def test_a_split_year_and_its_releases(arguments, tmp_path):
+    split = arguments("cobertura", 12, SPLIT, SPLIT_COSTS, SPLIT_QUOTAS)
+    result = run(*split)
+    assert (column(result, "cuotas")[0], result["coeficiente"]) == ("453.00", "0.845197")
+    assert result["flujos"] == [
+        {"flujo": "transporte", "resultado": "-5000.00"},
+        {"flujo": "distribucion", "resultado": "-30000.00"},
+        {"flujo": "cargos", "resultado": "-100453.00"},
+    ]
+    (tmp_path / "r.csv").write_text("periodo,importe,flujo\n12,5000,transporte\n12,453,\n13,999,\n")
+    result = run(*split, "--releases", tmp_path / "r.csv")
+    assert [stream["resultado"] for stream in result["flujos"]] == ["0.00", "-30000.00", "-100000.00"]
+    assert result["desajuste"] == "-130000.00"
+    assert sum(float(t["importe"]) for t in result["transferencias"] if t["pagador"] == "DEPOSITO") == 5453
+
+
+def test_a_charge_that_ends_within_the_year(arguments):
+    result = run(*arguments("cobertura", 2, quotas=f"{RANGES}moratoria,5,10,,1\n"))
+    assert (column(result, "cuotas"), result["flujos"]) == (["50.00", "0.00", "0.00"], None)
+
+
 def test_a_file_as_a_spreadsheet_saves_it(arguments):
     declarations = (
         "Facturación\n\nEmpresa;Mes;Concepto;Importe (€);precio_eur_mwh;energia_mwh;perdidas_pct\n"
@@ -124,6 +159,10 @@ def test_the_table(arguments):
         ("1997", 2, {"declarations": DECLARATIONS + "A,1,coste_energia,1200\n"}, "suman 0,00 €"),
         ("1997", 2, {"costs": COSTS + "A,renovables,1,no\n"}, "no hay esa partida"),
         ("1997", 2, {"quotas": QUOTAS + "moratoria,1,1\n"}, "Está repetido"),
+        ("1997", 2, {"quotas": RANGES + "a,1,1,1,8\nA,1,1,8,\n"}, "se solapan"),
+        ("1997", 2, {"quotas": RANGES + "a,1,1,9,8\n"}, "antes de empezar"),
+        ("1997", 2, {"declarations": DECLARATIONS + "A,1,cargos,1\n"}, "no separa peajes y cargos"),
+        ("cobertura", 2, {"declarations": SPLIT + "A,1,facturacion_peajes,1\n"}, "Use peaje_transporte"),
         ("1997", 2, {"quotas": QUOTAS + "otra,96,1\n"}, "suman un 101 %"),
     ],
 )

@@ -1,6 +1,7 @@
 """No cent appears or disappears, whatever is declared."""
 
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal as D
 from fractions import Fraction
 
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from baremo.settlements.rules.amounts import added
 from baremo.settlements.rules.payments import share_unpaid
-from baremo.settlements.rules.records import DEPOSIT, Account, Concept, Cost, Inputs, Quota, Regime
+from baremo.settlements.rules.records import DEPOSIT, STREAM_OF, Account, Concept, Cost, Inputs, Quota, Regime, Stream
 from baremo.settlements.rules.sharing import NothingToShare, after, settle
 
 QUOTAS = (Quota("a", D("3.54"), D("1.003")), Quota("b", D("0.069"), D("0.201")))
@@ -74,6 +75,38 @@ def test_the_months_add_up_to_the_year_settled_at_once(regime, year):
         for index, position in enumerate(whole.positions):
             assert moved[position.key] == position.balance
             assert sum(result.positions[index].period_fixed or 0 for result in results) == (position.fixed or 0)
+
+
+streams = st.sampled_from([None, *Stream])
+split_month = st.dictionaries(st.sampled_from(list(STREAM_OF)), euros(0, 10**12), max_size=4)
+items = st.sampled_from(["transporte", "distribucion", "otra"])
+split_cost = st.builds(Cost, items, euros(-(10**8), 10**12), st.booleans(), stream=streams)
+split_party = st.tuples(st.dictionaries(st.integers(1, 15), split_month, max_size=3), st.lists(split_cost, max_size=3))
+release = st.builds(Cost, st.just("superavit"), euros(-(10**9), 10**12), period=st.integers(1, 15), stream=streams)
+CHANGING = (Quota("a", D(0), D("1.003"), D("0.15"), 1, 8), Quota("a", D(0), D("0.7"), D("0.001"), 9), QUOTAS[1])
+
+
+@given(st.dictionaries(st.sampled_from("ABCDE"), split_party, min_size=1), st.lists(release, max_size=3))
+def test_streams_add_up_to_the_mismatch_and_the_deposit_account_keeps_only_the_surplus(year, releases):
+    previous, moved = None, Counter()
+    for period in (1, 5, 8, 9, 12, 15):
+        accounts = tuple(
+            replace(account, by_period={m: amounts for m, amounts in year[account.key][0].items() if m <= period})
+            for account in inputs(Regime.COVERAGE, period, year).accounts
+        )
+        released = tuple(each for each in releases if each.period <= period)
+        try:
+            result = settle(
+                after(Inputs(Regime.COVERAGE, period, accounts, CHANGING, released, is_split=True), previous)
+            )
+        except NothingToShare:
+            continue
+        previous = result
+        moved.update(net(result.movements))
+        assert sum(stream.result for stream in result.streams) == result.mismatch
+        assert sum(stream.charged for stream in result.streams) == sum(p.charged for p in result.positions)
+        assert moved[DEPOSIT] + sum(each.amount for each in released) == max(result.mismatch, 0)
+        assert all(moved[position.key] == position.balance for position in result.positions)
 
 
 @given(year=parties)

@@ -1,5 +1,6 @@
 """Each rule, against a calculation by hand."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal as D
 
@@ -223,3 +224,15 @@ def test_the_calendar(scalars):
     # Fifteen days before 31 March. In 2001 that was a Saturday, so the term must end on Friday the 30th.
     limits = [Deadlines(number, Regime.DECREE, scalars, BusinessCalendar()).definitive for number in (1998, 2000)]
     assert limits == [date(1999, 3, 16), date(2001, 3, 15)]
+
+
+@pytest.mark.parametrize(("debt", "financed", "toll_rise"), [(0, 200, 0), (600, 120, 80)])
+def test_only_debt_since_2014_counts_towards_the_limit(scalars, debt, financed, toll_rise):
+    limits = replace(limits_for(D(14_400), D(debt), scalars, 2025), older_debt=D(798))
+    closing = settle(Inputs(Regime.COVERAGE, 15, (account("A", 14_400, ("x", 14_600)),), limits=limits)).closing
+    assert (closing.total_financed, closing.toll_rise) == (financed, toll_rise)
+
+
+def test_each_stream_s_charge_is_rounded_apart():
+    declared = dict.fromkeys((Concept.TRANSPORT_TOLL, Concept.DISTRIBUTION_TOLL, Concept.CHARGES), D("0.50"))
+    assert charges.charge(Account("A", "A", declared), Quota("a", D(0), D(1), on_charges=D(1))) == D("0.03")

@@ -56,7 +56,7 @@ def _closing_with_a_surplus(desk):
     office.pay(office.settle(1).transfers.all())
     charges.record_receipts(desk.officer, office.year, 1, {"UFD": D(15_000)}, date(2019, 11, 18))
     charges.compensate(desk.officer, office.year, Party.objects.get(key="VSE"), D(100), "Resolución sintética")
-    assert office.close().repaid
+    assert office.close().result.closing.surplus
 
 
 def _resolution(desk):

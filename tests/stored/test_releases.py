@@ -67,6 +67,8 @@ def test_the_first_release_s_decisions_replay_and_show_tampering_after_the_upgra
     replayed = server.does("replay")
     for count in ("Cálculos aprobados: 4.", "Liquidaciones aprobadas: 3.", "Cierres de los CTC aprobados: 1."):
         assert count in replayed
+    account = "from baremo.settlements.selectors.surplus import surpluses; print(surpluses()[2018].outflows)"
+    assert "Amortización de deuda, al aprobar LIQ-2018-03" in server.does("shell", "-c", account)
     old_projection = (
         "from baremo.cases.models import Case; from baremo.cases.decisions import CALCULATIONS; "
         "from baremo.remuneration.transmission.selectors.results import summary_of; "

@@ -56,10 +56,16 @@ class Cierre(Schema):
     financiacion: list[Financiacion]
 
 
+class Flujo(Schema):
+    flujo: str = Field(description="transporte, distribucion o cargos.")
+    resultado: Amount
+
+
 class LiquidacionCompleta(Schema):
     liquidacion: Liquidacion
     coeficiente: str | None
     desajuste: Amount | None
+    flujos: list[Flujo] | None = Field(description="Si el ejercicio separa peajes y cargos. Suman el desajuste.")
     sujetos: list[Posicion]
     transferencias: list[Transferencia]
     cierre: Cierre | None

@@ -3,7 +3,13 @@
 from decimal import Decimal
 from typing import Any
 
-from baremo.settlements.documents.tables import closing_table, movements_table, positions_table, summary_table
+from baremo.settlements.documents.tables import (
+    closing_table,
+    movements_table,
+    positions_table,
+    streams_table,
+    summary_table,
+)
 from baremo.settlements.rules.records import Closing, Position, Result
 
 
@@ -39,6 +45,7 @@ def as_json(result: Result) -> dict[str, Any]:
         "periodo": result.period,
         "coeficiente": _text(result.coefficient, 6),
         "desajuste": _text(result.mismatch),
+        "flujos": [{"flujo": s.stream.value, "resultado": _text(s.result)} for s in result.streams] or None,
         "sujetos": [position_json(position) for position in result.positions],
         "transferencias": [
             {"pagador": movement.payer, "perceptor": movement.payee, "importe": _text(movement.amount)}
@@ -49,6 +56,7 @@ def as_json(result: Result) -> dict[str, Any]:
 
 
 def as_text(result: Result) -> str:
-    tables = [summary_table(result), positions_table(result), movements_table(result.movements)]
+    streams = [streams_table(result)] if result.streams else []
+    tables = [summary_table(result), *streams, positions_table(result), movements_table(result.movements)]
     tables += [closing_table(result.closing)] if result.closing else []
     return "\n\n".join(table.as_text() for table in tables)

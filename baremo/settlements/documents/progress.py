@@ -6,6 +6,7 @@ from baremo.core.money import HUNDRED
 from baremo.core.output.series import SeriesChart, series_chart
 from baremo.core.output.tables import Heading, Link, Table, amount, code, figure
 from baremo.settlements.models import Settlement
+from baremo.settlements.rules.records import Stream
 
 
 def progress_charts(settlements: Sequence[Settlement]) -> list[SeriesChart]:
@@ -19,6 +20,10 @@ def progress_charts(settlements: Sequence[Settlement]) -> list[SeriesChart]:
     if latest[0].coefficient is None:
         fixed = {"Retribución fija": [settlement.income - settlement.costs for settlement in latest]}
         return [*charts, series_chart("Retribución fija acumulada, por periodo", labels, lines=fixed)]
+    if latest[0].result.streams:
+        results = [{found.stream: found.result for found in settlement.result.streams} for settlement in latest]
+        by_stream = {stream.label: [found[stream] for found in results] for stream in Stream}
+        charts.append(series_chart("Resultado acumulado de cada flujo, por periodo", labels, lines=by_stream))
     coverage = {"Cobertura": [(settlement.coefficient or 0) * HUNDRED for settlement in latest]}
     return [*charts, series_chart("Coeficiente de cobertura, por periodo", labels, lines=coverage, unit="%")]
 

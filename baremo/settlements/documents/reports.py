@@ -62,12 +62,13 @@ def _sheets(settlement: Settlement) -> dict[str, Table]:
     sheets = {
         "Diferencias": differences(settlement),
         "Sujetos": tables.positions_table(result),
+        "Flujos": tables.streams_table(result),
         "Transferencias": tables.movements_table(result.movements),
         "Retribución fija": tables.movements_table(fixed, "Pagos de retribución fija (€)"),
         "Financiación": tables.financing_table(result.closing) if result.closing else None,
         "Declarado": tables.declared_table(inputs),
         "Cuotas": tables.charges_table(inputs, result),
-        "Costes": tables.costs_table(inputs.accounts, result.period),
+        "Costes": tables.costs_table(inputs.accounts, result.period, inputs.is_split),
     }
     return {name: table for name, table in sheets.items() if table and table.rows}
 
@@ -88,7 +89,7 @@ def report_pdf(settlement: Settlement) -> bytes:
     annex = Annex(
         "Anexo. Detalle por sujeto",
         "Un saldo positivo se cobra, y uno negativo se paga.",
-        list(_sheets(settlement).values()),
+        [table for name, table in _sheets(settlement).items() if name != "Flujos"],
     )
     return _render(
         "report",
@@ -96,6 +97,7 @@ def report_pdf(settlement: Settlement) -> bytes:
         [annex],
         summary=tables.summary_table(settlement.result),
         steps=_steps_table(explain_system(settlement.inputs, settlement.result)),
+        streams=tables.streams_table(settlement.result),
         repaid=settlement.repaid,
         charts=progress_charts([*earlier, settlement]),
     )

@@ -10,6 +10,7 @@ from baremo.settlements.intake.terms import item_name
 from baremo.settlements.rules.amounts import accrued
 from baremo.settlements.rules.charges import quota_name
 from baremo.settlements.rules.records import Account, Closing, Concept, Cost, Inputs, Movement, Position, Result
+from baremo.settlements.rules.streams import stream_of
 
 Label = Callable[[str], str]
 """How a party's key is shown: on a page, as a link."""
@@ -64,6 +65,13 @@ def summary_table(result: Result) -> Table:
     return _facts(f"El sistema, acumulado hasta el periodo {result.period}", facts)
 
 
+def streams_table(result: Result) -> Table:
+    """It has no rows unless the year is split."""
+    names = ("Ingresos", "Cuotas", "Superávit liberado", "Costes devengados", "Resultado")
+    rows = [(s.stream.label, s.income, s.charged, s.released, s.costs, s.result) for s in result.streams]
+    return with_total("Peajes y cargos, por flujo (€)", [Heading("Flujo"), *map(amount, names)], rows)
+
+
 def positions_table(result: Result, label: Label = str) -> Table:
     figures = figures_of(result) | {"Saldo del periodo": lambda position: position.period_balance}
     rows = [(label(p.key), *(figure(p) for figure in figures.values())) for p in result.positions]
@@ -100,7 +108,7 @@ def declared_table(inputs: Inputs) -> Table:
 
 
 def charges_table(inputs: Inputs, result: Result) -> Table:
-    keys = [quota.key for quota in inputs.quotas]
+    keys = dict.fromkeys(quota.key for quota in inputs.quotas)
     rows: Rows = [
         (p.key, *(p.charges.get(key, ZERO) for key in keys), p.charged) for p in result.positions if p.charged
     ]
@@ -112,17 +120,21 @@ def _source(cost: Cost) -> str:
     return Link(cost.source, cost.url) if cost.url else cost.source
 
 
-def costs_table(accounts: Iterable[Account], period: int) -> Table:
+def costs_table(accounts: Iterable[Account], period: int, is_split: bool = False) -> Table:
     def accrual(cost: Cost) -> str:
         when = "Anual" if cost.period is None else f"Periodo {cost.period}"
         return f"{when}, prioritario" if cost.is_priority else when
 
+    def item(cost: Cost) -> list[str]:
+        return [item_name(cost.item), *([stream_of(cost).label] if is_split else [])]
+
     rows = [
-        (account.key, item_name(cost.item), _source(cost), accrual(cost), cost.amount, accrued(cost, period))
+        (account.key, *item(cost), _source(cost), accrual(cost), cost.amount, accrued(cost, period))
         for account in accounts
         for cost in account.costs
     ]
-    names = [_PARTY, Heading("Partida", 1.8), Heading("Origen", 3), Heading("Devengo", 1.3)]
+    stream = [Heading("Flujo")] if is_split else []
+    names = [_PARTY, Heading("Partida", 1.8), *stream, Heading("Origen", 3), Heading("Devengo", 1.3)]
     return with_total("Costes (€)", [*names, amount("Importe"), amount("Devengado")], rows)
 
 

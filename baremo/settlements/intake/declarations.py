@@ -6,10 +6,14 @@ from decimal import Decimal
 from typing import Any
 
 from baremo.core.formatting import euros
-from baremo.core.intake import Choice, Column, Number, Problem, Reading, Row, Schema, Unit
+from baremo.core.intake import BadValue, Choice, Column, Number, Problem, Reading, Row, Schema, Unit
+from baremo.core.intake.cells import Cell, shown
+from baremo.core.intake.fields import Conventions
+from baremo.core.text import fold
 from baremo.settlements.intake.fields import PARTY, Euros, Period
 from baremo.settlements.rules.amounts import added, energy_cost
 from baremo.settlements.rules.records import TERMS, Concept, Regime
+from baremo.settlements.rules.streams import concept_refusal
 
 NAME = "declaraciones"
 ENERGY_COLUMNS = (
@@ -37,9 +41,27 @@ def amounts_of(lines: list[Line]) -> dict[Concept, Decimal]:
     return added({line.concept: line.amount} for line in lines)
 
 
+class _ConceptOfTheYear(Choice):
+    """It tells a concept of the other kind of year from a misspelt one."""
+
+    def __init__(self, concepts: tuple[Concept, ...]) -> None:
+        names = {concept.label: concept for concept in concepts}
+        super().__init__(list(concepts), names, unknown="No es un concepto que se pueda declarar.")
+        self._known = {fold(spelling): concept for concept in Concept for spelling in (concept, concept.label)}
+        self._is_split = Concept.TOLLS not in concepts
+
+    def parse(self, cell: Cell, conventions: Conventions) -> str:
+        try:
+            return super().parse(cell, conventions)
+        except BadValue as unknown:
+            known = self._known.get(fold(shown(cell)))
+            if known and (refusal := concept_refusal(known, self._is_split)):
+                raise BadValue(refusal) from unknown
+            raise
+
+
 def declarations_schema(regime: Regime, party: Column = PARTY, concepts: tuple[Concept, ...] = TERMS) -> Schema:
-    names = {concept.label: concept for concept in concepts}
-    concept = Choice(list(concepts), names, unknown="No es un concepto que se pueda declarar.")
+    concept = _ConceptOfTheYear(concepts)
     amount = Column("importe", Euros(), "Importe", "En euros. Una corrección puede ser negativa.")
     return Schema(
         NAME,

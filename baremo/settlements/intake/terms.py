@@ -1,27 +1,44 @@
 """What the regulator sets for a year: costs, earmarked charges and parties."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from decimal import Decimal
+from itertools import combinations, islice
 from typing import Any
 
 from baremo.core.formatting import number
-from baremo.core.intake import Choice, Column, Flag, Number, Problem, Row, Schema, Text, Unit
+from baremo.core.intake import Choice, Column, Flag, Integer, Number, Problem, Row, Schema, Text, Unit
 from baremo.core.money import HUNDRED, ZERO, total
 from baremo.core.text import fold
 from baremo.settlements.intake.fields import PARTY, Euros, Iban, Name, Period
-from baremo.settlements.rules.charges import QUOTA_NAMES
-from baremo.settlements.rules.records import DISTRIBUTION, TRANSPORT, Cost, Profile, Quota, Regime
+from baremo.settlements.rules.charges import QUOTA_NAMES, quota_name
+from baremo.settlements.rules.records import (
+    DISTRIBUTION,
+    LAST_PERIOD,
+    LOSS_INCENTIVE,
+    TRANSPORT,
+    Cost,
+    Profile,
+    Quota,
+    Regime,
+    Stream,
+)
 
-COSTS, QUOTAS, MEMBERS = "costes", "cuotas", "sujetos"
-INCENTIVE, ANNUITY, SHORTFALL, SURPLUS = "incentivo_perdidas", "derechos_de_cobro", "deficit_anterior", "superavit"
+COSTS, QUOTAS, MEMBERS, DEBTS = "costes", "cuotas", "sujetos", "deudas"
+INCENTIVE, ANNUITY, SHORTFALL, SURPLUS = LOSS_INCENTIVE, "derechos_de_cobro", "deficit_anterior", "superavit"
+OTHER_DEBT = "otras_deudas"
 ACTIVITIES = {TRANSPORT: "Transporte", DISTRIBUTION: "Distribución"}
 ITEM_NAMES = ACTIVITIES | {
     INCENTIVE: "Incentivo de pérdidas",
     ANNUITY: "Derechos de cobro del déficit",
+    OTHER_DEBT: "Anualidades de otras deudas",
     SHORTFALL: "Déficit de un ejercicio anterior",
     SURPLUS: "Superávit de un ejercicio anterior",
 }
 _RATE = Number(Unit.PERCENT, maximum=100)
+_SOURCE = Column("fuente", Text(300), "Fuente", "La disposición que lo reconoce.", ("referencia",))
+SPLIT_COLUMNS = ("flujo", "porcentaje_cargos")
+"""They mean nothing in a year that is not split."""
 
 
 def item_name(item: str) -> str:
@@ -48,7 +65,8 @@ def costs_schema(regime: Regime, party: Column = PARTY) -> Schema:
                 "Periodo",
                 "Solo para un coste que llega mes a mes: el importe se devenga entero en ese periodo.",
             ),
-            Column("fuente", Text(300), "Fuente", "La disposición que lo reconoce.", ("referencia",)),
+            _SOURCE,
+            Column("flujo", Choice(Stream), "Flujo", "Si se separan peajes y cargos. En blanco, el de su partida."),
         ),
     )
 
@@ -57,17 +75,46 @@ def cost_from(values: Mapping[str, Any], regime: Regime) -> Cost:
     """The 1997 regime pays every cost in full, so none has priority."""
     is_priority = regime is Regime.COVERAGE and values.get("prioritario", False)
     return Cost(
-        values["partida"], values["importe_anual"], is_priority, values.get("periodo"), values.get("fuente", "")
+        values["partida"],
+        values["importe_anual"],
+        is_priority=is_priority,
+        period=values.get("periodo"),
+        source=values.get("fuente", ""),
+        stream=Stream(values["flujo"]) if values.get("flujo") else None,
     )
 
 
-def repeated_costs(rows: list[Row]) -> Iterator[Problem]:
+def split_only_faults(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    """For a year that is not split."""
+    used = {column for values in rows for column in SPLIT_COLUMNS if values.get(column)}
+    return [f"Este ejercicio no separa peajes y cargos: deje en blanco «{column}»." for column in sorted(used)]
+
+
+RELEASES_SCHEMA = Schema(
+    "liberaciones",
+    (
+        Column("periodo", Period(Regime.COVERAGE), "Periodo", "Cuenta desde él.", ("mes",), required=True),
+        Column("importe", Euros(0), "Importe", "En euros.", required=True),
+        Column("flujo", Choice(Stream), "Flujo", "En blanco, cargos."),
+    ),
+)
+
+
+def release_from(values: Mapping[str, Any]) -> Cost:
+    return Cost(SURPLUS, values["importe"], period=values["periodo"], stream=values.get("flujo"))
+
+
+def _repeated(rows: list[Row], name: str, others: tuple[str, ...], what: str) -> Iterator[Problem]:
+    """Rows with any spelling of the same `name`, and the same `others`."""
     first_rows: dict[tuple[object, ...], int] = {}
     for number_, values in rows:
-        first = first_rows.setdefault((values["sujeto"], fold(values["partida"]), values.get("periodo")), number_)
+        first = first_rows.setdefault((fold(values[name]), *map(values.get, others)), number_)
         if first != number_:
-            message = f"Esa partida de {values['sujeto']} ya figura en la fila {first}."
-            yield Problem(message, number_, "partida", values["partida"])
+            yield Problem(f"{what.format_map(values)} ya figura en la fila {first}.", number_, name, values[name])
+
+
+def repeated_costs(rows: list[Row]) -> Iterator[Problem]:
+    return _repeated(rows, "partida", ("sujeto", "periodo"), "Esa partida de {sujeto}")
 
 
 QUOTAS_SCHEMA = Schema(
@@ -76,8 +123,10 @@ QUOTAS_SCHEMA = Schema(
         Column("cuota", Name(QUOTA_NAMES), "Cuota", f"Las de 1997 son {', '.join(QUOTA_NAMES)}.", required=True),
         Column("porcentaje_tarifa", _RATE, "Porcentaje sobre tarifa", aliases=("tarifa",), header_required=True),
         Column("porcentaje_peajes", _RATE, "Porcentaje sobre peajes", aliases=("peajes",), header_required=True),
+        Column("porcentaje_cargos", _RATE, "Porcentaje sobre cargos", "Si se separan peajes y cargos.", ("cargos",)),
+        Column("desde_periodo", Integer(1, LAST_PERIOD), "Desde el periodo", "En blanco, el primero.", ("desde",)),
+        Column("hasta_periodo", Integer(1, LAST_PERIOD), "Hasta el periodo", "En blanco, el último.", ("hasta",)),
     ),
-    unique=("cuota",),
 )
 
 
@@ -87,21 +136,65 @@ def quotas_schema(party: Column) -> Schema:
 
 
 def quota_from(values: Mapping[str, Any]) -> Quota:
-    return Quota(values["cuota"], values.get("porcentaje_tarifa", ZERO), values.get("porcentaje_peajes", ZERO))
+    return Quota(
+        values["cuota"],
+        on_tariffs=values.get("porcentaje_tarifa", ZERO),
+        on_tolls=values.get("porcentaje_peajes", ZERO),
+        on_charges=values.get("porcentaje_cargos", Decimal(0)),
+        first_period=values.get("desde_periodo", 1),
+        last_period=values.get("hasta_periodo", LAST_PERIOD),
+    )
 
 
 def blank_rates(rows: list[Row]) -> Iterator[Problem]:
     for row in rows:
         for column in ("porcentaje_tarifa", "porcentaje_peajes"):
-            if column not in row.values:
+            if column not in row.values and "porcentaje_cargos" not in row.values:
                 yield Problem("Está en blanco, y se toma como 0 %.", row.number, column)
 
 
 def excessive_quotas(quotas: list[Quota]) -> Iterator[Problem]:
-    sums = {"tarifa": total(q.on_tariffs for q in quotas), "peajes": total(q.on_tolls for q in quotas)}
-    for base, percent in sums.items():
+    for base, rate in {"tarifa": "on_tariffs", "peajes": "on_tolls", "cargos": "on_charges"}.items():
+        percent = max(total(getattr(q, rate) for q in quotas if m in q.periods) for m in range(1, LAST_PERIOD + 1))
         if percent > HUNDRED:
             yield Problem(f"Las cuotas sobre {base} suman un {number(percent)} %, más que toda la facturación.")
+
+
+def period_problems(quotas: list[Quota], rows: list[Row] | None = None) -> Iterator[Problem]:
+    """Rates that end before they start, or that overlap others of their charge. `rows` are where they were read."""
+    numbers = [row.number for row in rows] if rows else [None] * len(quotas)
+    by_charge: dict[str, list[tuple[Quota, int | None]]] = {}
+    for quota, row in zip(quotas, numbers, strict=True):
+        by_charge.setdefault(fold(quota.key), []).append((quota, row))
+        if not quota.periods:
+            message = f"«{quota_name(quota.key)}» acaba en el periodo {quota.last_period}, antes de empezar."
+            yield Problem(message, row, "hasta_periodo")
+    for own in by_charge.values():
+        clashes = ((a, b, row) for (a, _), (b, row) in combinations(own, 2) if set(a.periods) & set(b.periods))
+        for earlier, later, row in islice(clashes, 1):
+            if earlier.periods == later.periods:
+                yield Problem(f"Está repetido: «{quota_name(later.key)}», para {later.span}.", row, "cuota")
+            else:
+                message = f"Los porcentajes de «{quota_name(later.key)}» se solapan: {earlier.span}, y {later.span}."
+                yield Problem(f"{message} Haga que un tramo acabe antes de que empiece el otro.", row, "desde_periodo")
+
+
+def debts_schema(party: Column) -> Schema:
+    return Schema(
+        DEBTS,
+        (
+            Column("deuda", Name({}), "Deuda", "Su nombre, como Fondo de titulización.", required=True),
+            Column("ejercicio", Integer(1998, 2100), "Ejercicio", aliases=("año", "anio"), required=True),
+            replace(party, help="Quien cobra la anualidad."),
+            Column("anualidad", Euros(0), "Anualidad", "Lo que el sistema paga ese año, en euros.", required=True),
+            Column("pendiente", Euros(0), "Pendiente", "Lo que se debe a 31 de diciembre, en euros.", required=True),
+            _SOURCE,
+        ),
+    )
+
+
+def repeated_debts(rows: list[Row]) -> Iterator[Problem]:
+    return _repeated(rows, "deuda", ("ejercicio",), "El ejercicio {ejercicio} de esa deuda")
 
 
 def members_schema(party: Column) -> Schema:

@@ -8,8 +8,9 @@ from django.urls import reverse
 from msgspec import convert
 
 from baremo.core.models import Audited, Party, Upload
+from baremo.core.money import from_cents
 from baremo.settlements.intake.declarations import Line, amounts_of
-from baremo.settlements.models.base import AmountEntry, Entry
+from baremo.settlements.models.base import AmountEntry, Entry, Extended
 from baremo.settlements.models.years import Year
 from baremo.settlements.rules.records import Concept
 
@@ -47,7 +48,7 @@ class Declaration(Entry):
         return amounts_of(self.lines)
 
 
-class CostEntry(AmountEntry, Audited):
+class CostEntry(AmountEntry, Extended):
     year = models.ForeignKey(Year, models.PROTECT, related_name="costs")
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
     item = models.CharField(max_length=64)
@@ -57,7 +58,9 @@ class CostEntry(AmountEntry, Audited):
     indexing = models.TextField(blank=True)
     """The workings of a provisional amount."""
     upload = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
+    stream = models.CharField(max_length=20, blank=True)
 
+    later_field = "stream"
     sealed = ("year_id", "party_id", "item", "period", "is_priority", "amount_cents")
 
     class Meta:
@@ -75,3 +78,48 @@ class OnAccount(AmountEntry, Audited):
 
     class Meta:
         ordering = ["pk"]
+
+
+class DebtEntry(AmountEntry, Audited):
+    """One year of a debt that is not a collection right of the register. Its amount is that year's annuity."""
+
+    name = models.CharField(max_length=64)
+    year_number = models.PositiveSmallIntegerField()
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    outstanding_cents = models.BigIntegerField()
+    source = models.CharField(max_length=300, blank=True)
+
+    predates_seals = False
+    sealed = ("name", "year_number", "party_id", "amount_cents", "outstanding_cents", "entered_by_id")
+
+    class Meta:
+        ordering = ["pk"]
+
+    @property
+    def outstanding(self) -> Decimal:
+        """At 31 December."""
+        return from_cents(self.outstanding_cents)
+
+
+class InstalmentPlan(Entry, Audited):
+    """Spreads one party's difference on one item of a closed year over equal yearly parts."""
+
+    year_number = models.PositiveSmallIntegerField()
+    item = models.CharField(max_length=64)
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    first_year = models.PositiveSmallIntegerField()
+    count = models.PositiveSmallIntegerField()
+    carried_cents = models.BigIntegerField()
+    """What settlements had carried of the difference before the plan, which is not spread."""
+    source = models.CharField(max_length=300)
+
+    predates_seals = False
+    sealed = ("year_number", "item", "party_id", "first_year", "count", "carried_cents", "entered_by_id")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        if self.count == 1:
+            return f"Un solo plazo, en {self.first_year}"
+        return f"{self.count} plazos anuales, de {self.first_year} a {self.first_year + self.count - 1}"

@@ -56,7 +56,7 @@ class Settlement(Entry):
     number = models.PositiveSmallIntegerField(null=True)
     due_on = models.DateField(null=True)
     debt_cents = models.JSONField(default=dict)
-    """By party key, what a closing put into its collection right; for the deposit account, the debt that it repaid."""
+    """By party key, what a closing put into its collection right. For the deposit account, what 0.1.0 prepaid."""
     right_url = models.CharField(max_length=200, blank=True)
 
     class Meta:
@@ -102,7 +102,7 @@ class Settlement(Entry):
 
     @cached_property
     def inputs(self) -> Inputs:
-        return convert(self.stored_inputs, Inputs)
+        return convert(self.stored_inputs, Inputs, str_keys=True)
 
     @cached_property
     def result(self) -> Result:

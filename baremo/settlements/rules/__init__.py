@@ -2,5 +2,8 @@
 
 from baremo.core.rule_corrections import RuleCorrection
 
-VERSION = "1"
-CORRECTIONS: tuple[RuleCorrection, ...] = ()
+VERSION = "2"
+DEBT_SINCE_2014 = RuleCorrection(
+    "para el límite del 5 % solo cuenta la deuda acumulada desde 2014 (Ley 24/2013, disposición adicional sexta.1)", 2
+)
+CORRECTIONS: tuple[RuleCorrection, ...] = (DEBT_SINCE_2014,)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from statistics import median
 
 from baremo.core.money import HUNDRED, ONE, ZERO, cents, total
-from baremo.settlements.rules.records import COST_TERMS, INCOME_TERMS, MONTHS, Amounts, Concept, Cost
+from baremo.settlements.rules.records import ALL_INCOME, COST_TERMS, MONTHS, Amounts, Concept, Cost
 
 _MONTHS_COMPARED = 6
 
@@ -20,7 +20,7 @@ def added(declarations: Iterable[Amounts]) -> dict[Concept, Decimal]:
 
 def liquidable(declared: Amounts, charged: Decimal) -> Decimal:
     """Annex I.2 and I.8: L."""
-    income = total(declared.get(concept, ZERO) for concept in INCOME_TERMS)
+    income = total(declared.get(concept, ZERO) for concept in ALL_INCOME)
     return income - charged - total(declared.get(concept, ZERO) for concept in COST_TERMS)
 
 
@@ -34,6 +34,17 @@ def accrued(cost: Cost, period: int) -> Decimal:
     if cost.period is None:
         return cents(cost.amount * min(period, MONTHS) / MONTHS)
     return cost.amount if cost.period <= period else ZERO
+
+
+def instalment(difference: Decimal, applied: Decimal, number: int, count: int) -> Decimal:
+    """What brings a difference up to its `number`th of `count` equal parts, when some has been `applied` already.
+
+    Two years are open at once, so an earlier one never takes back what a later one has applied.
+    """
+    if number >= count:
+        return difference - applied
+    due = cents(difference * number / count) - applied
+    return due if number > 0 and due * difference > 0 else ZERO
 
 
 def _price_index(cpi_percent: Decimal) -> Decimal:

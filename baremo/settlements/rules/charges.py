@@ -6,9 +6,10 @@ from decimal import ROUND_DOWN, Decimal
 
 from baremo.core.errors import UserError
 from baremo.core.formatting import number
-from baremo.core.money import HUNDRED, ONE, ZERO, cents
+from baremo.core.money import HUNDRED, ONE, ZERO, cents, total
 from baremo.core.parameters.values import Scalars
-from baremo.settlements.rules.records import Account, Concept, Profile, Quota
+from baremo.settlements.rules.amounts import added
+from baremo.settlements.rules.records import STREAM_OF, Account, Amounts, Concept, Profile, Quota, Stream
 
 MORATORIUM, COMPENSATIONS = "moratoria_nuclear", "compensaciones_especificas"
 QUOTA_NAMES = {
@@ -33,26 +34,59 @@ def owes(profile: Profile, quota: Quota) -> bool:
     return quota.key == MORATORIUM if profile is Profile.PRODUCER else profile is not Profile.INTERNATIONAL
 
 
+def billed(account: Account, quota: Quota) -> Amounts:
+    """What the party has declared for the periods that those rates cover."""
+    if quota.is_whole_year:
+        return account.declared
+    if account.declared and not account.by_period:
+        raise ValueError(f"{quota.key} changes within the year, and {account.key} has no figures by period")
+    return added(amounts for period, amounts in account.by_period.items() if period in quota.periods)
+
+
+def split_rates(quota: Quota) -> dict[Concept, Decimal]:
+    tolls = dict.fromkeys((Concept.TRANSPORT_TOLL, Concept.DISTRIBUTION_TOLL), quota.on_tolls)
+    return tolls | {Concept.CHARGES: quota.on_charges}
+
+
+def _rounded(account: Account, hundredfold: Decimal) -> Decimal:
+    if account.profile is Profile.SMALL:
+        hundredfold = max(hundredfold, ZERO) * account.reducer
+    return cents(hundredfold / HUNDRED)
+
+
+def charge_by_stream(account: Account, quota: Quota) -> dict[Stream, Decimal]:
+    """In a split year each stream's part is rounded apart."""
+    base = billed(account, quota)
+    return {STREAM_OF[c]: _rounded(account, base.get(c, ZERO) * rate) for c, rate in split_rates(quota).items()}
+
+
 def charge(account: Account, quota: Quota) -> Decimal:
     """Art. 6. A small distributor deducts what its purchases included (sixth transitional), then takes its reducer."""
-    tariff, tolls = account.declared.get(Concept.TARIFF, ZERO), account.declared.get(Concept.TOLLS, ZERO)
+    base = billed(account, quota)
+    tariff, tolls = base.get(Concept.TARIFF, ZERO), base.get(Concept.TOLLS, ZERO)
     if account.profile is Profile.PRODUCER:
-        tolls += account.declared.get(Concept.PRODUCER_SALES, ZERO)
-    owed = tariff * quota.on_tariffs + tolls * quota.on_tolls
+        tolls += base.get(Concept.PRODUCER_SALES, ZERO)
     if account.profile is Profile.SMALL:
-        owed = max(owed - account.declared.get(Concept.PURCHASES, ZERO) * quota.on_tariffs, ZERO) * account.reducer
-    return cents(owed / HUNDRED)
+        tariff -= base.get(Concept.PURCHASES, ZERO)
+    unsplit = _rounded(account, tariff * quota.on_tariffs + tolls * quota.on_tolls)
+    return unsplit + total(charge_by_stream(account, quota).values())
 
 
 def charges(account: Account, quotas: Iterable[Quota]) -> dict[str, Decimal]:
-    return {quota.key: charge(account, quota) for quota in quotas if owes(account.profile, quota)}
+    owed: dict[str, Decimal] = {}
+    for quota in quotas:
+        if owes(account.profile, quota):
+            owed[quota.key] = owed.get(quota.key, ZERO) + charge(account, quota)
+    return owed
 
 
 def charged_on_sales(account: Account, quotas: Iterable[Quota]) -> Decimal:
     """A producer's sales are no income of the system, so it bears their charge itself."""
     if account.profile is not Profile.PRODUCER:
         return ZERO
-    without_sales = replace(account, declared=account.declared | {Concept.PRODUCER_SALES: ZERO})
+    no_sales = {Concept.PRODUCER_SALES: ZERO}
+    by_period = {period: amounts | no_sales for period, amounts in account.by_period.items()}
+    without_sales = replace(account, declared=account.declared | no_sales, by_period=by_period)
     return sum((charge(account, q) - charge(without_sales, q) for q in quotas if owes(account.profile, q)), ZERO)
 
 

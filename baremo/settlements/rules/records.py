@@ -11,7 +11,12 @@ from baremo.core.parameters.values import Parameter
 
 DEPOSIT = "DEPOSITO"
 MONTHS = 12
-TRANSPORT, DISTRIBUTION = "transporte", "distribucion"
+LAST_PERIOD = 15
+TRANSPORT, DISTRIBUTION, LOSS_INCENTIVE = "transporte", "distribucion", "incentivo_perdidas"
+RIGHT_UNIT = Decimal(10)
+"""A collection right is stated in thousands of euros with two decimals."""
+FIRST_LIMITED_YEAR = 2014
+"""The limits of Ley 24/2013 art. 19 count debt from this year on (sixth additional provision, 1)."""
 
 
 class Regime(StrEnum):
@@ -25,16 +30,35 @@ class Regime(StrEnum):
     @property
     def closing_period(self) -> int:
         """The definitive settlement of 1997 covers the same twelve periods again."""
-        return 12 if self is Regime.DECREE else 15
+        return 12 if self is Regime.DECREE else LAST_PERIOD
 
     @property
     def label(self) -> str:
         return "Real Decreto 2017/1997" if self is Regime.DECREE else "Cobertura (Ley 24/2013)"
 
 
+class Stream(StrEnum):
+    """What consumers pay apart since June 2021 (Real Decreto 148/2021 art. 2)."""
+
+    TRANSPORT = "transporte"
+    DISTRIBUTION = "distribucion"
+    CHARGES = "cargos"
+
+    @property
+    def label(self) -> str:
+        return "Distribución" if self is Stream.DISTRIBUTION else self.capitalize()
+
+
 class Concept(StrEnum):
     TARIFF = "facturacion_tarifa"
     TOLLS = "facturacion_peajes"
+    TRANSPORT_TOLL = "peaje_transporte"
+    DISTRIBUTION_TOLL = "peaje_distribucion"
+    CHARGES = "cargos"
+    CAPACITY = "pagos_capacidad"
+    CO2_AUCTIONS = "subastas_co2"
+    ENERGY_TAXES = "ley_15_2012"
+    CONTRIBUTIONS = "otras_aportaciones"
     OTHER_INCOME = "otros_ingresos"
     INTERCONNECTIONS = "interconexiones"
     TOLLS_PAID = "peajes_pagados"
@@ -51,6 +75,13 @@ class Concept(StrEnum):
 _CONCEPT_LABELS = {
     Concept.TARIFF: "Facturación a tarifa",
     Concept.TOLLS: "Facturación de peajes",
+    Concept.TRANSPORT_TOLL: "Peaje de transporte",
+    Concept.DISTRIBUTION_TOLL: "Peaje de distribución",
+    Concept.CHARGES: "Cargos",
+    Concept.CAPACITY: "Pagos por capacidad",
+    Concept.CO2_AUCTIONS: "Subastas de CO2",
+    Concept.ENERGY_TAXES: "Tributos de la Ley 15/2012",
+    Concept.CONTRIBUTIONS: "Otras aportaciones",
     Concept.OTHER_INCOME: "Otros ingresos",
     Concept.INTERCONNECTIONS: "Interconexiones",
     Concept.TOLLS_PAID: "Peajes pagados",
@@ -62,7 +93,21 @@ _CONCEPT_LABELS = {
 INCOME_TERMS = (Concept.TARIFF, Concept.TOLLS, Concept.OTHER_INCOME, Concept.INTERCONNECTIONS)
 COST_TERMS = (Concept.TOLLS_PAID, Concept.ENERGY, Concept.SPECIAL_REGIME)
 TERMS = INCOME_TERMS + COST_TERMS
-"""The terms of L. The other concepts only bear on the earmarked charges."""
+"""The terms of L in a year that is not split. Purchases and a producer's sales only bear on the earmarked charges."""
+STREAM_OF = {
+    Concept.TRANSPORT_TOLL: Stream.TRANSPORT,
+    Concept.INTERCONNECTIONS: Stream.TRANSPORT,
+    Concept.DISTRIBUTION_TOLL: Stream.DISTRIBUTION,
+    Concept.CHARGES: Stream.CHARGES,
+    Concept.CAPACITY: Stream.CHARGES,
+    Concept.CO2_AUCTIONS: Stream.CHARGES,
+    Concept.ENERGY_TAXES: Stream.CHARGES,
+    Concept.CONTRIBUTIONS: Stream.CHARGES,
+    Concept.OTHER_INCOME: Stream.CHARGES,
+}
+"""The terms of L in a split year, all of them income."""
+SPLIT_ONLY = tuple(concept for concept in STREAM_OF if concept not in TERMS)
+ALL_INCOME = tuple(concept for concept in Concept if concept in INCOME_TERMS or concept in STREAM_OF)
 
 Amounts = Mapping[Concept, Decimal]
 
@@ -82,11 +127,32 @@ class Profile(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Quota:
-    """An earmarked charge, with its rates in percent."""
+    """An earmarked charge's rates, in percent, on the billing of some periods."""
 
     key: str
     on_tariffs: Decimal
     on_tolls: Decimal
+    on_charges: Decimal = Decimal(0)
+    first_period: int = 1
+    last_period: int = LAST_PERIOD
+
+    @property
+    def periods(self) -> range:
+        return range(self.first_period, self.last_period + 1)
+
+    @property
+    def is_whole_year(self) -> bool:
+        return len(self.periods) == LAST_PERIOD
+
+    @property
+    def is_nil(self) -> bool:
+        return not (self.on_tariffs or self.on_tolls or self.on_charges)
+
+    @property
+    def span(self) -> str:
+        if self.first_period == self.last_period:
+            return f"periodo {self.first_period}"
+        return "todo el ejercicio" if self.is_whole_year else f"periodos {self.first_period} a {self.last_period}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +166,8 @@ class Cost:
     url: str = ""
     reference: str = ""
     """Names the row of another app that it comes from."""
+    stream: Stream | None = None
+    """In a split year, in place of the one that its item implies."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,14 +184,18 @@ class Account:
     settled: Decimal = ZERO
     """Its cumulative balance in the previous settlement."""
     settled_fixed: Decimal = ZERO
+    by_period: dict[int, dict[Concept, Decimal]] = field(default_factory=dict)
+    """`declared`, period by period. Needed only if a charge's rates change within the year."""
 
 
 @dataclass(frozen=True, slots=True)
 class Limits:
     estimated_income: Decimal
     debt: Decimal
+    """Of 2014 and later. Version 1 of the rules sealed all debt here."""
     shortfall_limit: Parameter
     debt_limit: Parameter
+    older_debt: Decimal = ZERO
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,9 +205,11 @@ class Inputs:
     accounts: tuple[Account, ...]
     quotas: tuple[Quota, ...] = ()
     brought_forward: tuple[Cost, ...] = ()
-    """Earlier years' surpluses, which the deposit account holds."""
+    """Surpluses released into this year, which the deposit account holds. What is released out of it is negative."""
     limits: Limits | None = None
     """Only for a closing settlement."""
+    is_split: bool = False
+    """Whether tolls and charges are three streams."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -191,6 +265,19 @@ class Closing:
 
 
 @dataclass(frozen=True, slots=True)
+class StreamResult:
+    stream: Stream
+    income: Decimal
+    charged: Decimal
+    released: Decimal
+    costs: Decimal
+
+    @property
+    def result(self) -> Decimal:
+        return self.income - self.charged + self.released - self.costs
+
+
+@dataclass(frozen=True, slots=True)
 class Result:
     period: int
     positions: tuple[Position, ...]
@@ -202,6 +289,7 @@ class Result:
     coefficient: Decimal | None = None
     mismatch: Decimal | None = None
     closing: Closing | None = None
+    streams: tuple[StreamResult, ...] = ()
 
     @property
     def costs(self) -> Decimal:

@@ -8,10 +8,12 @@ from baremo.core.errors import UserError
 from baremo.core.formatting import euros
 from baremo.core.money import ONE, ZERO, apportion, cents, total
 from baremo.core.parameters.values import Scalars
+from baremo.settlements.rules import DEBT_SINCE_2014
 from baremo.settlements.rules.amounts import accrued, liquidable
 from baremo.settlements.rules.charges import charged_on_sales, charges
 from baremo.settlements.rules.payments import clear
 from baremo.settlements.rules.records import TRANSPORT, Account, Closing, Inputs, Limits, Position, Regime, Result
+from baremo.settlements.rules.streams import stream_results
 
 
 class NothingToShare(UserError):
@@ -30,6 +32,7 @@ def settle(inputs: Inputs) -> Result:
     result = _by_decree(result, inputs) if inputs.regime is Regime.DECREE else _by_coverage(result)
     positions = tuple(_since_previous(p, account) for p, account in zip(result.positions, accounts, strict=True))
     result = replace(result, positions=positions, movements=clear({p.key: p.period_balance for p in positions}))
+    result = replace(result, streams=stream_results(inputs)) if inputs.is_split else result
     return replace(result, closing=close(result, inputs.limits)) if inputs.limits else result
 
 
@@ -116,15 +119,16 @@ def close(result: Result, limits: Limits) -> Closing:
     shortfall = max(result.costs - result.income, ZERO)
     shortfall_cap = cents(limits.estimated_income * limits.shortfall_limit.fraction)
     debt_cap = cents(limits.estimated_income * limits.debt_limit.fraction)
+    debt = limits.debt if DEBT_SINCE_2014.applies else limits.debt + limits.older_debt
     weights = {position.key: position.other for position in result.positions if position.other > 0}
-    financed = min(shortfall, shortfall_cap, max(debt_cap - limits.debt, ZERO)) if weights else ZERO
+    financed = min(shortfall, shortfall_cap, max(debt_cap - debt, ZERO)) if weights else ZERO
     return Closing(
         shortfall=shortfall,
         surplus=max(result.income - result.costs, ZERO),
         shortfall_cap=shortfall_cap,
         debt_cap=debt_cap,
         financed={key: part for key, part in apportion(financed, weights).items() if part},
-        toll_rise=shortfall - financed + max(limits.debt - debt_cap, ZERO),
+        toll_rise=shortfall - financed + max(debt - debt_cap, ZERO),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from django.urls import reverse
 from django.utils import timezone
 
 from baremo.cases.models import Case, State
@@ -17,11 +18,12 @@ from baremo.deficit.selectors.payments import charged_to
 from baremo.remuneration.losses.selectors.adopted import adopted_incentives
 from baremo.remuneration.transmission.models import CompanyFigures
 from baremo.remuneration.transmission.selectors.inputs import PROCEDURE_KEY as TRANSMISSION
-from baremo.settlements.intake.terms import ANNUITY, INCENTIVE
-from baremo.settlements.models import CostEntry, Year
-from baremo.settlements.rules.records import MONTHS, TRANSPORT, Cost, Regime
+from baremo.settlements.intake.terms import ANNUITY, INCENTIVE, OTHER_DEBT
+from baremo.settlements.models import CostEntry, DebtEntry, Year
+from baremo.settlements.rules.records import MONTHS, TRANSPORT, Cost, Regime, Stream
+from baremo.settlements.selectors.debts import debt_entries
 
-PAYMENT, RECOGNISED = "pago:", "reconocido"
+PAYMENT, RECOGNISED, DEBT = "pago:", "reconocido", "deuda"
 """How a cost's `reference` starts, by where it comes from."""
 Costs = list[tuple[str, Cost]]
 """Each with its party's key."""
@@ -92,6 +94,18 @@ def holder_costs(year: Year, period: int) -> Costs:
     ]
 
 
+def debt_costs(year: Year) -> Costs:
+    def cost(entry: DebtEntry) -> Cost:
+        source, url = (
+            ". ".join(filter(None, [entry.name, entry.source])),
+            reverse("settlements:debt", args=[year.number]),
+        )
+        return Cost(OTHER_DEBT, entry.amount, is_priority=True, source=source, url=url, reference=DEBT)
+
+    entries = debt_entries().values() if year.regime is Regime.COVERAGE else ()
+    return [(entry.party.key, cost(entry)) for entry in entries if entry.year_number == year.number and entry.amount]
+
+
 def series_of(entry: CostEntry) -> tuple[int, str, int | None]:
     return entry.party_id, fold(entry.item), entry.period
 
@@ -108,11 +122,16 @@ def entered_source(entry: CostEntry) -> str:
     return entry.source or ("Importado de un fichero" if entry.upload_id else "Introducido por el instructor")
 
 
+def _entered_cost(entry: CostEntry) -> Cost:
+    stream = Stream(entry.stream) if entry.stream else None
+    return Cost(entry.item, entry.amount, entry.is_priority, entry.period, entered_source(entry), stream=stream)
+
+
 def with_entered(year: Year, linked: Costs) -> Costs:
     """A recognised amount takes the place of whatever was entered for that party and item."""
     replaced = {(key, cost.item) for key, cost in linked if cost.reference == RECOGNISED}
     entered = [
-        (entry.party.key, Cost(entry.item, entry.amount, entry.is_priority, entry.period, entered_source(entry)))
+        (entry.party.key, _entered_cost(entry))
         for entry in entries_in_force(year).values()
         if (entry.party.key, entry.item) not in replaced
     ]

@@ -8,17 +8,17 @@ from functools import cached_property
 
 from baremo.core.formatting import counted, listing
 from baremo.core.models import Party
-from baremo.core.money import ONE, ZERO, total
+from baremo.core.money import ONE, ZERO
 from baremo.core.parameters.store import current_set
 from baremo.core.parameters.values import Scalars
 from baremo.deficit.models import Right
-from baremo.deficit.selectors.rights import Standing
 from baremo.settlements import rules
 from baremo.settlements.models import Member, Reducer, Settlement, Year
 from baremo.settlements.rules.charges import REDUCER_YEARS, is_exempt
 from baremo.settlements.rules.records import DEPOSIT, Account, Cost, Inputs, Limits, Profile, Quota, Regime
 from baremo.settlements.rules.sharing import after, limits_for
-from baremo.settlements.selectors import carried, costs
+from baremo.settlements.selectors import carried, costs, surplus
+from baremo.settlements.selectors.debts import debt_before
 from baremo.settlements.selectors.declarations import Control, Declared
 from baremo.settlements.selectors.years import approved, closing_of, scalars, unconfirmed_accounts
 
@@ -39,16 +39,25 @@ def reducer_of(member: Member, year: int, reducers: dict[int, Reducer], terms: S
 
 
 def quotas_of(year: Year) -> tuple[Quota, ...]:
-    return tuple(quota for charge in year.charges.all() if (quota := charge.quota).on_tariffs or quota.on_tolls)
+    return tuple(quota for charge in year.charges.all() for quota in charge.quotas if not quota.is_nil)
 
 
 def account_maker(year: Year, declared: Declared) -> Callable[[Member, int], Account]:
     """Gives a member's account through a period, with no costs: enough to work out its earmarked charges."""
     reducers, terms = reducers_in(year.number), scalars()
+    rates_change = any(not quota.is_whole_year for quota in quotas_of(year))
 
     def account(member: Member, period: int) -> Account:
         party, reducer = member.party, reducer_of(member, year.number, reducers, terms)
-        return Account(party.key, party.name, declared.through(party.pk, period), (), Profile(member.profile), reducer)
+        months = declared.of(party.pk).items() if rates_change else ()
+        return Account(
+            party.key,
+            party.name,
+            declared.through(party.pk, period),
+            profile=Profile(member.profile),
+            reducer=reducer,
+            by_period={month: found.amounts for month, found in months if month <= period},
+        )
 
     return account
 
@@ -59,7 +68,7 @@ def costs_of(year: Year, period: int, previous: Settlement | None) -> costs.Cost
         linked = [(key, cost) for key, cost in carried.costs_in(previous.inputs) if cost.reference]
     else:
         linked = costs.recognised_costs(year) + costs.holder_costs(year, period) + carried.carried_in(previous)
-        linked += carried.Ledger(year).pending(period)
+        linked += costs.debt_costs(year) + carried.Ledger(year).pending(period) + surplus.funds_of(year, period)
     return costs.with_entered(year, linked)
 
 
@@ -88,16 +97,16 @@ class Snapshot:
             return replace(declared.get(key) or Account(key, names[key]), costs=tuple(by_party.get(key, ())))
 
         accounts = tuple(map(account, sorted(keys)))
-        return after(
-            Inputs(self.year.regime, self.period, accounts, quotas_of(self.year), funds, self._limits()), before
-        )
+        year = self.year
+        inputs = Inputs(year.regime, self.period, accounts, quotas_of(year), funds, self._limits(), year.is_split)
+        return after(inputs, before)
 
     def _limits(self) -> Limits | None:
         if self.kind != Settlement.Kind.DEFINITIVE or self.year.regime is not Regime.COVERAGE:
             return None
         number = self.year.number
-        debt = total(Standing(right).outstanding_at(number) for right in Right.objects.filter(year__lt=number))
-        return limits_for(self.year.estimated_income, debt, scalars(), number)
+        debt, older_debt = debt_before(number)
+        return replace(limits_for(self.year.estimated_income, debt, scalars(), number), older_debt=older_debt)
 
     def cautions(self) -> Iterator[str]:
         """What the approver should know. None of it stops a settlement, since the next one makes it good."""
@@ -117,6 +126,8 @@ class Snapshot:
             yield f"Hay cuentas bancarias nuevas o cambiadas, sin confirmar: {_some(accounts)}."
         if small := [m.party.key for m in self._members if m.profile == Profile.SMALL and not m.purchased_mwh]:
             yield f"Falta la energía adquirida el año anterior por {_some(small)}: no se aplica la exención de cuotas."
+        if twice := [account.key for account in self.inputs.accounts if _may_collect_a_debt_twice(account)]:
+            yield f"Además de la anualidad de su deuda, hay un coste prioritario introducido para {_some(twice)}."
         if self.inputs.limits and Right.objects.filter(year=self.year.number).exists():
             yield f"Ya existe el derecho de cobro de {self.year.number}: lo financiado sustituirá su importe."
         if not closing_of(self.year):
@@ -125,6 +136,10 @@ class Snapshot:
 
     def _is_unusual(self, member: Member, period: int) -> bool:
         return bool(self._control.cell(member.party_id, period, member.declares).unusual)
+
+
+def _may_collect_a_debt_twice(account: Account) -> bool:
+    return {costs.DEBT, ""} <= {cost.reference for cost in account.costs if cost.is_priority}
 
 
 def _some(keys: list[str]) -> str:
@@ -141,5 +156,5 @@ def staleness(settlement: Settlement) -> str:
     if settlement.parameter_set_id != current_set().pk:
         return "han cambiado los parámetros"
     if now.inputs != settlement.inputs:
-        return "han cambiado los costes, las cuotas o los datos del ejercicio"
+        return "han cambiado los costes, las cuotas, el superávit liberado o los datos del ejercicio"
     return "" if settlement.rules_version == rules.VERSION else "han cambiado las reglas de cálculo"

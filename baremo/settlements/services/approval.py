@@ -15,18 +15,15 @@ from baremo.core.money import apportion, to_cents, total
 from baremo.core.navigation import Crumb
 from baremo.deficit.models import InitialShare
 from baremo.deficit.rules.holdings import shares_in_proportion
-from baremo.deficit.services.rights import create_shortfall, reduce_debt
+from baremo.deficit.services.rights import create_shortfall
 from baremo.settlements.decisions import APPROVED, SETTLEMENTS, approval_facts
 from baremo.settlements.models import Notice, Settlement, Transfer
 from baremo.settlements.rules.payments import orders
-from baremo.settlements.rules.records import DEPOSIT, Closing
+from baremo.settlements.rules.records import DEPOSIT, RIGHT_UNIT, Closing
 from baremo.settlements.selectors.inputs import staleness
 from baremo.settlements.selectors.years import deadlines_of
 from baremo.settlements.services.calculations import expect_pending
 from baremo.settlements.services.holders import order_early_repayments, report_payments
-
-RIGHT_UNIT = Decimal(10)
-"""A collection right is stated in thousands of euros with two decimals. The odd euros go to the next year."""
 
 
 def blockers(user: User, settlement: Settlement) -> Iterator[str]:
@@ -44,6 +41,7 @@ def blockers(user: User, settlement: Settlement) -> Iterator[str]:
 
 
 def _in_the_right(closing: Closing) -> dict[str, Decimal]:
+    """The odd euros go to the next year."""
     amount = closing.total_financed // RIGHT_UNIT * RIGHT_UNIT
     return {key: part for key, part in apportion(amount, closing.financed).items() if part}
 
@@ -84,15 +82,13 @@ def approve(user: User, settlement: Settlement) -> None:
 
 
 def _reach_the_debt(user: User, settlement: Settlement, closing: Closing, parties: dict[str, Party], on: date) -> None:
-    """Ley 24/2013 art. 19.3 and 19.4."""
+    """Ley 24/2013 art. 19.3. A surplus needs nothing done: it stays in its account until it is released."""
     origin = Crumb(f"{settlement} ({settlement.reference})", settlement.get_absolute_url())
     if parts := _in_the_right(closing):
         financed = {parties[key]: part for key, part in parts.items()}
         right = create_shortfall(user, settlement.year.number, total(parts.values()), on, financed, origin)
         settlement.debt_cents = {key: to_cents(part) for key, part in parts.items()}
         settlement.right_url = right.get_absolute_url()
-    elif closing.surplus and (applied := reduce_debt(user, closing.surplus, on, origin)):
-        settlement.debt_cents = {DEPOSIT: to_cents(applied)}
 
 
 def _serve(settlement: Settlement, parties: dict[str, Party]) -> None:

@@ -78,7 +78,7 @@ def calculate(run: jobs.Run) -> None:
         parameter_set=current_set(),
         rules_version=rules.VERSION,
         declaration_ids=snapshot.declaration_ids,
-        stored_inputs=to_builtins(inputs),
+        stored_inputs=to_builtins(inputs, str_keys=True),  # as JSON gives them back, or the digest would differ
         stored_result=to_builtins(result),
         cautions=list(snapshot.cautions()),
         income_cents=to_cents(result.income),

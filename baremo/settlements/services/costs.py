@@ -16,7 +16,7 @@ from baremo.settlements.rules.amounts import indexed_distribution, indexed_trans
 from baremo.settlements.rules.records import TRANSPORT
 from baremo.settlements.selectors.costs import Recognition, annual_amounts, entries_in_force, series_of
 from baremo.settlements.selectors.years import scalars
-from baremo.settlements.services.years import Rows, parties_by_key
+from baremo.settlements.services.years import Rows, parties_by_key, split_faults
 
 
 def _store(user: User, year: Year, entries: list[CostEntry]) -> list[CostEntry]:
@@ -24,7 +24,7 @@ def _store(user: User, year: Year, entries: list[CostEntry]) -> list[CostEntry]:
 
     def essence(entry: CostEntry | None) -> object:
         if entry and entry.amount_cents:
-            return entry.amount_cents, entry.is_priority, entry.source, entry.indexing
+            return entry.amount_cents, entry.is_priority, entry.source, entry.indexing, entry.stream
         return None
 
     current = entries_in_force(year)
@@ -44,6 +44,8 @@ def _store(user: User, year: Year, entries: list[CostEntry]) -> list[CostEntry]:
 def set_costs(user: User, year: Year, rows: Rows, upload: Upload | None = None) -> list[CostEntry]:
     """Rows of `costs_schema`. Costs that they do not name stay as they are."""
     require(user.is_officer)
+    if faults := split_faults(year, rows):
+        raise UserError(" ".join(faults))
     parties, entries = parties_by_key(rows), []
     for row in rows:
         cost = cost_from(row, year.regime)
@@ -55,6 +57,7 @@ def set_costs(user: User, year: Year, rows: Rows, upload: Upload | None = None) 
                 amount_cents=to_cents(cost.amount),
                 is_priority=cost.is_priority,
                 source=cost.source,
+                stream=cost.stream or "",
                 upload=upload,
             )
         )

@@ -16,6 +16,7 @@ from baremo.settlements.intake.declarations import Line, amounts_of
 from baremo.settlements.intake.fields import LARGEST
 from baremo.settlements.models import Declaration, Member, Year
 from baremo.settlements.rules.records import TERMS, Concept, Profile
+from baremo.settlements.rules.streams import concept_refusal, concepts_in
 from baremo.settlements.selectors.years import closing_of, scalars
 from baremo.settlements.services.years import check_day
 
@@ -25,6 +26,8 @@ Filings = Mapping[tuple[Party, int], list[Line]]
 
 
 def concepts_of(member: Member, year: Year) -> tuple[Concept, ...]:
+    if year.is_split:
+        return concepts_in(is_split=True)
     if member.profile == Profile.PRODUCER:
         return (*TERMS, Concept.PRODUCER_SALES)
     deducts = member.profile == Profile.SMALL
@@ -55,6 +58,7 @@ def is_same(lines: list[Line], earlier: Declaration | None) -> bool:
 
 
 def faults(year: Year, filings: Filings, sent_at: datetime) -> Iterator[tuple[Line, str]]:
+    year.refresh_from_db(fields=["is_split"])
     allowed = {member.party_id: concepts_of(member, year) for member in year.members.all()}
     earlier = in_force(year, filings)
     for (party, period), lines in filings.items():
@@ -64,7 +68,9 @@ def faults(year: Year, filings: Filings, sent_at: datetime) -> Iterator[tuple[Li
         if not 1 <= period <= year.regime.closing_period:
             yield lines[0], f"En el régimen {year.regime} el periodo va de 1 a {year.regime.closing_period}."
         for line in lines:
-            if line.concept not in allowed[party.pk]:
+            if refusal := concept_refusal(line.concept, year.is_split):
+                yield line, refusal
+            elif line.concept not in allowed[party.pk]:
                 yield line, f"{party.key} no puede declarar {line.concept} en {year.number}, por su régimen de cuotas."
         if any(abs(amount) > LARGEST for amount in amounts_of(lines).values()):
             yield lines[0], f"Un concepto del periodo {period} de {party.key} pasa de {number(LARGEST)} €."

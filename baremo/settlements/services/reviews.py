@@ -25,12 +25,17 @@ def before_approval(user: User, settlement: Settlement) -> Review:
     notified = list(Party.objects.filter(key__in=[position.key for position in result.positions]))
     review = Review(notified=list(dict.fromkeys([*notified, settlement.year.ministry])))
     review.facts = [("Se transfieren", euros(total(movement.amount for movement in result.movements)))]
+    if funds := settlement.inputs.brought_forward:
+        review.facts.append(("Superávit liberado que recoge", signed_euros(total(fund.amount for fund in funds))))
+    if result.closing and result.closing.surplus:
+        review.facts.append(("Pasa a la cuenta de superávit", euros(result.closing.surplus)))
     if previous:
         review.facts += [
             (f"Ingresos, frente a {previous.reference}", signed_euros(result.income - previous.result.income)),
             (f"Costes, frente a {previous.reference}", signed_euros(result.costs - previous.result.costs)),
         ]
     review.tables = [tables.summary_table(result), tables.movements_table(result.movements)]
+    review.tables[1:1] = [tables.streams_table(result)] if result.streams else []
     review.blockers = list(blockers(user, settlement))
     review.doubts = [Doubt(caution, settlement.get_absolute_url()) for caution in settlement.cautions]
     kinds = [kind.key for kind in (DECLARATIONS, *YEAR_FILES.values())]

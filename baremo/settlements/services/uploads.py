@@ -18,10 +18,10 @@ from baremo.settlements.intake import terms
 from baremo.settlements.intake.declarations import NAME, Line, amounts_of, declarations_schema, lines_in
 from baremo.settlements.intake.fields import PARTY, party_column
 from baremo.settlements.models import Year
-from baremo.settlements.rules.records import Concept
+from baremo.settlements.rules.streams import concepts_in
 from baremo.settlements.selectors.declarations import Declared, tolerance_of
 from baremo.settlements.selectors.years import deadlines_of
-from baremo.settlements.services import costs, declarations, years
+from baremo.settlements.services import costs, debts, declarations, years
 
 
 def _year(number_: int) -> Year:
@@ -49,7 +49,8 @@ class Declarations(UploadKind):
 
     @staticmethod
     def _schema(year: int, party: Column) -> Schema:
-        return declarations_schema(_year(year).regime, party, tuple(Concept))
+        found = _year(year)
+        return declarations_schema(found.regime, party, concepts_in(found.is_split))
 
     @staticmethod
     def _filings(upload: Upload, reading: Reading) -> declarations.Filings:
@@ -96,7 +97,7 @@ class Declarations(UploadKind):
         declarations.declare_uploaded(upload, _year(upload.year), self._filings(upload, reading))
 
     def reference_lists(self, year: int) -> dict[str, list[tuple[str, str]]]:
-        return {"Conceptos": [(str(concept), concept.label) for concept in Concept]}
+        return {"Conceptos": [(str(concept), concept.label) for concept in concepts_in(_year(year).is_split)]}
 
     def form_url(self, upload: Upload) -> str:
         return reverse("settlements:upload_declarations", args=[upload.year])
@@ -137,6 +138,11 @@ class YearFile(UploadKind):
         return f"{self.label} de {upload.year}", reverse(self.page, args=[upload.year])
 
 
+def _cost_faults(year: Year, reading: Reading) -> Iterator[Problem]:
+    yield from terms.repeated_costs(reading.rows)
+    yield from map(Problem, years.split_faults(year, [row.values for row in reading.rows]))
+
+
 DECLARATIONS = Declarations()
 YEAR_FILES = {
     kind.name: kind
@@ -147,7 +153,7 @@ YEAR_FILES = {
             "settlements:costs",
             lambda year: terms.costs_schema(year.regime, any_party()),
             costs.set_costs,
-            lambda year, reading: terms.repeated_costs(reading.rows),
+            _cost_faults,
         ),
         YearFile(
             terms.QUOTAS,
@@ -164,6 +170,15 @@ YEAR_FILES = {
             "settlements:members",
             lambda year: terms.members_schema(any_party()),
             lambda user, year, rows, upload: years.set_members(user, year, rows),
+        ),
+        YearFile(
+            terms.DEBTS,
+            "Otras deudas del sistema",
+            "settlements:debt",
+            lambda year: terms.debts_schema(any_party()),
+            lambda user, year, rows, upload: debts.set_debts(user, year, rows),
+            lambda year, reading: terms.repeated_debts(reading.rows),
+            debts.closed_years,
         ),
     )
 }

@@ -1,6 +1,7 @@
 """Opening a year, and its terms: parties, earmarked charges and reducers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -18,11 +19,12 @@ from baremo.core.models import Party, User
 from baremo.core.money import to_cents
 from baremo.core.text import fold
 from baremo.deficit.rules import YEARS as DEFICIT_YEARS
-from baremo.settlements.intake.terms import excessive_quotas, quota_from
-from baremo.settlements.models import Charge, Member, OnAccount, Reducer, Year
+from baremo.settlements.intake.terms import excessive_quotas, period_problems, quota_from, split_only_faults
+from baremo.settlements.models import Charge, Member, OnAccount, Reducer, Release, Year
 from baremo.settlements.rules import charges
-from baremo.settlements.rules.records import DEPOSIT, Profile, Regime
-from baremo.settlements.selectors.years import scalars, unconfirmed_accounts
+from baremo.settlements.rules.records import DEPOSIT, LAST_PERIOD, MONTHS, Profile, Quota, Regime
+from baremo.settlements.selectors.surplus import opening_balances, releases
+from baremo.settlements.selectors.years import approved, scalars, unconfirmed_accounts
 
 YEARS = {Regime.DECREE: range(1998, DEFICIT_YEARS.stop), Regime.COVERAGE: DEFICIT_YEARS}
 _MINISTRY = {"name": "Dirección General de Política Energética y Minas", "kind": Party.Kind.ADMINISTRATION}
@@ -51,6 +53,7 @@ def open_year(
     ministry: Party | None = None,
     *,
     is_synthetic: bool = False,
+    is_split: bool = False,
 ) -> Year:
     """It starts with the parties and charges of the year before, or else with every network company."""
     require(user.is_officer)
@@ -58,10 +61,12 @@ def open_year(
         raise UserError(f"El ejercicio {number_} ya está abierto.")
     if OnAccount.objects.filter(year_number=number_).exists():
         raise UserError(f"El ejercicio {number_} consta como liquidado fuera de Baremo, con lo percibido a cuenta.")
+    if number_ in opening_balances():
+        raise UserError(f"El ejercicio {number_} consta como liquidado fuera de Baremo, con un saldo de superávit.")
     before = Year.objects.filter(number=number_ - 1).first()
     if before:
         row_seals.require_intact([before], before.members.all(), before.charges.all())
-    year = Year(number=number_, is_synthetic=is_synthetic)
+    year = Year(number=number_, is_synthetic=is_synthetic, is_split=is_split)
     year.confirmed_deposit_iban = before.confirmed_deposit_iban if before else ""
     ministry = ministry or (before.ministry if before else _ministry())
     _set_terms(year, regime, estimated_income, deposit_iban or (before.deposit_iban if before else ""), ministry)
@@ -70,10 +75,7 @@ def open_year(
             Member(year=year, **kept)
             for kept in before.members.values("party_id", "declares", "profile", "iban", "confirmed_iban")
         ]
-        rates = [
-            Charge(year=year, **kept)
-            for kept in before.charges.values("key", "on_tariffs", "on_tolls", "beneficiary_id")
-        ]
+        rates = [_continued(charge, year) for charge in before.charges.all()]
     else:
         companies = Party.objects.filter(Q(is_distributor=True) | Q(is_transmission_owner=True))
         members = [
@@ -88,6 +90,14 @@ def open_year(
     return year
 
 
+def _continued(earlier: Charge, year: Year) -> Charge:
+    """With December's rates, for the whole year."""
+    charge = Charge(year=year, key=earlier.key, beneficiary_id=earlier.beneficiary_id)
+    december = [replace(q, first_period=1, last_period=LAST_PERIOD) for q in earlier.quotas if MONTHS in q.periods]
+    charge.set_quotas([quota if year.is_split else replace(quota, on_charges=Decimal(0)) for quota in december])
+    return charge
+
+
 def _ministry() -> Party:
     return Party.objects.filter(key__iexact="DGPEM").first() or Party.objects.create(key="DGPEM", **_MINISTRY)
 
@@ -95,6 +105,8 @@ def _ministry() -> Party:
 def _set_terms(year: Year, regime: Regime, estimated_income: Decimal, deposit_iban: str, ministry: Party) -> None:
     if year.number not in (years := YEARS[regime]):
         raise UserError(f"En el régimen {regime} el ejercicio debe estar entre {years[0]} y {years[-1]}.")
+    if year.is_split and regime is not Regime.COVERAGE:
+        raise UserError("Los peajes y los cargos solo se separan en el régimen de cobertura.")
     if estimated_income <= 0:
         raise UserError("Los ingresos estimados deben ser positivos.")
     year.regime_key, year.estimated_income_cents = regime.value, to_cents(estimated_income)
@@ -104,17 +116,33 @@ def _set_terms(year: Year, regime: Regime, estimated_income: Decimal, deposit_ib
 
 def _log_terms(user: User, action: str, year: Year) -> None:
     summary = f"{year}: régimen {year.regime}, con {euros(year.estimated_income)} de ingresos estimados"
+    summary += ", y peajes y cargos por separado" if year.is_split else ""
     audit.record(user, action, year, summary, deposit_iban=year.deposit_iban, ministry=year.ministry.key)
 
 
 @writes
 def change_year(
-    user: User, year: Year, regime: Regime, estimated_income: Decimal, deposit_iban: str, ministry: Party | None
+    user: User,
+    year: Year,
+    regime: Regime,
+    estimated_income: Decimal,
+    deposit_iban: str,
+    ministry: Party | None,
+    *,
+    is_split: bool | None = None,
 ) -> None:
     require(user.is_officer)
     year.refresh_from_db()
     if regime is not year.regime and (year.declarations.exists() or year.costs.exists() or year.settlements.exists()):
         raise UserError("El régimen ya no puede cambiar: el ejercicio tiene declaraciones, costes o liquidaciones.")
+    if regime is not year.regime and releases().filter(use=Release.Use.INCOME, to_year=year.number).exists():
+        raise UserError("El régimen ya no puede cambiar: el ejercicio recibe un superávit liberado.")
+    if is_split is not None and is_split != year.is_split:
+        if year.declarations.exists() or approved(year).exists():
+            raise UserError("La separación de peajes y cargos ya no puede cambiar: hay declaraciones o liquidaciones.")
+        if any(quota.on_charges for charge in year.charges.all() for quota in charge.quotas):
+            raise UserError("Ponga antes a 0 los porcentajes de las cuotas sobre los cargos.")
+        year.is_split = is_split
     _set_terms(year, regime, estimated_income, deposit_iban, ministry or year.ministry)
     _log_terms(user, _CHANGED, year)
 
@@ -167,18 +195,37 @@ def remove_member(user: User, member: Member) -> None:
     audit.record(user, "settlements.member_removed", member.year, f"{member.year}: sale {member}")
 
 
-def _charges_after(year: Year, rows: Rows) -> dict[str, Charge]:
+def _charges_after(year: Year, rows: Rows) -> list[tuple[Charge, list[Quota]]]:
+    """A row replaces its charge's rates that start in the same period. Rows that cover the year replace them all."""
     found, payees = {fold(charge.key): charge for charge in year.charges.all()}, parties_by_key(rows, "beneficiario")
+    new: dict[str, list[Quota]] = {}
     for row in rows:
         quota = quota_from(row)
-        charge = found.setdefault(fold(quota.key), Charge(year=year, key=quota.key))
-        charge.on_tariffs, charge.on_tolls = f"{quota.on_tariffs:f}", f"{quota.on_tolls:f}"
-        charge.beneficiary = payees.get(row.get("beneficiario", ""))
-    return found
+        charge = found.setdefault(name := fold(quota.key), Charge(year=year, key=quota.key))
+        if name not in new or row.get("beneficiario"):
+            charge.beneficiary = payees.get(row.get("beneficiario", ""))
+        new.setdefault(name, []).append(quota)
+
+    def rates(name: str) -> list[Quota]:
+        own = new.get(name, [])
+        if len({period for quota in own for period in quota.periods}) == LAST_PERIOD:
+            return own
+        starts = {quota.first_period for quota in own}
+        return [quota for quota in found[name].quotas if not quota.is_nil and quota.first_period not in starts] + own
+
+    return [(charge, rates(name)) for name, charge in found.items()]
+
+
+def split_faults(year: Year, rows: Rows) -> list[str]:
+    return [] if year.is_split else split_only_faults(rows)
 
 
 def charge_faults(year: Year, rows: Rows) -> list[str]:
-    return [found.message for found in excessive_quotas([c.quota for c in _charges_after(year, rows).values()])]
+    quotas = [quota for _, own in _charges_after(year, rows) for quota in own]
+    problems = list(period_problems(quotas)) or list(excessive_quotas(quotas))
+    payees = {(fold(row["cuota"]), row["beneficiario"]) for row in rows if row.get("beneficiario")}
+    several = ["Una cuota no puede tener dos beneficiarios."] if len(payees) > len(dict(payees)) else []
+    return [*split_faults(year, rows), *(problem.message for problem in problems), *several]
 
 
 @writes
@@ -188,9 +235,10 @@ def set_charges(user: User, year: Year, rows: Rows) -> None:
     if faults := charge_faults(year, rows):
         raise UserError(" ".join(faults))
     logged = {}
-    for charge in _charges_after(year, rows).values():
+    for charge, quotas in _charges_after(year, rows):
+        charge.set_quotas(quotas)
         charge.save()
-        logged[charge.key] = [charge.on_tariffs, charge.on_tolls, charge.beneficiary_id]
+        logged[charge.key] = [charge.on_tariffs, charge.on_tolls, charge.beneficiary_id, *charge.stored_quotas]
     audit.record(user, "settlements.charges_set", year, f"{year}: porcentajes de las cuotas", charges=logged)
 
 

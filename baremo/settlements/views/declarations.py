@@ -14,6 +14,7 @@ from baremo.settlements.forms import DeclarationForm, DeclarationsFileForm
 from baremo.settlements.intake.declarations import Line
 from baremo.settlements.models import Member
 from baremo.settlements.rules.records import Concept
+from baremo.settlements.rules.streams import concepts_in
 from baremo.settlements.selectors.declarations import Cell, Control, declarations_for
 from baremo.settlements.selectors.years import closing_of, members_for
 from baremo.settlements.services import declarations as services
@@ -21,7 +22,7 @@ from baremo.settlements.services import reviews, uploads
 from baremo.settlements.views.frame import crumbs, frame, is_sought, year_or_404
 
 
-def _control_table(rows: list[tuple[Member, list[Cell]]]) -> Table:
+def _control_table(rows: list[tuple[Member, list[Cell]]], concepts: tuple[Concept, ...]) -> Table:
     headings = [
         code("Sujeto"),
         figure("Periodo"),
@@ -34,11 +35,11 @@ def _control_table(rows: list[tuple[Member, list[Cell]]]) -> Table:
     def line(member: Member, cell: Cell) -> list[Value]:
         found = cell.found
         when: list[Value] = [cell.due_on, found.first_received_on if found else None]
-        figures = [found.version, *map(found.amounts.get, Concept)] if found else [None] * (len(Concept) + 1)
+        figures = [found.version, *map(found.amounts.get, concepts)] if found else [None] * (len(concepts) + 1)
         return [member.party.key, cell.period, *when, cell.status, *figures]
 
     lines = [line(member, cell) for member, cells in rows for cell in cells if cell.status]
-    return Table("Declaraciones en vigor", [*headings, *(amount(concept.label) for concept in Concept)], lines)
+    return Table("Declaraciones en vigor", [*headings, *(amount(concept.label) for concept in concepts)], lines)
 
 
 @for_staff_and_parties
@@ -48,7 +49,9 @@ def control(request: Request, number: int) -> HttpResponse:
     members = [member for member in members_for(user, year) if is_sought(request, member.party)]
     members.sort(key=lambda member: not member.declares)
     rows = [(member, standing.row(member.party_id, member.declares)) for member in members]
-    if download := exported(request, f"declaraciones-{number}", lambda: _control_table(rows)):
+    if download := exported(
+        request, f"declaraciones-{number}", lambda: _control_table(rows, concepts_in(year.is_split))
+    ):
         return download
     cells = [cell for _, row in rows for cell in row]
     counts = {

@@ -18,11 +18,12 @@ _TABS = {
     "costs": "Costes",
     "charges": "Cuotas",
     "payments": "Pagos",
+    "debt": "Deuda",
     "members": "Sujetos",
     "calendar": "Calendario",
     "history": "Historial",
 }
-_FOR_STAFF = ("costs", "members", "history")
+_FOR_STAFF = ("costs", "debt", "members", "history")
 
 
 def year_or_404(request: Request, number: int) -> Year:

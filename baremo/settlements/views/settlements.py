@@ -83,6 +83,7 @@ def settlement_page(request: Request, pk: int) -> HttpResponse:
         "settlement": settlement,
         "result": result,
         "positions": tables.positions_table(replace(result, positions=tuple(positions)), link),
+        "streams": tables.streams_table(result),
         "differences": reports.differences(settlement, label=link),
         "financing": tables.financing_table(result.closing, link) if result.closing else None,
         "movements": tables.movements_table(m for m in result.movements if {m.payer, m.payee} & keys),

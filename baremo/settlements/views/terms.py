@@ -13,19 +13,27 @@ from baremo.core.views.support import act, bind, form_page, paged
 from baremo.core.views.uploads import template_download
 from baremo.settlements.forms import ReducerForm, TermsForm
 from baremo.settlements.intake import terms
-from baremo.settlements.models import Year
+from baremo.settlements.models import DebtEntry, Year
 from baremo.settlements.rules.records import Profile
 from baremo.settlements.selectors.inputs import reducer_of, reducers_in
 from baremo.settlements.selectors.payments import ibans
 from baremo.settlements.selectors.years import scalars, unconfirmed_accounts
 from baremo.settlements.services import uploads, years
-from baremo.settlements.views.frame import crumbs, frame, is_sought, url, year_or_404
+from baremo.settlements.views.frame import crumbs, frame, is_sought, number_in, url, year_or_404
 
-_TABS = {terms.COSTS: "costs", terms.QUOTAS: "charges", terms.MEMBERS: "members"}
-_NAMING = {terms.COSTS: ("sujeto", "partida", "periodo"), terms.QUOTAS: ("cuota",), terms.MEMBERS: ("sujeto",)}
+_TABS = {terms.COSTS: "costs", terms.QUOTAS: "charges", terms.MEMBERS: "members", terms.DEBTS: "debt"}
+_NAMING = {
+    terms.COSTS: ("sujeto", "partida", "periodo"),
+    terms.QUOTAS: ("cuota", "desde_periodo"),
+    terms.MEMBERS: ("sujeto",),
+    terms.DEBTS: ("deuda", "ejercicio"),
+}
 _ADVICE = {
     terms.COSTS: "Un coste sustituye al del mismo sujeto, partida y periodo. Con importe 0, lo retira.",
-    terms.QUOTAS: "Una cuota sustituye a la del mismo nombre. Sus porcentajes valen para todo el ejercicio.",
+    terms.QUOTAS: "Unos porcentajes sustituyen a los de esa cuota que empiezan en el mismo periodo. Si cambian dentro "
+    "del ejercicio, ponga fin a los anteriores y añada los nuevos desde el periodo siguiente.",
+    terms.DEBTS: "Una anualidad sustituye a la de la misma deuda y ejercicio, y es un coste prioritario de él mientras "
+    "esté abierto. Con los dos importes a 0, se retira.",
     terms.MEMBERS: "Los datos de un sujeto sustituyen a los que tenía en el ejercicio.",
 }
 
@@ -36,16 +44,23 @@ def _kind(key: str) -> uploads.YearFile:
     return uploads.YEAR_FILES[key]
 
 
-def _stored_row(year: Year, key: str, pk: int) -> dict[str, str]:
+def _stored_row(year: Year, key: str, pk: int, first_period: int | None) -> dict[str, str]:
     row: dict[str, object]
     if key == terms.COSTS:
         cost = get_object_or_404(year.costs, pk=pk)
         row = {"sujeto": cost.party.key, "partida": cost.item, "importe_anual": cost.amount, "periodo": cost.period}
-        row |= {"prioritario": "si" if cost.is_priority else "no", "fuente": cost.source}
+        row |= {"prioritario": "si" if cost.is_priority else "no", "fuente": cost.source, "flujo": cost.stream}
     elif key == terms.QUOTAS:
         charge = get_object_or_404(year.charges, pk=pk)
-        row = {"cuota": str(charge), "porcentaje_tarifa": charge.on_tariffs, "porcentaje_peajes": charge.on_tolls}
+        quota = next((found for found in charge.quotas if found.first_period == first_period), charge.quotas[0])
+        rates = {"tarifa": quota.on_tariffs, "peajes": quota.on_tolls, "cargos": quota.on_charges}
+        row = {"cuota": str(charge), **{f"porcentaje_{base}": f"{rate:f}" for base, rate in rates.items()}}
+        row |= {} if quota.is_whole_year else {"desde_periodo": quota.first_period, "hasta_periodo": quota.last_period}
         row["beneficiario"] = charge.beneficiary and charge.beneficiary.key
+    elif key == terms.DEBTS:
+        debt = get_object_or_404(DebtEntry, pk=pk)
+        row = {"deuda": debt.name, "ejercicio": debt.year_number, "sujeto": debt.party.key, "fuente": debt.source}
+        row |= {"anualidad": debt.amount, "pendiente": debt.outstanding}
     else:
         member = get_object_or_404(year.members, pk=pk)
         row = {"sujeto": member.party.key, "declara": "si" if member.declares else "no", "iban": member.iban}
@@ -61,10 +76,10 @@ def edit_row(request: Request, number: int, key: str, pk: int | None = None) -> 
         kind.apply(request.user, year, [form.values], None)
         return url(_TABS[key], number)
 
-    row = _stored_row(year, key, pk) if pk else {}
+    row = _stored_row(year, key, pk, number_in(request, "desde")) if pk else {}
     return form_page(
         request,
-        bind(request, TermsForm, schema=kind.schema(number), row=row, fixed=_NAMING[key]),
+        bind(request, TermsForm, schema=kind.schema(number), row=row, fixed=_NAMING[key], is_split=year.is_split),
         save,
         done="Guardado. Cuenta desde la próxima liquidación que se calcule.",
         title=f"{kind.label} de {number}",

@@ -32,7 +32,8 @@ def index(request: Request) -> HttpResponse:
 @for_officers
 def open_year(request: Request) -> HttpResponse:
     def create(form: YearForm) -> str:
-        return services.open_year(request.user, form.cleaned_data["number"], *form.terms).get_absolute_url()
+        number, is_split = form.cleaned_data["number"], bool(form.is_split)
+        return services.open_year(request.user, number, *form.terms, is_split=is_split).get_absolute_url()
 
     return form_page(
         request,
@@ -51,7 +52,7 @@ def edit_year(request: Request, number: int) -> HttpResponse:
     year = year_or_404(request, number)
 
     def change(form: YearForm) -> str:
-        services.change_year(request.user, year, *form.terms)
+        services.change_year(request.user, year, *form.terms, is_split=form.is_split)
         return year.get_absolute_url()
 
     form = bind(request, YearForm, year=year)

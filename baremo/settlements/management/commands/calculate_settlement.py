@@ -30,8 +30,9 @@ class Command(calculating.Command):
         add("--regime", required=True, choices=[regime.value for regime in Regime], help="Regla de reparto.")
         add("--period", type=base.whole_number, required=True, metavar="M", help="Último periodo que se liquida.")
         add("--quotas", type=Path, metavar="F", help="Porcentajes de las cuotas con destinos específicos.")
+        add("--releases", type=Path, metavar="F", help="Superávit liberado como ingreso de este ejercicio.")
         add("--estimated-income", type=_euros, metavar="EUROS", help="Comprueba los límites del cierre (periodo 15).")
-        add("--debt", type=_euros, metavar="EUROS", help="Deuda de ejercicios anteriores, para esos límites.")
+        add("--debt", type=_euros, metavar="EUROS", help="Deuda acumulada desde 2014, para esos límites.")
         add("--year", type=base.whole_number, metavar="N", help="Ejercicio cuyos límites se aplican.")
         super().add_arguments(parser)
 
@@ -41,7 +42,9 @@ class Command(calculating.Command):
             raise UserError(f"--period {period}: en el régimen {regime} el periodo va de 1 a {regime.closing_period}.")
         mark = self.mark(options)
         limits = self._limits(options)
-        files = Files(regime, options["declarations"], options["costs"], options["quotas"], mark)
+        files = Files(
+            regime, options["declarations"], options["costs"], options["quotas"], mark, options.get("releases")
+        )
         result = files.settle(period, limits)
         self.tell(files.notices)
         if options["json"]:
