@@ -3,6 +3,7 @@ from django.urls import include, path
 
 urlpatterns = [
     path("", include("baremo.core.urls")),
+    path("", include("baremo.core.accounts.urls")),
     path("", include("baremo.cases.urls")),
     path("", include("baremo.allegations.urls")),
     path("transporte/", include("baremo.remuneration.transmission.urls")),

@@ -32,6 +32,7 @@ for_anyone_signed_in = _for(lambda user: True)
 """The view must take its rows from selectors, which scope them to the user."""
 for_staff = _for(lambda user: user.is_regulator)
 for_staff_and_parties = _for(lambda user: user.is_regulator or bool(user.represented))
+for_administrators = _for(lambda user: user.is_administrator)
 for_officers = _for(lambda user: user.is_officer)
 for_officers_and_parties = _for(lambda user: user.is_officer or bool(user.represented))
 

@@ -14,6 +14,7 @@ class CoreConfig(AppConfig):
 
         navigation.add(40, "Envíos", "core:uploads", lambda user: user.is_regulator or bool(user.represented))
         navigation.add(50, "Parámetros", "core:parameters", lambda user: user.is_regulator)
+        navigation.add(85, "Representantes", "accounts:managed_parties", lambda user: user.administers_a_party)
         navigation.add(90, "Administración", "admin:index", lambda user: user.is_administrator)
 
 

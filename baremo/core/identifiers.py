@@ -10,7 +10,9 @@ def compact_nif(text: str) -> str:
     """Without dots, spaces, hyphens or the «ES» of a VAT number, and unchecked."""
     from stdnum.es import nif
 
-    return nif.compact("".join(text.replace(".", "").split()))
+    compact = nif.compact("".join(text.replace(".", "").split()))
+    is_short_dni = len(compact) == 8 and compact[:7].isdigit() and compact[7].isalpha()  # as in 1.234.567-L
+    return f"0{compact}" if is_short_dni else compact
 
 
 def checked_nif(text: str) -> str:

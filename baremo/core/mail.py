@@ -26,6 +26,7 @@ MINUTES_BEFORE_RETRIES = (1, 5, 15, 60, 240, 720, 1440)
 _LEASE = timedelta(minutes=5)
 """While one process sends a message, no other takes it."""
 _FIRST_PERMANENT_CODE = 500
+_TEST = "test"
 _is_withheld: ContextVar[bool] = ContextVar("is_withheld", default=False)
 
 
@@ -61,6 +62,25 @@ def post(address: str, subject: str, body: str, *, party: Party | None = None, a
         return
     Mail.objects.create(address=address, subject=subject, body=body, party=party, about=about)
     transaction.on_commit(deliver_soon, robust=True)
+
+
+def has_server() -> bool:
+    """Without one, messages are written to a folder or to the console."""
+    return not any(kind in settings.EMAIL_BACKEND for kind in (".filebased.", ".console.", ".dummy."))
+
+
+@writes
+def send_test(user: User, address: str) -> None:
+    require(user.is_administrator)
+    if not has_server():
+        raise UserError("No hay servidor de correo. Defina EMAIL_URL y BAREMO_FROM_EMAIL, y reinicie Baremo.")
+    body = "El correo de Baremo funciona. Compruebe también que este enlace lo abre:"
+    post(address, "Mensaje de prueba de Baremo", _linked(body, "/"), about=_TEST)
+    audit.record(user, "mail.tested", "mail", f"Mensaje de prueba a {address}")
+
+
+def last_test() -> Mail | None:
+    return Mail.objects.filter(about=_TEST).last()
 
 
 def troubled() -> QuerySet[Mail]:

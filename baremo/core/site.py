@@ -9,11 +9,26 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.decorators import method_decorator
 
+from baremo.core import checklist
+
+_LEADING = {"IssuingBody": 0, "Party": 1, "User": 2, "Holiday": 3}
+
 
 class Site(admin.AdminSite):
     site_header = site_title = "Administración de Baremo"
     enable_nav_sidebar = False  # the parameter tables need the width
     index_title = "Tablas y usuarios"
+    index_template = "admin/front_page.html"
+
+    def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        return super().index(request, {"checklist": checklist.current()} | (extra_context or {}))
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        """What a new instance needs first comes first, and the domains' parameter tables last."""
+        groups = sorted(super().get_app_list(request, app_label), key=lambda group: group["app_label"] != "core")
+        for group in groups:
+            group["models"].sort(key=lambda table: _LEADING.get(table["object_name"], len(_LEADING)))
+        return groups
 
     @method_decorator(login_not_required)
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:

@@ -12,8 +12,9 @@ from baremo.core.models import Holiday, IssuingBody, Party, User
 from baremo.core.parameters.drafts import start_draft
 from tests.routes import EVERYONE, STAFF, USERS, Routes, each
 
-NAMESPACES = ("admin", "")
+NAMESPACES = ("admin", "", "accounts")
 ADMIN, NOBODY = {"admin"}, set()
+MANAGERS = {"admin", "ree"}
 SECRET = "reservado@example.org"
 
 
@@ -24,6 +25,10 @@ def expectations(desk):
         getattr(desk, role).save()
     Holiday.objects.create(day=timezone.localdate(), name="Sintético")
     IssuingBody().save()
+    party = desk.parties["REE"]
+    desk.ree.administered_parties.add(party)
+    invited = User.objects.create_user("invitada", "invitada@example.org")
+    invited.parties.add(party)
     draft = start_draft(desk.admin, "Borrador")
     reset = [user_pk_to_url_str(desk.colleague), default_token_generator.make_token(desk.colleague)]
 
@@ -45,6 +50,11 @@ def expectations(desk):
         # Whoever cannot use one of these is sent to confirm their password instead.
         **account("account_request_reauthentication_code account_confirm_reauthentication_code", USERS),
         **account("mfa_reauthenticate", USERS),
+        **each("accounts", "setup test_mail invitations", [], ADMIN),
+        **each("accounts", "managed_parties", [], MANAGERS),
+        **each("accounts", "representatives", [party.pk], MANAGERS),
+        **each("accounts", "invite_again", [invited.pk], MANAGERS),
+        **each("accounts", "remove_representative", [party.pk, invited.pk], MANAGERS),
         **each("admin", "index jsi18n password_change password_change_done", [], ADMIN),
         **each("admin", "logout", [], USERS),
         **each("admin", "login autocomplete", [], NOBODY),
@@ -71,7 +81,7 @@ def _admin_routes(model, pk):
         **views("changelist", [], ADMIN),
         **views("add", [], NOBODY if model is IssuingBody else ADMIN),
         **views("change history", [pk or 0], ADMIN),
-        **views("delete", [pk or 0], ADMIN if is_table else NOBODY),
+        **views("delete", [pk or 0], ADMIN if is_table and model is not Party else NOBODY),
         **views("import process_import export" if is_table else "", [], ADMIN),
         f"admin:{folder}<path:object_id>/": ([f"/{folder}{pk}/"], ADMIN),
     }

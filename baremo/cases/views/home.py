@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from baremo.cases import inbox
 from baremo.cases.selectors import cases_for
+from baremo.core import checklist
 from baremo.core.access import Request, for_anyone_signed_in
 from baremo.core.text import tidy
 
@@ -13,6 +14,7 @@ def home(request: Request) -> HttpResponse:
     context = {
         "tasks": inbox.tasks_for(request.user),
         "cases": cases_for(request.user).order_by("-pk")[:10],
+        "checklist": checklist.current() if request.user.is_administrator else None,
         "today": timezone.localdate(),
     }
     return render(request, "cases/home.html", context)

@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from baremo.core import audit, mail
 from baremo.core.access import Request, require
+from baremo.core.accounts.invitations import INVITED
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import User
@@ -26,8 +27,8 @@ def invite(request: Request, user: User) -> None:
     body = (
         f"Tiene una cuenta en Baremo, con el usuario {user.username}. Elija su contraseña en este enlace:\n\n{link}\n"
     )
-    mail.post(user.email, "Invitación a Baremo", body)
-    audit.record(request.user, "user.invited", user, f"Invitación a {user}")
+    mail.post(user.email, "Invitación a Baremo", body, about=audit.subject_of(user))
+    audit.record(request.user, INVITED, user, f"Invitación a {user}")
 
 
 @writes

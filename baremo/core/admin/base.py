@@ -1,13 +1,16 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.utils.text import capfirst
 
 from baremo.core import audit
 from baremo.core.db import writes
+from baremo.core.errors import Busy, UserError
+from baremo.core.identifiers import checked_nif
 
 
 class AuditedAdmin(admin.ModelAdmin):
@@ -37,6 +40,17 @@ class AuditedAdmin(admin.ModelAdmin):
     def audit_subject(self, obj: Model | None = None) -> Any:
         return obj or self.model._meta.label_lower
 
+    @contextmanager
+    def reporting(self, request: HttpRequest, done: str) -> Iterator[None]:
+        """For an action on one of several rows, whose refusal must not stop the others."""
+        try:
+            yield
+            self.message_user(request, done)
+        except Busy:
+            raise
+        except UserError as error:
+            self.message_user(request, str(error), messages.ERROR)
+
     def _record(self, request: Any, obj: Model, action: str, verb: str) -> None:
         values: dict[str, str | Sequence[str]] = {
             field.name: field.value_to_string(obj) for field in obj._meta.fields if field.name != "password"
@@ -56,3 +70,12 @@ class KeptAdmin(AuditedAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
+
+
+class NifSearch(admin.ModelAdmin):
+    """Finds a NIF however it is typed."""
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        with suppress(UserError):
+            search_term = checked_nif(search_term)
+        return super().get_search_results(request, queryset, search_term)

@@ -1,14 +1,13 @@
-"""Parties, users, holidays and the issuing body."""
+"""Users, holidays and the issuing body."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 from allauth.account import admin as account_admin  # noqa: F401  (registers what is withdrawn below)
 from allauth.account.models import EmailAddress
 from allauth.mfa import admin as factor_admin  # noqa: F401
 from allauth.mfa.models import Authenticator
-from django.contrib import admin, messages
+from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.forms import AdminPasswordChangeForm, AdminUserCreationForm, UserChangeForm
 from django.contrib.auth.models import Group
@@ -20,25 +19,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from baremo.core.accounts import invite, reset_second_factor
-from baremo.core.admin.base import KeptAdmin
+from baremo.core.admin.base import KeptAdmin, NifSearch
 from baremo.core.admin.logo import IssuingBodyForm
+from baremo.core.admin.parties import PartyAdmin  # noqa: F401  (it was here in 0.1.0)
 from baremo.core.admin.transfer import TableAdmin
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.intake import Column, Date, Schema, Text
-from baremo.core.models import Holiday, IssuingBody, Party, User
+from baremo.core.models import Holiday, IssuingBody, User
 
 admin.site.unregister([Group, EmailAddress, Authenticator])
-
-
-@admin.register(Party)
-class PartyAdmin(KeptAdmin):
-    list_display = ["key", "name", "kind", "nif", "group", "is_transmission_owner", "in_advisory_council"]
-    list_filter = ["kind", "is_transmission_owner", "is_distributor", "in_advisory_council"]
-    search_fields = ["key", "name", "nif"]
-
-    def get_readonly_fields(self, request: HttpRequest, obj: Party | None = None) -> list[str]:
-        return ["key"] if obj else []  # sealed calculations name a party by its key
 
 
 class PersonForm(ModelForm):
@@ -66,6 +56,8 @@ class PersonForm(ModelForm):
         values = self.cleaned_data
         if values.get("role") and values.get("parties"):
             raise ValidationError("El personal del regulador no puede representar a un sujeto.")
+        if not set(values.get("administered_parties", ())) <= set(values.get("parties", ())):
+            self.add_error("administered_parties", "Solo puede administrar sujetos que represente.")
         others = User.objects.filter(is_superuser=True, is_active=True).exclude(pk=self.instance.pk)
         stays = values.get("role") == self.instance.role and values.get("is_active")
         if self.instance.is_administrator and self.instance.is_active and not stays and not others.exists():
@@ -102,13 +94,14 @@ class PasswordForm(AdminPasswordChangeForm):
 
 
 @admin.register(User)
-class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
+class UserAdmin(NifSearch, KeptAdmin, auth_admin.UserAdmin):
     form, add_form, change_password_form = ChangePersonForm, NewPersonForm, PasswordForm
-    _PERSON = ("first_name", "last_name", "nif", "email", "role", "parties")
+    _PERSON = ("first_name", "last_name", "nif", "email", "role", "parties", "administered_parties")
     fieldsets = [(None, {"fields": ["username", "password", *_PERSON, "is_active"]})]
     add_fieldsets = [(None, {"fields": ["username", "usable_password", "password1", "password2", *_PERSON]})]
     list_display = ["username", "first_name", "last_name", "email", "role", "is_active", "has_second_factor"]
     list_filter = ["role", "is_active", "parties"]
+    search_fields = ["username", "first_name", "last_name", "email", "nif"]
     filter_horizontal = []
     formfield_overrides = {ManyToManyField: {"widget": CheckboxSelectMultiple({"class": "choices"})}}
     actions = ["send_invitations", "reset_second_factors", "deactivate"]
@@ -132,7 +125,7 @@ class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
     @admin.action(description="Enviar una invitación para elegir contraseña")
     def send_invitations(self, request: Any, users: Iterable[User]) -> None:
         for user in users:
-            with self._reporting(
+            with self.reporting(
                 request, f"Invitación enviada a {user.email}. Si no le llega, consulte «Correo saliente»."
             ):
                 invite(request, user)
@@ -140,27 +133,19 @@ class UserAdmin(KeptAdmin, auth_admin.UserAdmin):
     @admin.action(description="Restablecer el segundo factor")
     def reset_second_factors(self, request: Any, users: Iterable[User]) -> None:
         for user in users:
-            with self._reporting(request, f"La cuenta {user.username} ya no tiene segundo factor."):
+            with self.reporting(request, f"La cuenta {user.username} ya no tiene segundo factor."):
                 reset_second_factor(request.user, user)
 
     @admin.action(description="Desactivar")
     @writes
     def deactivate(self, request: Any, users: Iterable[User]) -> None:
         for user in users:
-            with self._reporting(request, f"La cuenta {user.username} queda desactivada."):
+            with self.reporting(request, f"La cuenta {user.username} queda desactivada."):
                 if user == request.user:
                     raise UserError("No puede desactivar su propia cuenta.")
                 user.is_active = False
                 user.save()
                 self.log_change(request, user, "Desactivado")
-
-    @contextmanager
-    def _reporting(self, request: HttpRequest, done: str) -> Iterator[None]:
-        try:
-            yield
-            self.message_user(request, done)
-        except UserError as error:
-            self.message_user(request, str(error), messages.ERROR)
 
 
 @admin.register(Holiday)

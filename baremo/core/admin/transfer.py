@@ -4,9 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import tablib
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import BooleanField
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils.html import format_html
 from import_export import fields, resources, widgets
 from import_export.admin import ImportExportMixin
@@ -17,7 +20,7 @@ from baremo.core.admin.base import AuditedAdmin
 from baremo.core.db import writes
 from baremo.core.file_errors import add_file_errors
 from baremo.core.forms import require_clean
-from baremo.core.intake import Date, DecimalMark, IntakeError, Number, Reading, Schema, read_table
+from baremo.core.intake import Column, Date, DecimalMark, Flag, IntakeError, Number, Reading, Schema, read_table
 from baremo.core.intake.limits import too_large
 from baremo.core.output.tables import Heading, Table
 from baremo.core.output.workbook import tables_workbook
@@ -52,6 +55,14 @@ class _WholeCells(resources.Diff):
             format_html("{}", new) if old == new else format_html("<del>{}</del> <ins>{}</ins>", old, new)
             for old, new in zip(before, after, strict=True)
         ]
+
+
+class _FlagWidget(widgets.Widget):
+    def clean(self, value: str, row: Any = None, **kwargs: Any) -> bool:
+        return Flag().load(value)
+
+    def render(self, value: bool, obj: Any = None, **kwargs: Any) -> str:
+        return Flag().dump(value)
 
 
 class _Workbook(Format):
@@ -168,14 +179,15 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
                 result.notices, result.content = dataset.notices, dataset.content
 
         Rows.fields = {
-            column.name: fields.Field(
-                column.attribute,
-                column.name,
-                widgets.DateWidget("%Y-%m-%d") if isinstance(column.field, Date) else widgets.CharWidget(),
-            )
+            column.name: fields.Field(column.attribute, column.name, self._widget(column))
             for column in self.schema.columns
         }
         return [Rows]
+
+    def _widget(self, column: Column) -> widgets.Widget:
+        if isinstance(self.model._meta.get_field(column.attribute), BooleanField):
+            return _FlagWidget()
+        return widgets.DateWidget("%Y-%m-%d") if isinstance(column.field, Date) else widgets.CharWidget()
 
     def add_data_read_fail_error_to_form(self, form: Any, error: Exception) -> None:
         if not isinstance(error, IntakeError):
@@ -183,7 +195,11 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
         add_file_errors(form, "import_file", error)
 
     def process_import(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
-        return writes(super().process_import)(request, **kwargs)
+        try:
+            return writes(super().process_import)(request, **kwargs)
+        except FileNotFoundError:  # the first click used up the file
+            self.message_user(request, "Esa importación ya se había confirmado, o ha caducado.", messages.WARNING)
+            return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
 
     def process_result(self, result: Any, request: Any) -> HttpResponse:
         imported = [[str(getattr(row.instance, c.attribute)) for c in self.schema.columns] for row in result.rows]

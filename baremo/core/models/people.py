@@ -83,6 +83,13 @@ class User(AbstractUser):
         "función", max_length=20, choices=Role, blank=True, help_text="Solo para el personal del regulador."
     )
     parties = models.ManyToManyField(Party, verbose_name="sujetos representados", related_name="users", blank=True)
+    administered_parties = models.ManyToManyField(
+        Party,
+        verbose_name="sujetos que administra",
+        related_name="administrators",
+        blank=True,
+        help_text="De entre los que representa. Podrá invitar y dar de baja a sus demás representantes.",
+    )
     nif = models.CharField(
         "NIF",
         max_length=20,
@@ -133,6 +140,10 @@ class User(AbstractUser):
     @cached_property
     def represented(self) -> list[Party]:
         return [] if self.is_regulator else list(self.parties.all())
+
+    @property
+    def administers_a_party(self) -> bool:
+        return bool(self.represented) and self.administered_parties.filter(users=self).exists()
 
     def may_act_for(self, party: Party) -> bool:
         return self.is_officer or party in self.represented

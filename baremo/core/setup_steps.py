@@ -1,0 +1,122 @@
+"""The steps of the administrator's checklist that every domain needs."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from django.conf import settings
+from django.urls import reverse
+from django.utils import timezone
+
+from baremo.core import mail
+from baremo.core.accounts import invitations
+from baremo.core.checklist import Step, register
+from baremo.core.formatting import counted, listing, short_date
+from baremo.core.models import IssuingBody, Party, Role, User
+from baremo.core.parameters.drafts import unconfirmed_rows
+from baremo.core.parameters.store import current_set
+
+_ISSUER = "admin:core_issuingbody_changelist"
+
+
+@register(10)
+def issuing_body() -> Iterator[Step]:
+    body, title, url = IssuingBody.load(), "Órgano emisor", reverse(_ISSUER)
+    posts = {"la presidencia": body.president, "la secretaría": body.secretary}
+    codes = {"DIR3": body.dir3, "SIA": body.sia}
+    if vacant := [post for post, name in posts.items() if not name.strip()]:
+        text = f"No consta quién ocupa {listing(vacant, 'ni')}. Indique también sus códigos DIR3 y SIA."
+        yield Step(title, "missing", text, url)
+    elif lacking := [f"el código {name}" for name, code in codes.items() if not code]:
+        text = f"No consta {listing(lacking, 'ni')}, con que se identifica un expediente al remitirlo."
+        yield Step(title, "warning", text, url)
+    else:
+        yield Step(title, "ok", f"{body.name}, {body.chamber}. DIR3 {body.dir3}, SIA {body.sia}.", url)
+
+
+@register(20)
+def outgoing_mail() -> Iterator[Step]:
+    title, url, test = "Correo", reverse("accounts:test_mail"), mail.last_test()
+    if not mail.has_server():
+        text = "No hay servidor de correo, y no salen ni invitaciones ni avisos. Defina EMAIL_URL en el servidor."
+        yield Step(title, "warning" if settings.DEMO_MODE else "missing", text, url)
+    elif test is None:
+        yield Step(title, "missing", "Envíe un mensaje de prueba antes de invitar a nadie.", url)
+    elif test.sent_at:
+        day = short_date(timezone.localdate(test.sent_at))
+        yield Step(title, "ok", f"El servidor aceptó el {day} un mensaje de prueba para {test.address}.", url)
+    elif test.error:
+        yield Step(title, "error", f"El mensaje de prueba no ha salido. {test.error}", url)
+    else:
+        yield Step(title, "missing", "El mensaje de prueba está en cola.", url)
+
+
+@register(30)
+def staff() -> Iterator[Step]:
+    title, needed = "Personal", {Role.OFFICER: "un instructor", Role.APPROVER: "un revisor"}
+    people = list(User.objects.filter(is_active=True, role__in=needed))
+    arrived = {found.user.role for found in invitations.of(people) if found.is_accepted}
+    if absent := [name for role, name in needed.items() if role not in {person.role for person in people}]:
+        text = f"Uno prepara y otro aprueba: dé de alta a {listing(absent)}."
+        yield Step(title, "missing", text, reverse("admin:core_user_add"))
+    elif awaited := [name for role, name in needed.items() if role not in arrived]:
+        yield Step(
+            title, "missing", f"Falta que acepte su invitación {listing(awaited)}.", reverse("accounts:invitations")
+        )
+    else:
+        yield Step(title, "ok", "Hay instructor y revisor.", reverse("admin:core_user_changelist"))
+
+
+@register(40)
+def signatories() -> Iterator[Step]:
+    body, title, url = IssuingBody.load(), "Firmantes", reverse(_ISSUER)
+    if not body.requires_signatures:
+        text = "Las resoluciones se notifican sin firma electrónica. Para exigirla, elija quién firma."
+        yield Step(title, "warning", text, url)
+        return
+    people = list(body.signatories.all())
+    if not people:
+        yield Step(title, "error", "Se exige la firma de las resoluciones, y no hay ningún firmante.", url)
+    elif unable := [str(person) for person in people if not (person.is_active and person.is_regulator and person.nif)]:
+        yield Step(title, "error", f"Sin NIF, función o cuenta activa no puede firmar: {listing(unable)}.", url)
+    else:
+        yield Step(title, "ok", f"Cada resolución lleva la firma de {listing(map(str, people))}.", url)
+
+
+@register(60)
+def parties() -> Iterator[Step]:
+    if count := Party.objects.count():
+        yield Step(
+            "Sujetos", "ok", f"Hay {counted(count, 'sujeto', 'sujetos')}.", reverse("admin:core_party_changelist")
+        )
+    else:
+        text = "Importe de un fichero las empresas y los demás interesados, o añádalos uno a uno."
+        yield Step("Sujetos", "missing", text, reverse("admin:core_party_import"))
+
+
+@register(70)
+def invited_people() -> Iterator[Step]:
+    title, url, found = "Invitaciones", reverse("accounts:invitations"), invitations.of(invitations.expected())
+    waiting = Counter(each.state for each in found if not each.is_accepted)
+    notes = [f"{state.label}: {count}." for state, count in waiting.items()]
+    if unrepresented := invitations.unrepresented().count():
+        notes.append(f"{counted(unrepresented, 'sujeto', 'sujetos')} sin representante, a notificar fuera de Baremo.")
+    if not any(not each.user.is_regulator for each in found):
+        yield Step(title, "missing", " ".join(["Invite a los representantes de los sujetos.", *notes]), url)
+    elif notes:
+        yield Step(title, "warning", " ".join(notes), url)
+    else:
+        yield Step(title, "ok", "Todas están aceptadas, y cada sujeto tiene representante.", url)
+
+
+@register(80)
+def parameters() -> Iterator[Step]:
+    title, url, year = "Parámetros", reverse("cases:parameter_draft"), timezone.localdate().year
+    rows = unconfirmed_rows(current_set())
+    text = (
+        f"Hay {counted(len(rows), 'valor', 'valores')} sin confirmar, y un expediente que use alguno no abre su "
+        "audiencia. Cree un borrador, y compárelos con el BOE."
+    )
+    if not rows:
+        yield Step(title, "ok", "Todos los valores y las fórmulas están confirmados.", reverse("core:parameters"))
+    else:
+        yield Step(title, "missing" if any(year in row.period for row in rows) else "warning", text, url)

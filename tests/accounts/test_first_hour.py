@@ -1,0 +1,146 @@
+"""From an empty instance to one that could resolve a case."""
+
+import re
+from datetime import timedelta
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+from django.utils import timezone
+
+from baremo.core import checklist
+from baremo.core.accounts import invitations
+from baremo.core.identifiers import checked_nif
+from baremo.core.models import AuditEntry, IssuingBody, Party, User
+from baremo.core.parameters.store import install_official
+from baremo.core.party_file import read_parties
+
+pytestmark = pytest.mark.slow
+PASSWORD = {"password1": "una-clave-larga-9", "password2": "una-clave-larga-9"}
+PARTIES = """Clave;Razón social;CIF;Correo electrónico;Titular de transporte
+SINT;Sintética, S.A.;A-00.000.000;avisos@example.org;Sí
+OTRA;Otra sintética;;;
+"""
+
+
+def states():
+    return {step.title: step.state for step in checklist.current()}
+
+
+def accept(mail):
+    guest = Client()
+    guest.post(guest.get(mail.body.split()[-1])["Location"], PASSWORD)
+
+
+def preview(client, text):
+    sent = {"import_file": SimpleUploadedFile("sujetos.csv", text.encode("cp1252")), "format": "0", "resource": "0"}
+    return client.post("/admin/core/party/import/", sent)
+
+
+def confirm(client, page):
+    return client.post("/admin/core/party/process_import/", page.context["confirm_form"].initial, follow=True)
+
+
+def test_the_checklist_leads_from_an_empty_instance_to_its_end(transactional_db, mailoutbox, today):
+    install_official()
+    admin = Client()
+    admin.force_login(User.objects.create_superuser("primera", "a@example.org", "x"))
+    today(2026, 6, 1)
+    home, front = admin.get("/").text, admin.get("/admin/").text
+    assert ("Nada pendiente" in home, "complete lo que falta" in home) == (False, True)
+    assert front.index("Puesta en marcha") < front.index("model-party") < front.index("Primas al carbón")
+    needed = {"Órgano emisor", "Correo", "Personal", "Sujetos", "Invitaciones", "Parámetros"}
+    assert needed <= {step.title for step in checklist.current().missing}
+
+    IssuingBody(president="Presidencia sintética", secretary="Secretaría sintética").save()
+    admin.post("/puesta-en-marcha/correo/", {"address": "a@example.org"})
+    assert mailoutbox.pop().subject == "Mensaje de prueba de Baremo"
+    for role in ("instructor", "revisor"):
+        person = {"username": role, "usable_password": "false", "role": role, "email": f"{role}@example.org"}
+        admin.post("/admin/core/user/add/", person)
+    assert states()["Personal"] == "missing"
+    confirm(admin, preview(admin, PARTIES))
+    chosen = {"action": "invite_contacts", "_selected_action": list(Party.objects.values_list("pk", flat=True))}
+    assert "OTRA no tiene correo" in admin.post("/admin/core/party/", chosen, follow=True).text
+    for mail in mailoutbox:
+        accept(mail)
+    assert User.objects.get(email="avisos@example.org").administered_parties.get().nif == "A00000000"
+    assert [step.title for step in checklist.current().missing] == ["Parámetros"]
+
+    today(2022, 6, 1)  # whose values are all confirmed
+    admin.force_login(User.objects.get(username="primera"))
+    assert "ya se puede resolver un expediente" in admin.get("/").text
+    body = IssuingBody.load()
+    body.requires_signatures = True
+    body.save()
+    body.signatories.add(User.objects.get(username="revisor"))
+    home = admin.get("/").text
+    assert ("no puede firmar: revisor" in home, "Nada pendiente" in home) == (True, False)
+
+
+def test_a_test_message_counts_only_once_a_server_has_taken_it(desk, settings, monkeypatch):
+    admin, sent = desk.client(desk.admin), {"address": "a@example.org"}
+
+    def refuse(*arguments):
+        raise ConnectionRefusedError
+
+    monkeypatch.setattr("django.core.mail.backends.locmem.EmailBackend.send_messages", refuse)
+    assert "no responde" in admin.post("/puesta-en-marcha/correo/", sent, follow=True).text
+    assert states()["Correo"] == "error"
+    settings.EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    assert admin.post("/puesta-en-marcha/correo/", sent).context["form"].non_field_errors()
+    assert states()["Correo"] == "missing"
+
+
+def test_an_invitation_is_pending_then_expired_then_sent_again_and_accepted(desk, mailoutbox, monkeypatch):
+    admin = desk.client(desk.admin)
+    admin.post(f"/representantes/{desk.parties['REE'].pk}/", {"name": "Sintética", "email": "s@example.org"})
+    person = User.objects.get(email="s@example.org")
+
+    def standing():
+        (found,) = invitations.of(User.objects.filter(pk=person.pk))
+        return found.state.label, found.times_sent
+
+    assert standing() == ("Pendiente", 1)
+    with monkeypatch.context() as later:
+        moment = timezone.now() + timedelta(days=3, minutes=1)
+        later.setattr(timezone, "now", lambda: moment)
+        assert standing() == ("Caducada", 1)
+    admin.post(f"/invitaciones/{person.pk}/reenviar/")
+    assert standing() == ("Pendiente", 2)
+    accept(mailoutbox[-1])
+    assert standing() == ("Aceptada", 2)
+    assert "ya ha aceptado" in admin.post(f"/invitaciones/{person.pk}/reenviar/").text
+
+
+def test_a_file_of_parties_changes_only_what_it_says_and_is_confirmed_once(desk):
+    admin, name = desk.client(desk.admin), desk.parties["REE"].name
+    page = preview(admin, f"clave;nombre;telefono;distribuidora\nree;{name};900000000;\nNUEVA;Nueva sintética;;x\n")
+    assert not Party.objects.filter(key="NUEVA").exists()
+    assert "Filas nuevas: 1. Modificadas: 1." in confirm(admin, page).text
+    assert "ya se había confirmado" in confirm(admin, page).text
+    changed, added = Party.objects.get(key="REE"), Party.objects.get(key="NUEVA")
+    assert (changed.phone, changed.is_transmission_owner, changed.is_distributor) == ("900000000", True, False)
+    assert (added.kind, added.is_transmission_owner, added.is_distributor) == ("empresa", False, True)
+    assert AuditEntry.objects.filter(action="admin.imported").count() == 1
+
+    exported = admin.get("/admin/core/party/export/").content
+    rows = read_parties(exported, []).checked().rows
+    assert {row.values["clave"] for row in rows if row.values["distribuidora"]} >= {"NUEVA"}
+    Party.objects.filter(key="NUEVA").update(nif="B00000000")
+    assert re.search(r">NUEVA<", admin.get("/admin/core/party/?q=b-00.000.000").text)
+
+
+def test_a_file_of_parties_names_every_wrong_cell():
+    text = (
+        "clave,nombre,nif,correo\nA,Una,B00000001,\nB,Dos,,sin-arroba\nC D,Tres,,\nE,Cuatro,B.00000000,\n"
+        "F,Cinco,A00000000,\nG,Seis,a-00000000,\nf,Siete,,\n"
+    )
+    problems = read_parties(text.encode(), [Party(pk=1, key="YA", nif="B00000000")]).sorted_problems()
+    expected = [(2, "nif"), (3, "correo"), (4, "clave"), (5, "nif"), (7, "nif"), (8, "clave")]
+    assert [(problem.row, problem.column) for problem in problems] == expected
+
+
+def test_a_nif_may_be_typed_with_dots():
+    typed = {"12.345.678-z": "12345678Z", "1.234.567 L": "01234567L", "ES B-00.000.000": "B00000000"}
+    assert {text: checked_nif(text) for text in typed} == typed
