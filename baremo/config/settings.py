@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "allauth.mfa",
+    "allauth.socialaccount",
     "django_filters",
     "django_htmx",
     "django_tables2",
@@ -56,7 +57,7 @@ MIDDLEWARE = [
     "baremo.core.middleware.ArrivalMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "csp.middleware.CSPMiddleware",
+    "baremo.core.accounts.sign_on.PolicyMiddleware",
     "baremo.core.middleware.NulMiddleware",
     "baremo.core.middleware.DemoGuardMiddleware",
     "baremo.core.middleware.PatientSessionMiddleware",
@@ -70,6 +71,7 @@ MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "baremo.demo.filling.FillingMiddleware",
+    "baremo.core.downloads.RecordingMiddleware",
     "baremo.core.middleware.AccessMiddleware",
     "baremo.core.middleware.UserErrorMiddleware",
 ]
@@ -179,6 +181,14 @@ MFA_ALLOW_UNVERIFIED_EMAIL = True  # the first administrator enrols before any m
 MFA_TOTP_ISSUER = "Baremo"
 MFA_TOTP_TOLERANCE = 1
 STAFF_NEED_SECOND_FACTOR = not DEMO_MODE
+PARTIES_NEED_SECOND_FACTOR = env.bool("BAREMO_COMPANY_SECOND_FACTOR", False)
+OIDC_ISSUER = env.str("BAREMO_OIDC_ISSUER", "").rstrip("/")
+OIDC_CLIENT_ID = env.str("BAREMO_OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET = env.str("BAREMO_OIDC_CLIENT_SECRET", "")
+OIDC_POSTS_SECRET = env.bool("BAREMO_OIDC_POST_SECRET", False)
+OIDC_NAME = env.str("BAREMO_OIDC_NAME", "la cuenta corporativa")
+OIDC_ORIGINS = env.list("BAREMO_OIDC_ORIGINS", default=[])
+SOCIALACCOUNT_ADAPTER = "baremo.core.accounts.oidc.Adapter"
 SESSION_COOKIE_AGE = 10 * 3600
 SESSION_IDLE_SECONDS = env.int("BAREMO_IDLE_MINUTES", 120) * 60
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"

@@ -14,7 +14,9 @@ urlpatterns = [
     path("ctc/", include("baremo.settlements.stranded.urls")),
     path("", include("baremo.api.urls")),
     path("demostracion/", include("baremo.demo.urls")),
-    path("accounts/", include("allauth.urls")),
+    # Not allauth.urls, whose pages for providers would let anyone register with one, or link it to their account.
+    path("accounts/", include("allauth.account.urls")),
+    path("accounts/2fa/", include("allauth.mfa.urls")),
     path("admin/", admin.site.urls),
 ]
 handler500 = "baremo.core.views.busy.server_error"

@@ -155,7 +155,9 @@ def download(stored: StoredFile) -> FileResponse:
         content = gate.cleared(stored).open("rb")
     except OSError as error:
         raise UserError(f"No se puede leer el fichero «{stored.name}». Avise a un administrador.") from error
-    return FileResponse(content, as_attachment=True, filename=stored.name, content_type=type_of(stored.name))
+    response = FileResponse(content, as_attachment=True, filename=stored.name, content_type=type_of(stored.name))
+    response.stored = stored  # type: ignore[attr-defined]  # for the record of downloads
+    return response
 
 
 def download_bytes(name: str, content: bytes) -> HttpResponse:

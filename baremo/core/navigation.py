@@ -7,7 +7,8 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
-from baremo.core.models import User
+from baremo.core.accounts import sessions, sign_on
+from baremo.core.models import IssuingBody, User
 
 
 class Crumb(NamedTuple):
@@ -32,4 +33,12 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
             if shown_to is None or (user and user.is_authenticated and shown_to(user))
         ]
 
-    return {"menu": menu, "demo_mode": settings.DEMO_MODE}
+    # Functions, which a template calls only if it shows them.
+    return {
+        "menu": menu,
+        "demo_mode": settings.DEMO_MODE,
+        "sign_on_name": sign_on.provider_name,
+        "previous_sign_in": lambda: sessions.previous_sign_in(request),
+        "needs_second_factor": lambda: isinstance(request.user, User) and sessions.needs_second_factor(request.user),
+        "data_controller": lambda: IssuingBody.load().name,
+    }

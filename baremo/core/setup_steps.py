@@ -2,20 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from datetime import timedelta
 
 from django.conf import settings
 from django.urls import reverse
 from django.utils import timezone
 
 from baremo.core import mail
-from baremo.core.accounts import invitations
+from baremo.core.accounts import invitations, sign_on
 from baremo.core.checklist import Step, register
 from baremo.core.formatting import counted, listing, short_date
-from baremo.core.models import IssuingBody, Party, Role, User
+from baremo.core.models import IssuingBody, Party, Role, Statement, User
 from baremo.core.parameters.drafts import unconfirmed_rows
 from baremo.core.parameters.store import current_set
 
 _ISSUER = "admin:core_issuingbody_changelist"
+_STATEMENT_REVIEWED_EVERY = timedelta(days=365)  # RD 1112/2018 art. 15.1
 
 
 @register(10)
@@ -80,6 +82,31 @@ def signatories() -> Iterator[Step]:
         yield Step(title, "error", f"Sin NIF, función o cuenta activa no puede firmar: {listing(unable)}.", url)
     else:
         yield Step(title, "ok", f"Cada resolución lleva la firma de {listing(map(str, people))}.", url)
+
+
+@register(55)
+def legal_statements() -> Iterator[Step]:
+    for statement in map(Statement.load, Statement.Kind.values):
+        title, url, published_at = str(statement), reverse(f"accounts:write_{statement.kind}"), statement.published_at
+        if published_at is None:
+            yield Step(title, "missing", "La ley la exige. Complete el borrador y publíquela.", url)
+            continue
+        text = f"Publicada el {short_date(timezone.localdate(published_at))}."
+        if statement.kind == Statement.Kind.ACCESSIBILITY and timezone.now() - published_at > _STATEMENT_REVIEWED_EVERY:
+            yield Step(title, "error", f"{text} Debe revisarse y publicarse de nuevo cada año.", url)
+        else:
+            yield Step(title, "ok", text, url)
+
+
+@register(58)
+def single_sign_on() -> Iterator[Step]:
+    if fault := sign_on.fault():
+        yield Step("Acceso único", "error", f"Está desactivado. {fault}")
+    elif name := sign_on.provider_name():
+        address = f"{settings.SITE_URL}{reverse('accounts:sign_on_return')}"
+        yield Step(
+            "Acceso único", "ok", f"Las invitaciones ofrecen {name}. El proveedor debe admitir la vuelta a {address}"
+        )
 
 
 @register(60)

@@ -1,7 +1,7 @@
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from baremo.core import files, held, jobs, kept, mail, orphans, quota, saved_texts, schedule
+from baremo.core import downloads, files, held, jobs, kept, mail, orphans, quota, saved_texts, schedule
 from baremo.core.models import CacheEntry
 from baremo.core.scanning.services import scan_soon
 from baremo.core.uploads.services import discard_abandoned_rows
@@ -9,6 +9,7 @@ from baremo.core.uploads.services import discard_abandoned_rows
 schedule.regularly(jobs.sweep)
 schedule.regularly(held.file_waiting)
 schedule.regularly(scan_soon)
+schedule.regularly(downloads.record_waiting)
 schedule.regularly(mail.deliver_soon)
 schedule.regularly(discard_abandoned_rows)
 schedule.regularly(files.clear_abandoned_writes)

@@ -51,6 +51,12 @@ def expectations(desk):
         **account("account_request_reauthentication_code account_confirm_reauthentication_code", USERS),
         **account("mfa_reauthenticate", USERS),
         **each("accounts", "setup test_mail invitations", [], ADMIN),
+        **each("accounts", "accessibility privacy", [], EVERYONE),
+        **each("accounts", "write_accessibility write_privacy", [], ADMIN),
+        **each("accounts", "downloads", [], STAFF),
+        # Single sign-on is off here.
+        **each("accounts", "sign_on sign_on_return", [], NOBODY),
+        **each("accounts", "sign_on_invitation", ["1-caducada"], NOBODY),
         **each("accounts", "managed_parties", [], MANAGERS),
         **each("accounts", "representatives", [party.pk], MANAGERS),
         **each("accounts", "invite_again", [invited.pk], MANAGERS),

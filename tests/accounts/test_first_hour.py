@@ -53,6 +53,8 @@ def test_the_checklist_leads_from_an_empty_instance_to_its_end(transactional_db,
     assert needed <= {step.title for step in checklist.current().missing}
 
     IssuingBody(president="Presidencia sintética", secretary="Secretaría sintética").save()
+    for page in ("accesibilidad", "privacidad"):
+        admin.post(f"/{page}/redactar/", {"text": "Texto sintético."})
     admin.post("/puesta-en-marcha/correo/", {"address": "a@example.org"})
     assert mailoutbox.pop().subject == "Mensaje de prueba de Baremo"
     for role in ("instructor", "revisor"):

@@ -49,13 +49,37 @@ def test_our_authenticator_gives_the_codes_of_the_rfc():
 def test_staff_enrol_before_anything_else_and_a_company_need_not(desk):
     client, elsewhere = sign_in(desk, desk.officer), sign_in(desk, desk.officer)
     assert client.get("/expedientes/")["Location"] == ENROL
-    page = client.post(client.get(ENROL)["Location"], {"password": PASSWORD}, follow=True).text
+    page = client.get(ENROL).text
     assert "no es correcto" in client.post(ENROL, {"code": "x"}).text
     page = client.post(ENROL, {"code": code(re.search(r"<code>(\w+)", page)[1])}, follow=True).text
     assert len(set(re.findall(r"<code>(\d{8})<", page))) == 10
     assert (is_in(client), is_in(elsewhere)) == (True, False)
     assert acts(desk.officer) == ["user.signed_in", "user.signed_in", "user.factor_added"]
     assert is_in(sign_in(desk, desk.ree))
+
+
+def test_whoever_comes_back_later_to_enrol_is_asked_for_the_password(desk, monkeypatch):
+    client, later = sign_in(desk, desk.officer), time.time() + 16 * 60
+    monkeypatch.setattr(time, "time", lambda: later)
+    asked = client.get(ENROL)["Location"]
+    assert asked.startswith("/accounts/reauthenticate/")
+    assert "Código QR" in client.post(asked, {"password": PASSWORD}, follow=True).text
+
+
+def test_a_setting_makes_companies_enrol_and_not_the_public(desk, settings):
+    settings.PARTIES_NEED_SECOND_FACTOR = True
+    company = sign_in(desk, desk.ree)
+    assert (company.get("/expedientes/")["Location"], company.get("/accesibilidad/").status_code) == (ENROL, 200)
+    company.post(ENROL, {"code": code(re.search(r"<code>(\w+)", company.get(ENROL).text)[1])})
+    assert (is_in(company), desk.client(desk.citizen).get("/").status_code) == (True, 200)
+
+
+def test_people_see_their_previous_sign_in(desk, today):
+    today(2100, 3, 1, 9, 30)
+    assert "Este es su primer acceso" in sign_in(desk, desk.ree).get("/").text
+    today(2100, 3, 2)
+    sign_in(desk, desk.ree, password="equivocada")
+    assert "anterior fue el 01/03/2100 a las 09:30" in sign_in(desk, desk.ree).get("/").text
 
 
 def test_staff_who_remove_their_factor_must_enrol_again(desk):

@@ -31,7 +31,6 @@ def test_from_the_invitation_to_a_second_factor_and_a_new_address(invitation, si
     follow(page, "Acceder con ella")
     fill(page, "Entrar", Usuario_o_correo="a@example.org", Contraseña=PASSWORD)
     sees(page, "necesita un segundo factor")
-    fill(page, "Continuar", Contraseña=PASSWORD)
     assert page.locator(".qr path").bounding_box()["width"] > 150
     secret = page.locator("main code").inner_text()
     fill(page, "Activar", Código=code(secret))

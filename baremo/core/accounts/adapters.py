@@ -9,12 +9,15 @@ from allauth.mfa.adapter import DefaultMFAAdapter
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest
+from django.urls import reverse
 
 from baremo.core import mail
+from baremo.core.accounts import sessions, sign_on
 
 logger = logging.getLogger(__name__)
 _WRONG_LOGIN = "El usuario o la contraseña no son correctos."
 _TOO_MANY = "Demasiados intentos fallidos. Espere cinco minutos."
+_ENROLLING = ("mfa_activate_totp", "mfa_view_recovery_codes", "mfa_download_recovery_codes")
 _MESSAGES = {
     "account/messages/logged_in.txt": "",
     "account/messages/logged_out.txt": "",
@@ -57,6 +60,25 @@ class Adapter(DefaultAccountAdapter):
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         message = self.render_mail(template_prefix, email, {"request": self.request, "email": email, **context})
         mail.post(email, message.subject, message.body)
+
+    def login(self, request: HttpRequest, user: Any) -> None:
+        previous = user.last_login
+        super().login(request, user)
+        request.session[sessions.PREVIOUS_SIGN_IN] = previous.isoformat() if previous else ""
+
+    def is_reauthentication_required(self, **details: Any) -> bool:
+        """Signing in is proof enough to enrol a second factor, and the only proof for an account with no password."""
+        request = self.request
+        is_enrolling = request.resolver_match and request.resolver_match.view_name in _ENROLLING
+        if sessions.has_just_signed_in(request) and (is_enrolling or sign_on.is_only_way_in(request.user)):
+            return False
+        return super().is_reauthentication_required(**details)
+
+    def get_reauthentication_methods(self, user: Any) -> list[dict[str, str]]:
+        methods = super().get_reauthentication_methods(user)
+        if not methods and user.is_authenticated and sign_on.is_only_way_in(user):
+            return [{"id": "sign_on", "description": sign_on.provider_name(), "url": reverse("accounts:sign_on")}]
+        return methods
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         """allauth's key holds the Host header, so another spelling of the host would start the count again."""

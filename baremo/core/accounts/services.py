@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from baremo.core import audit, mail
 from baremo.core.access import Request, require
+from baremo.core.accounts import sign_on
 from baremo.core.accounts.invitations import INVITED
 from baremo.core.db import writes
 from baremo.core.errors import UserError
@@ -16,7 +17,7 @@ def has_confirmed_email(user: User) -> bool:
 
 @writes
 def invite(request: Request, user: User) -> None:
-    """E-mail a link with which to choose a password. It works once, for as long as a password reset does."""
+    """E-mail a link to choose a password, or for single sign-on. It lasts as long as a password reset."""
     from allauth.account.forms import default_token_generator
     from allauth.account.utils import user_pk_to_url_str
 
@@ -24,9 +25,13 @@ def invite(request: Request, user: User) -> None:
         raise UserError(f"{user} no tiene correo, o está desactivado.")
     key = [user_pk_to_url_str(user), default_token_generator.make_token(user)]
     link = request.build_absolute_uri(reverse("account_reset_password_from_key", args=key))
-    body = (
-        f"Tiene una cuenta en Baremo, con el usuario {user.username}. Elija su contraseña en este enlace:\n\n{link}\n"
-    )
+    body = f"Tiene una cuenta en Baremo, con el usuario {user.username}. Actívela en tres días.\n\n"
+    if not request.user.is_regulator:
+        body = f"Le invita {request.user}. {body}"
+    if request.user.is_administrator and (provider := sign_on.provider_name()):
+        linking = request.build_absolute_uri(reverse("accounts:sign_on_invitation", args=[sign_on.key_for(user)]))
+        body += f"Para acceder con {provider}:\n\n{linking}\n\n"
+    body += f"Para elegir una contraseña:\n\n{link}\n"
     mail.post(user.email, "Invitación a Baremo", body, about=audit.subject_of(user))
     audit.record(request.user, INVITED, user, f"Invitación a {user}")
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 from allauth.mfa import signals as factor_signals
@@ -12,6 +13,7 @@ from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -19,12 +21,37 @@ from baremo.core.db import writes
 from baremo.core.models import User
 
 STARTED, SEEN, FACTOR = "baremo.started", "baremo.seen", "baremo.factor"
-ENROLMENT = ("mfa_activate_totp", "account_reauthenticate", "account_logout")
+PREVIOUS_SIGN_IN = "baremo.previous"
+ENROLMENT = (
+    *("mfa_activate_totp", "account_reauthenticate", "account_logout"),
+    *("accounts:sign_on", "accounts:sign_on_return", "accounts:accessibility", "accounts:privacy"),
+)
+"""All that is open to someone who must enrol a second factor."""
+_FRESH_SECONDS = 15 * 60  # time enough to install an authenticator
 _SEEN_EVERY_SECONDS = 300  # noting every request would make each page a write
 
 
 def factor_of(user: User) -> int | None:
     return Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).values_list("pk", flat=True).first()
+
+
+def needs_second_factor(user: User) -> bool:
+    if user.is_regulator:
+        return settings.STAFF_NEED_SECOND_FACTOR
+    return settings.PARTIES_NEED_SECOND_FACTOR and bool(user.represented)
+
+
+def has_just_signed_in(request: HttpRequest) -> bool:
+    return time.time() - request.session.get(STARTED, 0) < _FRESH_SECONDS
+
+
+def previous_sign_in(request: HttpRequest) -> str:
+    """In words, for its owner to notice one that was not theirs."""
+    if PREVIOUS_SIGN_IN not in request.session:
+        return ""
+    if not (previous := request.session[PREVIOUS_SIGN_IN]):
+        return "Este es su primer acceso."
+    return f"Su acceso anterior fue el {timezone.localtime(datetime.fromisoformat(previous)):%d/%m/%Y a las %H:%M}."
 
 
 @receiver(auth.user_logged_in)
@@ -74,7 +101,7 @@ class SessionGuardMiddleware(MiddlewareMixin):
 
     def process_view(self, request: HttpRequest, view: Callable[..., Any], *args: object) -> HttpResponse | None:
         user, match = request.user, request.resolver_match
-        needs_one = settings.STAFF_NEED_SECOND_FACTOR and user.is_authenticated and user.is_regulator
+        needs_one = user.is_authenticated and needs_second_factor(user)
         if needs_one and not request.session.get(FACTOR) and not (match and match.view_name in ENROLMENT):
             return redirect("mfa_activate_totp")
         if request.method == "POST" and view.__module__.startswith("allauth.") and not _is_sign_in_or_out(request):

@@ -7,6 +7,8 @@ from allauth.account import admin as account_admin  # noqa: F401  (registers wha
 from allauth.account.models import EmailAddress
 from allauth.mfa import admin as factor_admin  # noqa: F401
 from allauth.mfa.models import Authenticator
+from allauth.socialaccount import admin as provider_admin  # noqa: F401
+from allauth.socialaccount.models import SocialAccount, SocialApp, SocialToken
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.forms import AdminPasswordChangeForm, AdminUserCreationForm, UserChangeForm
@@ -18,17 +20,17 @@ from django.forms import CheckboxSelectMultiple, ChoiceField, ModelForm, RadioSe
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from baremo.core.accounts import invite, reset_second_factor
+from baremo.core.accounts import invite, reset_second_factor, sign_on
 from baremo.core.admin.base import KeptAdmin, NifSearch
 from baremo.core.admin.logo import IssuingBodyForm
-from baremo.core.admin.parties import PartyAdmin  # noqa: F401  (it was here in 0.1.0)
+from baremo.core.admin.parties import PartyAdmin  # noqa: F401  (released under this name)
 from baremo.core.admin.transfer import TableAdmin
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.intake import Column, Date, Schema, Text
 from baremo.core.models import Holiday, IssuingBody, User
 
-admin.site.unregister([Group, EmailAddress, Authenticator])
+admin.site.unregister([Group, EmailAddress, Authenticator, SocialAccount, SocialApp, SocialToken])
 
 
 class PersonForm(ModelForm):
@@ -93,23 +95,46 @@ class PasswordForm(AdminPasswordChangeForm):
     usable_password_help_text = "Si la deshabilita, no podrá acceder hasta que elija otra con un enlace por correo."
 
 
+@admin.display(description="Acceso único", boolean=True)
+def sign_on_column(user: User) -> bool:
+    return sign_on.is_linked(user)
+
+
 @admin.register(User)
 class UserAdmin(NifSearch, KeptAdmin, auth_admin.UserAdmin):
     form, add_form, change_password_form = ChangePersonForm, NewPersonForm, PasswordForm
     _PERSON = ("first_name", "last_name", "nif", "email", "role", "parties", "administered_parties")
     fieldsets = [(None, {"fields": ["username", "password", *_PERSON, "is_active"]})]
     add_fieldsets = [(None, {"fields": ["username", "usable_password", "password1", "password2", *_PERSON]})]
-    list_display = ["username", "first_name", "last_name", "email", "role", "is_active", "has_second_factor"]
+    list_display = [
+        "username",
+        "first_name",
+        "last_name",
+        "email",
+        "role",
+        "is_active",
+        "has_second_factor",
+        "last_login",
+    ]
     list_filter = ["role", "is_active", "parties"]
     search_fields = ["username", "first_name", "last_name", "email", "nif"]
     filter_horizontal = []
     formfield_overrides = {ManyToManyField: {"widget": CheckboxSelectMultiple({"class": "choices"})}}
-    actions = ["send_invitations", "reset_second_factors", "deactivate"]
+    actions = ["send_invitations", "reset_second_factors", "unlink_sign_on", "deactivate"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return (
             super().get_queryset(request).annotate(enrolled=Exists(Authenticator.objects.filter(user=OuterRef("pk"))))
         )
+
+    def get_actions(self, request: HttpRequest) -> Any:
+        actions = super().get_actions(request)
+        if not sign_on.provider_name():
+            actions.pop("unlink_sign_on", None)
+        return actions
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        return [*self.list_display, sign_on_column] if sign_on.provider_name() else self.list_display
 
     @admin.display(description="Segundo factor", boolean=True, ordering="enrolled")
     def has_second_factor(self, user: Any) -> bool:
@@ -122,7 +147,7 @@ class UserAdmin(NifSearch, KeptAdmin, auth_admin.UserAdmin):
         if not change and not obj.has_usable_password():
             transaction.on_commit(lambda: self.send_invitations(request, [obj]))
 
-    @admin.action(description="Enviar una invitación para elegir contraseña")
+    @admin.action(description="Enviar una invitación")
     def send_invitations(self, request: Any, users: Iterable[User]) -> None:
         for user in users:
             with self.reporting(
@@ -135,6 +160,12 @@ class UserAdmin(NifSearch, KeptAdmin, auth_admin.UserAdmin):
         for user in users:
             with self.reporting(request, f"La cuenta {user.username} ya no tiene segundo factor."):
                 reset_second_factor(request.user, user)
+
+    @admin.action(description="Desvincular del acceso único")
+    def unlink_sign_on(self, request: Any, users: Iterable[User]) -> None:
+        for user in users:
+            with self.reporting(request, f"La cuenta {user.username} ya no usa el acceso único."):
+                sign_on.unlink(request.user, user)
 
     @admin.action(description="Desactivar")
     @writes

@@ -1,6 +1,6 @@
 from baremo.core.models.base import Audited, Frozen, FrozenError
 from baremo.core.models.countersignatures import Countersignature
-from baremo.core.models.instance import Holiday, Instance, IssuingBody
+from baremo.core.models.instance import Holiday, Instance, IssuingBody, Statement
 from baremo.core.models.jobs import Job
 from baremo.core.models.mail import Mail
 from baremo.core.models.notices import Notice
@@ -35,6 +35,7 @@ __all__ = [
     "ScalarParameter",
     "Scan",
     "SpentToken",
+    "Statement",
     "StoredFile",
     "Upload",
     "UploadRow",

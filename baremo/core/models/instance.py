@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.core.validators import RegexValidator
 from django.db import models
+from django.urls import reverse
 
 from baremo.core.calendars import BusinessCalendar
 from baremo.core.formatting import short_date
@@ -65,6 +66,30 @@ class IssuingBody(Singleton):
     @property
     def member_names(self) -> list[str]:
         return [name.strip() for name in self.members.splitlines() if name.strip()]
+
+
+class Statement(models.Model):
+    """A text that the law asks of the site, which the administrator writes."""
+
+    class Kind(models.TextChoices):
+        ACCESSIBILITY = "accessibility", "Declaración de accesibilidad"
+        PRIVACY = "privacy", "Información sobre protección de datos"
+
+    kind = models.CharField(max_length=20, choices=Kind, primary_key=True)
+    draft = models.TextField(blank=True)
+    text = models.TextField(blank=True)
+    """What everybody reads."""
+    published_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"accounts:{self.kind}")
+
+    @classmethod
+    def load(cls, kind: str) -> "Statement":
+        return cls.objects.filter(kind=kind).first() or cls(kind=kind)
 
 
 class Holiday(models.Model):
