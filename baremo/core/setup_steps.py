@@ -126,7 +126,7 @@ def invited_people() -> Iterator[Step]:
     waiting = Counter(each.state for each in found if not each.is_accepted)
     notes = [f"{state.label}: {count}." for state, count in waiting.items()]
     if unrepresented := invitations.unrepresented().count():
-        notes.append(f"{counted(unrepresented, 'sujeto', 'sujetos')} sin representante, a notificar fuera de Baremo.")
+        notes.append(f"Sujetos sin representante, a los que habrá que notificar por otra vía: {unrepresented}.")
     if not any(not each.user.is_regulator for each in found):
         yield Step(title, "missing", " ".join(["Invite a los representantes de los sujetos.", *notes]), url)
     elif notes:
