@@ -3,6 +3,7 @@ from baremo.core.models import Upload
 from tests.api.calls import Caller
 from tests.desk import INVENTORIES
 from tests.remuneration.losses.office import adopted_case
+from tests.settlements.account import declare, split_office
 from tests.settlements.office import Office
 from tests.support import at_once, body
 
@@ -90,6 +91,15 @@ def test_a_declaration_goes_in_and_its_settlement_comes_out(desk):
 
     assert balances(ufd) == {"UFD": "-300.00"}  # it billed 600, and accrues 300
     assert balances(Caller(desk.admin)) == {"REE": "200.00", "UFD": "-300.00", "VSE": "100.00"}
+    assert ufd.read(path)["flujos"] is None
+    split = split_office(desk, 2022)
+    declare(split, "UFD", 1, peaje_transporte=250, cargos=9)
+    streams = ufd.read(f"liquidaciones/{split.settle(1).pk}")["flujos"]
+    assert [tuple(row.values()) for row in streams] == [
+        ("transporte", "50.00"),
+        ("distribucion", "-400.00"),
+        ("cargos", "9.00"),
+    ]
 
 
 def test_a_distributor_reads_its_own_loss_incentive(desk, no_pdfs):

@@ -59,6 +59,7 @@ def test_an_instalment_of_four(difference, applied, number, due):
     assert instalment(D(difference), D(applied), number, 4) == D(due)
 
 
+@pytest.mark.slow
 def test_a_payment_obligation_in_equal_parts_in_each_year_s_first_settlement(desk, today, monkeypatch):
     """As REE asked in RAP/DE/005/19, for 2022 to 2025. The amounts are synthetic."""
     today(2025, 3, 3)

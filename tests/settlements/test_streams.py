@@ -101,8 +101,9 @@ def test_a_charge_changes_within_the_year_and_its_rows_cannot_overlap(desk):
     assert rates(office.year) == [(1, 15, 10)]
 
     edit = f"/liquidaciones/2015/datos/cuotas/{office.year.charges.get(key='moratoria_nuclear').pk}/"
-    client.post(edit, {"porcentaje_peajes": "10", "hasta_periodo": "8"})
+    client.post(edit, {"porcentaje_peajes": "10", "hasta_periodo": "8", "beneficiario": "REE"})
     office.charge("moratoria_nuclear", 1, desde_periodo=9)
+    assert office.year.charges.get(key="moratoria_nuclear").beneficiary.key == "REE"
     client.post(f"{edit}?desde=9", {"porcentaje_peajes": "2"})
     assert rates(office.year) == [(1, 8, 10), (9, 15, 2)]
     assert "periodos 9 a 15" in client.get("/liquidaciones/2015/cuotas/").text

@@ -152,6 +152,9 @@ def test_a_release_waits_for_an_approver_and_never_overdraws(desk, today):
     ask(desk, f"{ACCOUNT}{Release.objects.get().pk}/anular/", reason="Era de otro año")
     assert (office.settle(4).income, left()[2020]) == (50, 1000)
 
+    mistaken = surplus.release_to_party(desk.officer, 2020, D(999), ORDER, year=office.year, party=desk.parties["UFD"])
+    surplus.annul_release(desk.officer, mistaken, "Era otro sujeto")
+    assert not office.year.transfers.filter(settlement=None).exists()
     ask(desk, f"{ACCOUNT}liberar/pago/", from_year=2020, amount="250", provision=ORDER, party="REE", to_year=2021)
     paid = Release.objects.latest("pk")
     assert moves([paid.transfer]) == [("DEPOSITO", "REE", 250)]

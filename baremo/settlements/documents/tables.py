@@ -48,7 +48,10 @@ def _facts(title: str, facts: Mapping[str, str]) -> Table:
 
 
 def summary_table(result: Result) -> Table:
-    facts = {"Importes a liquidar": euros(result.income)}
+    held = total(position.liquidable for position in result.positions)
+    facts = {"Importes a liquidar": euros(held)}
+    if released := result.income - held:
+        facts["Superávit liberado"] = euros(released)
     if result.transport is None:
         facts |= {
             "Costes prioritarios": euros(result.priority),
@@ -128,7 +131,7 @@ def costs_table(accounts: Iterable[Account], period: int, is_split: bool = False
     def item(cost: Cost) -> list[str]:
         return [item_name(cost.item), *([stream_of(cost).label] if is_split else [])]
 
-    rows = [
+    rows: Rows = [
         (account.key, *item(cost), _source(cost), accrual(cost), cost.amount, accrued(cost, period))
         for account in accounts
         for cost in account.costs

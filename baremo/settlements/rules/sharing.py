@@ -133,5 +133,5 @@ def close(result: Result, limits: Limits) -> Closing:
 
 
 def limits_for(estimated_income: Decimal, debt: Decimal, scalars: Scalars, year: int) -> Limits:
-    caps = (scalars.get(f"liquidaciones.limite_{name}", year) for name in ("desajuste", "deuda"))
-    return Limits(estimated_income, debt, *caps)
+    shortfall_limit, debt_limit = (scalars.get(f"liquidaciones.limite_{name}", year) for name in ("desajuste", "deuda"))
+    return Limits(estimated_income, debt, shortfall_limit, debt_limit)

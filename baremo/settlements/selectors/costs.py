@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from django.urls import reverse
 from django.utils import timezone
 
 from baremo.cases.models import Case, State
@@ -96,11 +95,8 @@ def holder_costs(year: Year, period: int) -> Costs:
 
 def debt_costs(year: Year) -> Costs:
     def cost(entry: DebtEntry) -> Cost:
-        source, url = (
-            ". ".join(filter(None, [entry.name, entry.source])),
-            reverse("settlements:debt", args=[year.number]),
-        )
-        return Cost(OTHER_DEBT, entry.amount, is_priority=True, source=source, url=url, reference=DEBT)
+        source = ". ".join(filter(None, [entry.name, entry.source]))
+        return Cost(OTHER_DEBT, entry.amount, is_priority=True, source=source, reference=DEBT)
 
     entries = debt_entries().values() if year.regime is Regime.COVERAGE else ()
     return [(entry.party.key, cost(entry)) for entry in entries if entry.year_number == year.number and entry.amount]

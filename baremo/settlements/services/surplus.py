@@ -20,6 +20,7 @@ from baremo.deficit.services.rights import reduce_debt
 from baremo.settlements.decisions import SETTLEMENTS
 from baremo.settlements.models import OpeningBalance, Release, Transfer, Year
 from baremo.settlements.rules.records import FIRST_LIMITED_YEAR, LAST_PERIOD, RIGHT_UNIT, Stream
+from baremo.settlements.selectors.bank_files import exports_of
 from baremo.settlements.selectors.surplus import open_years, surpluses
 from baremo.settlements.selectors.years import approved, deadlines_of
 
@@ -156,7 +157,10 @@ def release_to_right(
 
 
 def may_annul(release: Release) -> bool:
-    """A year's settlements are cumulative, so its next one undoes an income."""
+    """An income, which the year's next settlement undoes, or a payment that has not been sent to the bank."""
+    if transfer := release.transfer:
+        has_moved = transfer.paid_on or transfer.is_defaulted or transfer.sequels.exists()
+        return not has_moved and transfer.pk not in exports_of(transfer.year)
     is_income = release.use == Release.Use.INCOME and not release.annulled_because
     return is_income and any(year.number == release.to_year for year in open_years())
 
@@ -166,11 +170,16 @@ def annul_release(user: User, release: Release, reason: str) -> None:
     require(user.is_officer)
     release.refresh_from_db()
     if not may_annul(release):
-        raise UserError("Solo se anula, una vez, lo liberado como ingreso de un ejercicio que sigue abierto.")
+        raise UserError(
+            "Solo se anula, una vez, el ingreso de un ejercicio que sigue abierto, "
+            "o un pago que no se ha hecho ni figura en un fichero para el banco."
+        )
     if not reason.strip():
         raise UserError("Indique el motivo.")
-    release.annulled_because = reason
+    transfer, release.transfer, release.annulled_because = release.transfer, None, reason
     release.save()
+    if transfer:
+        transfer.delete()
     summary = (
         f"Anulada la liberación de {euros(release.amount)} de {release.from_year}. {release.destination}. {reason}"
     )

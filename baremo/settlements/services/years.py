@@ -202,7 +202,7 @@ def _charges_after(year: Year, rows: Rows) -> list[tuple[Charge, list[Quota]]]:
     for row in rows:
         quota = quota_from(row)
         charge = found.setdefault(name := fold(quota.key), Charge(year=year, key=quota.key))
-        if name not in new or row.get("beneficiario"):
+        if row.get("beneficiario") or (name not in new and quota.first_period == 1):  # later rates may leave it out
             charge.beneficiary = payees.get(row.get("beneficiario", ""))
         new.setdefault(name, []).append(quota)
 

@@ -24,7 +24,7 @@ from baremo.settlements.views.frame import crumbs, frame, url, year_or_404
 
 _ADVICE = {
     Release.Use.INCOME: "Se suma a los ingresos de ese ejercicio, y se reparte con ellos.",
-    Release.Use.PAYMENT: "Ordena una transferencia desde la cuenta de depósito, y no puede anularse.",
+    Release.Use.PAYMENT: "Ordena una transferencia desde la cuenta de depósito. Puede anularse hasta que sale al banco.",
     Release.Use.REPAYMENT: "Amortiza a 31 de diciembre de este año, en decenas de euros, y no puede anularse.",
 }
 
@@ -108,7 +108,7 @@ def annul_release(request: Request, pk: int) -> HttpResponse:
         bind(request, ReasonForm),
         lambda form: _ask(request, ReleaseAnnulment(release=pk, reason=form.cleaned_data["reason"])),
         title=f"Anular la liberación de {euros(found.amount)} de {found.from_year}",
-        introduction=f"{found.destination}. El importe vuelve a la cuenta, y la próxima liquidación lo descuenta.",
+        introduction=f"{found.destination}. El importe vuelve a la cuenta de superávit.",
         submit="Pedir el visto bueno",
         crumbs=_crumbs(),
     )

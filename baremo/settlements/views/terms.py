@@ -49,7 +49,11 @@ def _stored_row(year: Year, key: str, pk: int, first_period: int | None) -> dict
     if key == terms.COSTS:
         cost = get_object_or_404(year.costs, pk=pk)
         row = {"sujeto": cost.party.key, "partida": cost.item, "importe_anual": cost.amount, "periodo": cost.period}
-        row |= {"prioritario": "si" if cost.is_priority else "no", "fuente": cost.source, "flujo": cost.stream}
+        row |= {
+            "prioritario": "si" if cost.is_priority else "no",
+            "fuente": cost.source,
+            "flujo": cost.stream if year.is_split else None,
+        }
     elif key == terms.QUOTAS:
         charge = get_object_or_404(year.charges, pk=pk)
         quota = next((found for found in charge.quotas if found.first_period == first_period), charge.quotas[0])
