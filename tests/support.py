@@ -30,6 +30,13 @@ def program(*names):
     pytest.skip(f"{names[0]} is not installed")
 
 
+def reference_data(folder):
+    """Other people's files, which are kept beside the checkout. Their absence skips the test, except in CI."""
+    if not (path := ROOT.parent / "shared" / "data" / folder).exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"the reference data in {folder} are absent")
+    return path
+
+
 def baremo(*arguments, root=ROOT, **environment):
     """Run a command in a process of its own."""
     inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}

@@ -67,7 +67,7 @@ def receipt_pdf(allegation: Allegation, verification_code: str) -> bytes:
         for place, point in enumerate(points, 1)
         if point.claims
     ]
-    stamp = stamp_of(allegation.registry_number, f"Código de verificación: {verification_code}")
+    stamp = stamp_of(allegation.registry_number, code=verification_code)
     context = {"allegation": allegation, "points": points, "evidence": allegation.evidence.select_related("file")}
     annexes = [Annex("Anexo. Pretensiones", "", claims)] if claims else []
     return render_pdf("allegations/receipt.html", context, stamp, annexes)

@@ -46,7 +46,8 @@ def points_for(user: User) -> QuerySet[Point]:
     points = Point.objects.filter(allegation__in=allegations_for(user))
     if user.is_regulator:
         return points
-    return points.filter(Q(split_by=None) | Q(allegation__case__approved__isnull=False))
+    announced = Q(allegation__case__approved__isnull=False, allegation__case__awaits_signatures=False)
+    return points.filter(Q(split_by=None) | announced)
 
 
 def decisions_in_force(claims: Iterable[Claim] | QuerySet[Claim]) -> dict[int, Decision]:

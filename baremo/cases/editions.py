@@ -15,6 +15,7 @@ from baremo.cases.rich.markup import PLACEHOLDER, from_plain
 from baremo.core.formatting import with_article
 from baremo.core.models import Instance, IssuingBody, Party
 from baremo.core.output.parts import DEMONSTRATION, Stamp
+from baremo.core.stamps import verification_line
 
 
 class Stage(StrEnum):
@@ -115,9 +116,8 @@ class Edition:
         marks = [] if self.is_approved else ["BORRADOR" if self.stage is Stage.DRAFT else "PROPUESTA"]
         footer = [self.audience.label[0].upper() + self.audience.label[1:]]
         footer += [] if self.audience == PUBLIC else ["Contiene información confidencial"]
-        footer += [f"Código de verificación: {self.code}"] if self.code else []
         watermark = " · ".join(marks + ([DEMONSTRATION] if self.is_demo else []))
-        return Stamp(self.issuer.name, self.reference, " · ".join(footer), watermark)
+        return Stamp(self.issuer.name, self.reference, " · ".join(footer), watermark, verification_line(self.code))
 
 
 def paragraphs(text: str) -> list[str]:

@@ -17,6 +17,7 @@ from baremo.cases.selectors import (
     awaited_opinion,
     cases_for,
     last_hearing_day,
+    missing_signatories,
     notifications_for,
     open_extensions,
     opinion_open_to,
@@ -118,6 +119,9 @@ def _steps(user: User) -> Iterator[Task]:
         ):
             title = f"{case}: {counted(count, 'comentario', 'comentarios')} sin resolver"
             yield Task(title, case.title, reverse("cases:wording", args=[case.pk]))
+        if case.awaits_signatures:
+            yield from _signing(user, case)
+            continue
         if any(any(source.next_actions(case, user)) for source in contributors(case)):
             continue  # whoever offers that action lists it as a task
         if step and step.is_open_to(user) and (user.is_approver or case.officer_id == user.pk):
@@ -127,6 +131,14 @@ def _steps(user: User) -> Iterator[Task]:
             if case.state == State.HEARING:
                 due = last_hearing_day(case)
             yield Task(f"{case}: {step.label[0].lower()}{step.label[1:]}", detail, case.get_absolute_url(), due)
+
+
+def _signing(user: User, case: Case) -> Iterator[Task]:
+    url = reverse("cases:sign", args=[case.pk])
+    if user in missing_signatories(case):
+        yield Task(f"{case}: firmar lo aprobado", case.title, url)
+    elif case.officer_id == user.pk:
+        yield Task(f"{case}: pendiente de firma", " ".join(workflow.it_is_signed(case, user)), url)
 
 
 def _notifications(user: User) -> Iterator[Task]:

@@ -30,6 +30,7 @@ from baremo.core.models import AuditEntry, IssuingBody, Party, Upload
 from baremo.core.money import ZERO
 from baremo.core.output.tables import Heading, Table, Value, amount
 from baremo.core.scanning import gate
+from baremo.core.signing import status as signing
 
 SHORTEST_CONSULTATION = 20
 """Ley 39/2015 art. 83.2."""
@@ -55,6 +56,9 @@ def before_approval(case: Case) -> Review:
         review.doubts.append(Doubt("En «Órgano emisor» no consta ningún consejero: solo saldrán los que indique aquí."))
     if blank := _blank_signatories(case):
         review.blockers.append(f"{blank} Un administrador debe completarlo en «Órgano emisor».")
+    if (body := IssuingBody.load()).requires_signatures:
+        signatories = listing(map(str, body.signatories.all()))
+        review.facts.append(("Firma", f"No se notificará hasta que lleve la firma electrónica de {signatories}."))
     missed = unserved(case)
     if interested := [party for party in missed if party in parties]:
         review.blockers.append(
@@ -133,6 +137,8 @@ def _of_issuing(case: Case, notified: list[Party]) -> Review:
     review.doubts += _unread_files(case)
     review.doubts += (doubt for source in contributors(case) for doubt in source.doubts(case, calculation))
     review.doubts += _unanswered_requests(case)
+    if (seal := signing.of_seal()).state == "error":
+        review.doubts.append(Doubt(seal.text, reverse("core:signing_status")))
     if composition := outline.composition_of(case):
         review.blockers += composition.faults
         review.doubts += outline.doubts(case, composition)

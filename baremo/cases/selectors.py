@@ -22,7 +22,7 @@ from baremo.cases.models import (
 )
 from baremo.cases.procedures import Deadline, contributors, procedure_of
 from baremo.core import second_person
-from baremo.core.models import AuditEntry, IssuingBody, Party, Upload, User
+from baremo.core.models import AuditEntry, IssuingBody, Party, StoredFile, Upload, User
 from baremo.core.parameters.store import current_set, tables_of
 from baremo.core.parameters.values import Unconfirmed
 
@@ -46,7 +46,8 @@ def calculations_for(user: User) -> QuerySet[Calculation]:
     calculations = Calculation.objects.select_related("case", "parameter_set", "created_by")
     if user.is_regulator:
         return calculations
-    return calculations.filter(Q(pk=F("case__proposal")) | Q(pk=F("case__approved")), case__in=cases_for(user))
+    announced = Q(pk=F("case__approved"), case__awaits_signatures=False)
+    return calculations.filter(Q(pk=F("case__proposal")) | announced, case__in=cases_for(user))
 
 
 def still_public() -> QuerySet[Document]:
@@ -66,11 +67,11 @@ def public_documents() -> QuerySet[Document]:
 def documents_for(user: User | AnonymousUser) -> QuerySet[Document]:
     if not isinstance(user, User):
         return public_documents()
-    documents = Document.objects.select_related("file", "party", "case", "withdrawal")
+    documents = Document.objects.select_related("file__signature_check", "party", "case", "withdrawal")
     if user.is_regulator:
         return documents
     own = Q(party__in=user.represented) | Q(party=None, added_by=user)
-    return documents.filter(
+    return documents.exclude(kind=Document.Kind.RESOLUTION, case__awaits_signatures=True).filter(
         Q(pk__in=public_documents().values("pk"))
         | Q(pk__in=still_public().values("pk"), case__in=cases_for(user))
         | Q(own, visibility=Visibility.OWNER)
@@ -202,3 +203,20 @@ def opinion_open_to(user: User, case: Case) -> Opinion.Kind | None:
         return Opinion.Kind.LEGAL
     may_clear = (user.is_officer or user.is_approver) and awaited_opinion(case) == Opinion.Kind.CLEARANCE
     return Opinion.Kind.CLEARANCE if may_clear and user.pk not in preparers_of(case) else None
+
+
+def complete_edition(case: Case) -> Document:
+    """Of an approved expediente, as it was issued."""
+    return case.documents.exclude(code="").get(kind=Document.Kind.RESOLUTION, visibility=Visibility.STAFF)
+
+
+def to_sign(case: Case) -> StoredFile:
+    """The complete edition, with the signatures that it has so far."""
+    return (case.signatures.last() or complete_edition(case)).file
+
+
+def missing_signatories(case: Case) -> list[User]:
+    """By today's list, so that an administrator can replace one who is absent."""
+    if not (case.awaits_signatures and (body := IssuingBody.load()).requires_signatures):
+        return []
+    return list(body.signatories.exclude(pk__in=case.signatures.values("signer")))

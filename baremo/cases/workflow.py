@@ -8,7 +8,7 @@ from django.utils import timezone
 from baremo.cases.models import Case, Opinion, State
 from baremo.cases.models.cases import APPROVED, EDITABLE
 from baremo.cases.procedures import contributors, procedure_of
-from baremo.cases.selectors import awaited_opinion, preparers_of, staleness, unheard
+from baremo.cases.selectors import awaited_opinion, missing_signatories, preparers_of, staleness, unheard
 from baremo.core import second_person
 from baremo.core.checks import named
 from baremo.core.errors import UserError
@@ -69,6 +69,13 @@ def approver_is_another_person(case: Case, user: User) -> Iterable[str]:
         yield from second_person.objections(user, preparers_of(case), "aprobarlo")
 
 
+def it_is_signed(case: Case, user: User) -> Iterable[str]:
+    if missing := missing_signatories(case):
+        yield f"Falta la firma electrónica de {listing(map(str, missing))}. Hasta entonces no se notifica."
+    elif case.awaits_signatures:
+        yield "Ya no falta ninguna firma, pero aún hay que notificarlo."
+
+
 @dataclass(frozen=True)
 class Transition:
     key: str
@@ -113,7 +120,8 @@ TRANSITIONS = {transition.key: transition for transition in (
     Transition("elevar", "Elevar para aprobación", (State.ASSESSMENT,), State.AWAITING_APPROVAL, _OFFICER, _READY),
     Transition("aprobar", "Aprobar la resolución", (State.AWAITING_APPROVAL,), State.RESOLVED, _APPROVER,
                (*_READY, approver_is_another_person)),
-    Transition("publicar", "Registrar la publicación en el BOE", (State.RESOLVED,), State.PUBLISHED, _OFFICER),
+    Transition("publicar", "Registrar la publicación en el BOE", (State.RESOLVED,), State.PUBLISHED, _OFFICER,
+               (it_is_signed,)),
     Transition("reabrir", "Devolver a instrucción", (State.PROPOSAL,), State.INQUIRY, _OFFICER + _APPROVER,
                needs_reason=True),
     Transition("devolver", "Devolver para cambios", (State.AWAITING_APPROVAL,), State.ASSESSMENT,

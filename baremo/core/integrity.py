@@ -7,8 +7,9 @@ from django.db import models
 from django.utils.module_loading import autodiscover_modules
 
 from baremo.core import audit, decisions, files, row_seals
-from baremo.core.models import AuditEntry, StoredFile, Upload
+from baremo.core.models import AuditEntry, AuditStamp, StoredFile, Upload
 from baremo.core.parameters.store import is_intact, published_sets
+from baremo.core.signing import timestamps
 
 Faults = Callable[[], Iterable[str]]
 
@@ -41,6 +42,7 @@ def checks() -> list[Check]:
 
 
 check("Asientos de auditoría", AuditEntry.objects.all())(audit.chain_faults)
+check("Sellos de tiempo", AuditStamp.objects.all())(timestamps.stamp_faults)
 check("Ficheros", StoredFile.objects.all())(files.store_faults)
 
 

@@ -1,6 +1,17 @@
 from django.urls import path
 
-from baremo.core.views import countersignatures, formulas, held, jobs, mail, parameters, saved_texts, scans, uploads
+from baremo.core.views import (
+    countersignatures,
+    formulas,
+    held,
+    jobs,
+    mail,
+    parameters,
+    saved_texts,
+    scans,
+    signing,
+    uploads,
+)
 
 app_name = "core"
 urlpatterns = [
@@ -18,6 +29,11 @@ urlpatterns = [
     path("correo/<int:pk>/reenviar/", mail.send_again, name="send_again"),
     path("antivirus/", scans.scans, name="scans"),
     path("antivirus/<int:pk>/repetir/", scans.scan_again, name="scan_again"),
+    path("firmas/", signing.signing_status, name="signing_status"),
+    path("firmas/probar/", signing.try_out, name="try_signing"),
+    path("firmas/autoridades/<int:pk>/quitar/", signing.distrust, name="distrust"),
+    path("firmas/sellos/<int:pk>/", signing.audit_stamp, name="audit_stamp"),
+    path("firmas/certificado-de-demostracion/", signing.demo_certificate, name="demo_certificate"),
     path("envios/", uploads.upload_list, name="uploads"),
     path("envios/<int:pk>/", uploads.upload_report, name="upload"),
     path("envios/<int:pk>/fichero/", uploads.original, name="upload_file"),

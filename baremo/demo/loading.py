@@ -124,6 +124,7 @@ def _empty() -> None:
 def fill(users: dict[str, User], report: Callable[[int, str], None] = lambda percent, message: None) -> str:
     """Returns why it stopped short, if it did."""
     stopped = ""
+    _prepare_signing(users)
     try:
         report(5, "Calculando la retribución de 2020")
         case = _prepare(users)
@@ -138,6 +139,17 @@ def fill(users: dict[str, User], report: Callable[[int, str], None] = lambda per
     IssuingBody.objects.update(requires_clearance=True, requires_legal_opinion=True)
     Instance(is_demo=True).save()
     return stopped
+
+
+def _prepare_signing(users: dict[str, User]) -> None:
+    """An administrator need only require signatures. They are not, so that a visitor needs no tool to finish."""
+    from baremo.core.signing import roots, throwaway
+
+    folder, signatory = throwaway.demo_folder(), users["revisor"]
+    trusted = [files.write(name, (folder / name).read_bytes()) for name in (throwaway.ROOT, throwaway.REVOCATIONS)]
+    roots.load(users["admin"], trusted)
+    User.objects.filter(pk=signatory.pk).update(nif=throwaway.OFFICIAL_NIF)
+    IssuingBody.load().signatories.set([signatory])
 
 
 def _prepare(users: dict[str, User]) -> Case:

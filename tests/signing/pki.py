@@ -165,3 +165,35 @@ def signed_by(identity, pdf, change=None):
     signer = SimpleSigner.load_pkcs12_data(identity.pkcs12(), (), throwaway.PASSWORD.encode())
     metadata = PdfSignatureMetadata(field_name=f"Firma{len(pdf)}")
     return within_limit(lambda: PdfSigner(metadata, signer).async_sign_pdf(writer)).getvalue()
+
+
+def trust(administrator, revoked=()):
+    """The body trusts the root, and has its revocation list."""
+    from baremo.core import files
+    from baremo.core.signing import roots
+
+    authority = root("Raíz")
+    sent = {"lista.crl": authority.revocation_list(revoked), "raiz.pem": authority.pem}
+    roots.load(administrator, [files.write(name, content) for name, content in sent.items()])
+
+
+@cache
+def blank_pdf():
+    from baremo.core.output import pdf
+
+    return pdf._write("<style>@page { size: 100pt }</style>")[0]
+
+
+def repaint(writer):
+    """A change for `signed_by`: the first page shows something else."""
+    from pyhanko.pdf_utils.generic import StreamObject
+
+    writer.add_stream_to_page(0, writer.add_object(StreamObject(stream_data=b"0 0 900 900 re f")))
+
+
+def changed_afterwards(pdf):
+    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+
+    repaint(writer := IncrementalPdfFileWriter(io.BytesIO(pdf)))
+    writer.write(content := io.BytesIO())
+    return content.getvalue()

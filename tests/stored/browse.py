@@ -19,7 +19,7 @@ OF_EVERY_CASE = ("cases:case", "cases:verify_calculation", "transmission:calcula
 
 
 def browse():
-    pdf._write = lambda source: (placeholder(), 1)
+    pdf._write = lambda source, **options: (placeholder(), 1)
     settings.DEMO_MODE = Instance.load().is_demo
     for username, most in VISITS.items():
         User.objects.filter(username=username).update(password="una")  # without one, «Mi cuenta» is refused

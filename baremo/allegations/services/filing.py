@@ -20,6 +20,7 @@ from baremo.core.db import next_registry_number, writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.models import Holiday, Job, StoredFile, User
+from baremo.core.signing.sealing import sealed
 
 
 @writes
@@ -81,7 +82,7 @@ def _file(allegation: Allegation, title: str, file: StoredFile, *, is_public: bo
 def issue_receipt(run: jobs.Run) -> None:
     allegation, code = Allegation.objects.get(pk=run.job.arguments["allegation"]), verification_code()
     run.report(20, "El escrito ya está presentado. Componiendo su justificante")
-    file = files.write(f"justificante-{allegation.registry_number}.pdf", receipt_pdf(allegation, code))
+    file = files.write(f"justificante-{allegation.registry_number}.pdf", sealed(receipt_pdf(allegation, code)))
 
     def store() -> str:
         if not Receipt.objects.filter(allegation=allegation).exists():

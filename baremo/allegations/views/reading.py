@@ -88,7 +88,7 @@ def allegation_page(request: Request, pk: int) -> HttpResponse:
     described = dict(zip(claims, zip(selectors.descriptions(allegation, claims), worth, strict=True), strict=True))
     # The officer's work in progress is not the party's to see.
     put_away = selectors.set_aside_in(case).filter(allegation=allegation).first()
-    shows_assessment = not put_away and (request.user.is_regulator or case.approved_id is not None)
+    shows_assessment = not put_away and (request.user.is_regulator or case.is_announced)
     may_assess = request.user.is_officer and case.is_editable and allegation.filed_at
 
     def shown(standing: Standing) -> dict[str, Any]:

@@ -3,6 +3,7 @@ from baremo.cases.models.documents import Document, Notification, Reply, Service
 from baremo.cases.models.leaks import DocumentText, FoundLeak, Release, Withdrawal
 from baremo.cases.models.messages import Message
 from baremo.cases.models.previews import ParameterPreview
+from baremo.cases.models.signatures import Signature
 from baremo.cases.models.texts import Comment, Opinion, TextVersion, WordCopy
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "Release",
     "Reply",
     "ServiceRecord",
+    "Signature",
     "State",
     "TextVersion",
     "Visibility",

@@ -72,6 +72,8 @@ class Case(Frozen):
     approved_on = models.DateField(null=True)
     session = models.JSONField(default=dict)
     """Who sat when it was approved, by the fields of `IssuingBody`."""
+    awaits_signatures = models.BooleanField(default=False)
+    """Approved, and kept from the parties until the body's signatories have signed it."""
     published_on = models.DateField(null=True)
     gazette_reference = models.CharField(max_length=40, blank=True)
     order_reference = models.CharField(max_length=60, blank=True)
@@ -103,7 +105,7 @@ class Case(Frozen):
         return self.state in (State.PUBLISHED, State.ARCHIVED)
 
     def get_state_display(self) -> str:  # type: ignore[no-redef]
-        return self.state_label(self.state)
+        return "Pendiente de firma" if self.awaits_signatures else self.state_label(self.state)
 
     def state_label(self, state: str) -> str:
         return self.wording.states.get(state, State(state).label)
@@ -140,6 +142,11 @@ class Case(Frozen):
     @property
     def has_ended(self) -> bool:
         return self.approved_id is not None or self.is_frozen()
+
+    @property
+    def is_announced(self) -> bool:
+        """Whether the parties may know what was approved."""
+        return self.approved_id is not None and not self.awaits_signatures
 
     @property
     def effective_on(self) -> date | None:

@@ -1,7 +1,5 @@
 """What every service that touches an expediente is made of."""
 
-import base64
-import secrets
 from typing import Any
 
 from django.db.models import F
@@ -13,10 +11,11 @@ from baremo.core.access import require
 from baremo.core.audit import subject_of
 from baremo.core.db import next_number
 from baremo.core.errors import UserError
+from baremo.core.issuing import verification_code as verification_code
 from baremo.core.models import Party, StoredFile, User
+from baremo.core.signing import filings
 
 READING = "document_text"
-_CODE_BYTES = 15
 
 
 def begin_editing(user: User, case: Case) -> None:
@@ -64,11 +63,8 @@ def file_document(user: User, case: Case, kind: str, title: str, file: StoredFil
     document = Document.objects.create(
         case=case, number=number, kind=kind, title=title, file=files.saved(file), added_by=user, **fields
     )
+    if document.was_received:
+        filings.check_later(user, file)
     if document.was_received and file.name.lower().endswith(".pdf"):
         jobs.enqueue(user, READING, subject_of(document), f"Lectura de {file.name}", "/", document=document.pk)
     return document
-
-
-def verification_code() -> str:
-    letters = base64.b32encode(secrets.token_bytes(_CODE_BYTES)).decode()
-    return "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))

@@ -7,7 +7,7 @@ from django.urls import reverse
 from baremo.cases.decisions import CALCULATIONS
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Edition, Stage
 from baremo.cases.models import Calculation, Case, Document, Visibility
-from baremo.cases.procedures import Progress, procedure_of
+from baremo.cases.procedures import Progress, Rendered, procedure_of
 from baremo.cases.services.acts import begin_editing, file_document, log, verification_code
 from baremo.cases.services.calculations import reporting
 from baremo.cases.services.leaks import search_editions
@@ -17,6 +17,7 @@ from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import Job, Party, StoredFile, User
 from baremo.core.output import pdf
+from baremo.core.signing.sealing import sealed
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,14 @@ def prepare(
         if part.content in transcripts
     )
     search_editions(case, texts)
-    return [
-        Prepared(edition, f"{title} ({edition.audience.label})", files.write(name, content), edition.code * has_code)
-        for edition, parts in zip(editions, rendered, strict=True)
-        for title, name, content, has_code in parts
-    ]
+    return [_written(edition, part) for edition, parts in zip(editions, rendered, strict=True) for part in parts]
+
+
+def _written(edition: Edition, part: Rendered) -> Prepared:
+    title, name, content, has_code = part
+    code = edition.code if has_code else ""
+    file = files.write(name, sealed(content) if code else content)
+    return Prepared(edition, f"{title} ({edition.audience.label})", file, code)
 
 
 def file_prepared(user: User, case: Case, prepared: Sequence[Prepared], revision: int) -> list[Document]:

@@ -8,7 +8,7 @@ from baremo.core.access import require
 from baremo.core.checks import without_account
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import UserError
-from baremo.core.formatting import long_date
+from baremo.core.formatting import listing, long_date
 from baremo.core.models import Party, StoredFile, Upload, User
 from baremo.core.uploads.selectors import answering_uploads
 
@@ -57,6 +57,15 @@ def call_to_hearing(user: User, case: Case) -> None:
     for party in called_to_hearing(case):
         if party.pk not in notified:
             notify(user, case, party, kind, title, body, edition_for(case, Document.Kind.PROPOSAL, party))
+
+
+def announce_approval(user: User, case: Case) -> None:
+    body = case.wording.approval_notice.format(case=case)
+    if signers := [signature.verdict.name for signature in case.signatures.all()]:
+        body += f"\n\nEl original, que obra en el expediente, lleva la firma electrónica de {listing(signers)}."
+    for party in case.parties.all():
+        documents = edition_for(case, Document.Kind.RESOLUTION, party)
+        notify(user, case, party, Notification.Kind.NOTICE, case.wording.approval_title, body, documents)
 
 
 @writes

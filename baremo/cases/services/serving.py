@@ -6,13 +6,14 @@ from django.utils import timezone
 
 from baremo.cases.models import Document, Notification, ServiceRecord, Visibility
 from baremo.cases.services.acts import file_document, log, verification_code
-from baremo.core import arrival, files, jobs
+from baremo.core import arrival, files, issuing, jobs
 from baremo.core.access import require
 from baremo.core.audit import subject_of
 from baremo.core.db import writes
 from baremo.core.errors import UserError
 from baremo.core.models import Job, StoredFile, User
 from baremo.core.output.pdf import render_pdf
+from baremo.core.signing.sealing import sealed
 from baremo.core.stamps import stamp_of
 from baremo.core.templatetags.baremo import moment
 
@@ -91,8 +92,19 @@ def _file(record: ServiceRecord, file: StoredFile, code: str = "") -> Document:
     return file_document(record.recorded_by, sent.case, Document.Kind.OTHER, title, file, **fields)
 
 
+def notice_file(user: User, notification: Notification) -> StoredFile:
+    """The notification itself as a sealed PDF, which is what an officer puts in DEHú."""
+
+    def render(code: str) -> bytes:
+        stamp = stamp_of(f"Expediente {notification.case}", code=code)
+        return render_pdf("cases/notice.html", {"notification": notification}, stamp)
+
+    title, name = f"Notificación del expediente {notification.case}", f"notificacion-{notification.pk}.pdf"
+    return issuing.issued(user, key=subject_of(notification), title=title, name=name, render=render)
+
+
 def receipt_pdf(record: ServiceRecord, code: str) -> bytes:
-    stamp = stamp_of(f"Expediente {record.notification.case}", f"Código de verificación: {code}")
+    stamp = stamp_of(f"Expediente {record.notification.case}", code=code)
     return render_pdf("cases/service_receipt.html", {"record": record, "notification": record.notification}, stamp)
 
 
@@ -100,7 +112,7 @@ def receipt_pdf(record: ServiceRecord, code: str) -> bytes:
 def issue_receipt(run: jobs.Run) -> None:
     record, code = ServiceRecord.objects.get(pk=run.job.arguments["record"]), verification_code()
     sent = record.notification
-    file = files.write(f"justificante-notificacion-{sent.pk}-{record.kind}.pdf", receipt_pdf(record, code))
+    file = files.write(f"justificante-notificacion-{sent.pk}-{record.kind}.pdf", sealed(receipt_pdf(record, code)))
 
     def store() -> str:
         record.refresh_from_db()

@@ -8,13 +8,14 @@ from django.utils import timezone
 
 from baremo.cases import workflow
 from baremo.cases.editions import COMPLETE, PUBLIC, Audience, Stage
-from baremo.cases.models import Calculation, Case, Document, Notification, State
+from baremo.cases.models import Calculation, Case, Notification, State
 from baremo.cases.selectors import EVERY_PARTY, hearing_notifications
 from baremo.cases.services.acts import begin_editing, log
 from baremo.cases.services.calculations import reporting
 from baremo.cases.services.documents import file_prepared, prepare
-from baremo.cases.services.notifications import call_to_hearing, called_to_hearing, edition_for, notify
+from baremo.cases.services.notifications import announce_approval, call_to_hearing, called_to_hearing, notify
 from baremo.cases.services.opinions import ask_for_opinion
+from baremo.cases.services.signatures import ask_for_signatures
 from baremo.cases.workflow import TRANSITIONS, Transition
 from baremo.core import jobs, mail
 from baremo.core.access import require
@@ -177,15 +178,16 @@ def approve(run: jobs.Run) -> None:
     def enter(case: Case, calculation: Calculation, today: date) -> str:
         case.approved, case.approved_by, case.approved_on = calculation, user, today
         case.session = run.job.arguments.get("session", {})
+        case.awaits_signatures = IssuingBody.load().requires_signatures
         if day := run.job.arguments.get("session_on"):
             case.approved_on = date.fromisoformat(day)
         return f"sesión del {long_date(case.approved_on)}"
 
     def announce(user: User, case: Case) -> None:
-        body = case.wording.approval_notice.format(case=case)
-        for party in case.parties.all():
-            documents = edition_for(case, Document.Kind.RESOLUTION, party)
-            notify(user, case, party, Notification.Kind.NOTICE, case.wording.approval_title, body, documents)
+        if case.awaits_signatures:
+            ask_for_signatures(case)
+        else:
+            announce_approval(user, case)
 
     _issue(run, APPROVE, Stage.RESOLUTION, enter, announce)
 

@@ -1,4 +1,4 @@
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
@@ -9,8 +9,9 @@ from baremo.cases.reviews import before_reply
 from baremo.cases.selectors import cases_for, is_extendable, notifications_for
 from baremo.cases.services import notifications, serving
 from baremo.cases.views.frame import case_crumbs, case_frame, case_or_404
-from baremo.core import held
+from baremo.core import files, held
 from baremo.core.access import Request, for_officers, for_staff_and_parties, require
+from baremo.core.errors import UserError
 from baremo.core.forms import Form
 from baremo.core.navigation import Crumb
 from baremo.core.views.checks import check_page
@@ -164,3 +165,11 @@ def service_receipt(request: Request, pk: int, record_pk: int) -> HttpResponse:
     """For an opening or a refusal whose receipt is not there yet."""
     record = get_object_or_404(notification_or_404(request, pk).records, pk=record_pk)
     return act(request, lambda: serving.queue_receipt(request.user, record).get_absolute_url())
+
+
+@for_staff_and_parties
+def notice(request: Request, pk: int) -> HttpResponseBase:
+    found = notification_or_404(request, pk)
+    if not (found.opened_at or request.user.is_regulator):
+        raise UserError("Abra primero la notificación.")
+    return files.download(serving.notice_file(request.user, found))

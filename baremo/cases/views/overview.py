@@ -18,6 +18,7 @@ from baremo.cases.selectors import (
     cases_for,
     documents_for,
     hearing_notifications,
+    missing_signatories,
     opinion_open_to,
     pending_deadline,
     staleness,
@@ -84,7 +85,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
     case, user = case_or_404(request, pk), request.user
     procedure = procedure_of(case)
     found = list(calculations_for(user).filter(case=case))
-    kind = Document.Kind.RESOLUTION if case.approved_id else Document.Kind.PROPOSAL
+    kind = Document.Kind.RESOLUTION if case.approved in found else Document.Kind.PROPOSAL
     issued_documents = documents_for(user).filter(case=case, kind=kind)
     context = case_frame(request, case) | {
         "own_tasks": [action for source in contributors(case) for action in source.next_actions(case, user)],
@@ -105,6 +106,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
             "found_leaks": FoundLeak.objects.filter(case=case, revision=case.revision).exists(),
             "opinion_kind": opinion_open_to(user, case),
             "opinions": case.opinions.select_related("given_by"),
+            "may_sign": user in missing_signatories(case),
             "step": step,
             "may_step": step and step.is_open_to(user),
             "blockers": step.blockers(case, user) if step else [],

@@ -1,19 +1,22 @@
 """What anyone can see."""
 
-import re
+from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
+from baremo.cases import authenticity
 from baremo.cases.models import Document
 from baremo.cases.procedures import contributors
 from baremo.cases.selectors import documents_for, public_cases, public_documents
 from baremo.core.access import public
+from baremo.core.errors import UserError
+from baremo.core.intake.reader import too_large
+from baremo.core.issuing import as_code
 from baremo.core.navigation import Crumb
 from baremo.core.views.support import paged
-
-_LOOKALIKES = str.maketrans("018", "OIB")
 
 
 def _crumbs() -> list[Crumb]:
@@ -41,10 +44,32 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
 @public
 def verify(request: HttpRequest) -> HttpResponse:
     """Knowing a code proves that a document was issued, and gives no access to a confidential one."""
-    typed = request.GET.get("codigo", "")[:60]
-    letters = re.sub("[^A-Z2-7]", "", typed.upper().translate(_LOOKALIKES))
-    code = "-".join(re.findall(".{1,4}", letters))
-    document = Document.objects.filter(code=code).select_related("case", "file").first() if code else None
-    may_download = document is not None and documents_for(request.user).filter(pk=document.pk).exists()
-    context = {"typed": typed, "document": document, "may_download": may_download, "crumbs": _crumbs()}
+    context: dict[str, Any] = {"typed": request.GET.get("codigo", "")[:60], "crumbs": _crumbs()}
+    try:
+        context |= _of_copy(request.FILES.get("copia")) if request.method == "POST" else _of_code(context["typed"])
+    except UserError as error:
+        context["refusal"] = str(error)
+    if (issued := context.get("issued")) and issued.document:
+        context["document"] = issued.document
+        context["may_download"] = documents_for(request.user).filter(pk=issued.document.pk).exists()
     return render(request, "cases/verify.html", context)
+
+
+def _of_code(typed: str) -> dict[str, Any]:
+    issued = authenticity.by_code(as_code(typed))
+    if typed and issued is None:
+        raise UserError("Ningún documento tiene ese código. Compruebe que lo ha copiado entero.")
+    return {"issued": issued}
+
+
+def _of_copy(received: UploadedFile | None) -> dict[str, Any]:
+    if received is None:
+        raise UserError("Elija el PDF que quiere comprobar.")
+    if refusal := too_large(received.size or 0):
+        raise UserError(refusal)
+    if (copy := authenticity.by_copy(received.read())) is None:
+        raise UserError(
+            f"«{received.name}» no coincide con ningún documento emitido. Basta imprimirlo, escanearlo o guardarlo de "
+            "nuevo para que deje de coincidir, y los borradores no constan. Pruebe con el código de su pie."
+        )
+    return {"issued": copy.of, "copy": copy, "name": received.name}

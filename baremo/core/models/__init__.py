@@ -9,11 +9,13 @@ from baremo.core.models.people import Party, Role, User
 from baremo.core.models.records import AuditEntry, CacheEntry, Counter, SpentToken, StoredFile
 from baremo.core.models.saved_texts import SavedText
 from baremo.core.models.scans import Scan
+from baremo.core.models.signing import AuditStamp, Imprint, SignatureCheck, TrustedRoot
 from baremo.core.models.uploads import Attachment, Upload, UploadRow
 
 __all__ = [
     "Attachment",
     "AuditEntry",
+    "AuditStamp",
     "Audited",
     "CacheEntry",
     "Counter",
@@ -22,6 +24,7 @@ __all__ = [
     "Frozen",
     "FrozenError",
     "Holiday",
+    "Imprint",
     "Instance",
     "IssuingBody",
     "Job",
@@ -34,9 +37,11 @@ __all__ = [
     "SavedText",
     "ScalarParameter",
     "Scan",
+    "SignatureCheck",
     "SpentToken",
     "Statement",
     "StoredFile",
+    "TrustedRoot",
     "Upload",
     "UploadRow",
     "User",

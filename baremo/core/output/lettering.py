@@ -17,12 +17,18 @@ def register_fonts() -> None:
         registerFont(TTFont(name, FONT_FILES[name]))
 
 
+def drawable(text: str) -> str:
+    """PDF/A forbids the empty box that stands for a character which the font lacks."""
+    glyphs = getFont("sans").face.charToGlyph
+    return "".join(character if glyphs.get(ord(character)) else "?" for character in text)
+
+
 class _Widths(dict[str, float]):
     def __init__(self, font: str) -> None:
         self.font = getFont(font)
 
     def __missing__(self, character: str) -> float:
-        self[character] = width = float(self.font.stringWidth(character, 1))
+        self[character] = width = float(self.font.stringWidth(drawable(character), 1))
         return width
 
 
@@ -47,7 +53,7 @@ class Lettering(dict[int, str]):
 
     def __missing__(self, code: int) -> str:
         """A font is embedded 256 characters at a time. One beyond the first 256 changes subset, and back."""
-        [(subset, (byte,))] = self._font.splitString(chr(code), self._document)
+        [(subset, (byte,))] = self._font.splitString(drawable(chr(code)), self._document)
         literal = chr(byte) if 32 <= byte < 127 and byte not in b"()\\" else f"\\{byte:03o}"
         if subset:
             literal = f") Tj {self._select(subset)} ({literal}) Tj {self.select} ("

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.pdfgen.canvas import Canvas
 
-from baremo.core.output.lettering import Lettering, register_fonts, width_of
+from baremo.core.output.lettering import Lettering, drawable, register_fonts, width_of
 from baremo.core.output.parts import Annex, Stamp
 from baremo.core.output.tables import Table
 
@@ -132,7 +132,7 @@ def _draw_heading(canvas: Canvas, page: _Page) -> None:
         canvas.setFillColor(colour)
         canvas.setFont(font, size)
         for line in lines:
-            canvas.drawString(MARGIN, y, line)
+            canvas.drawString(MARGIN, y, drawable(line))
             y -= leading
 
 
@@ -140,7 +140,7 @@ def _draw_table(canvas: Canvas, letterings: Mapping[str, Lettering], page: _Page
     y = page.table_top
     canvas.setFillColor(INK)
     canvas.setFont("sans-bold", 9)
-    canvas.drawString(MARGIN, y + 5, table.title + (" (continuación)" if page.is_continuation else ""))
+    canvas.drawString(MARGIN, y + 5, drawable(table.title) + (" (continuación)" if page.is_continuation else ""))
     edges = pairwise(accumulate(_widths(table), initial=float(MARGIN)))
     columns = [
         (right - 3, True) if h.is_figure else (left + 3, False)
@@ -172,10 +172,12 @@ def _fill(colour: str) -> str:
 def _draw_frame(canvas: Canvas, stamp: Stamp, page_number: str) -> None:
     canvas.setFillColor(GREY)
     canvas.setFont("sans", 8)
-    canvas.drawString(MARGIN, HEIGHT - 32, stamp.issuer)
-    canvas.drawRightString(WIDTH - MARGIN, HEIGHT - 32, stamp.reference)
+    canvas.drawString(MARGIN, HEIGHT - 32, drawable(stamp.issuer))
+    canvas.drawRightString(WIDTH - MARGIN, HEIGHT - 32, drawable(stamp.reference))
     canvas.drawString(MARGIN, 26, stamp.footer)
     canvas.drawRightString(WIDTH - MARGIN, 26, page_number)
+    canvas.setFont("sans", 7)
+    canvas.drawString(MARGIN, 16, stamp.verification)
     if stamp.watermark:
         canvas.translate(WIDTH / 2, HEIGHT / 2)
         canvas.rotate(25)

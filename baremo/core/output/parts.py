@@ -16,6 +16,8 @@ class Stamp:
     reference: str
     footer: str = ""
     watermark: str = ""
+    verification: str = ""
+    """The line that gives the verification code, and the address that checks it."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""PDF documents: WeasyPrint lays out the text, ReportLab draws the long annexes, and pypdf joins them."""
+"""PDF documents: WeasyPrint lays out the text, ReportLab draws the long annexes, and pypdf joins them.
+
+All are PDF/A-2u. The annexes have no tags, so only a document without them is tagged and claims PDF/UA-1.
+"""
 
 import base64
 import io
@@ -95,11 +98,18 @@ def text_of(path: Path) -> str:
     return text.replace("\0", "").encode(errors="replace").decode()
 
 
-def _write(source: str) -> tuple[bytes, int]:
-    weasyprint = _weasyprint()
+def _write(source: str, *, is_tagged: bool = False) -> tuple[bytes, int]:
+    from baremo.core.output import archival
+
+    weasyprint, options = _weasyprint(), {"pdf_variant": "pdf/a-2u", "pdf_tags": is_tagged}
     html = weasyprint.HTML(string=source, url_fetcher=asset_fetcher())
-    document = html.render(font_config=weasyprint.text.fonts.FontConfiguration())
-    return document.write_pdf(), len(document.pages)
+    document = html.render(font_config=weasyprint.text.fonts.FontConfiguration(), **options)
+    pdf = document.write_pdf(finisher=archival.finish, **options)
+    # PDF/A forbids the empty box, and which characters no installed font has is known only now.
+    missing = {code: f"[U+{code:04X}]" for font in document.fonts.values() for code in font.missing}
+    if (spelled := source.translate(missing)) != source:
+        return _write(spelled, is_tagged=is_tagged)
+    return pdf, len(document.pages)
 
 
 def _shifted_counters(offsets: set[int]) -> str:
@@ -125,7 +135,7 @@ def render_pdf(
     with _one_at_a_time:
         if not annexes:
             source = compose(render_to_string(template, context))
-            return _transcribed(_write(source)[0], source)
+            return _transcribed(_write(source, is_tagged=True)[0], source)
         from baremo.core.output.long_tables import AnnexPages
 
         drawn = AnnexPages(annexes)

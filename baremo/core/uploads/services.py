@@ -17,6 +17,7 @@ from baremo.core.models import Attachment, Job, Party, StoredFile, Upload, Uploa
 from baremo.core.output.delimited import table_csv
 from baremo.core.output.tables import Heading, Table
 from baremo.core.scanning import gate
+from baremo.core.signing import filings
 from baremo.core.text import identity
 from baremo.core.uploads.kinds import KINDS, Review, UploadKind
 
@@ -125,6 +126,7 @@ def _store_attachments(user: User, upload: Upload, attachments: Attached) -> lis
         Attachment.objects.create(
             upload=upload, kind=kind, file=files.saved(file), added_by=user, added_at=arrival.now()
         )
+        filings.check_later(user, file)
     return [file.sha256 for _, file in attachments]
 
 

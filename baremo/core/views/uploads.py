@@ -3,8 +3,9 @@ from typing import Any
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from baremo.core import files, held
+from baremo.core import files, held, issuing
 from baremo.core.access import Request, for_officers_and_parties, for_staff_and_parties
+from baremo.core.audit import subject_of
 from baremo.core.errors import UserError
 from baremo.core.forms import AttachmentsForm, MarkForm
 from baremo.core.models import Upload
@@ -102,9 +103,16 @@ def receipt(request: Request, pk: int) -> HttpResponse:
     upload = _upload(request, pk)
     if not upload.is_accepted:
         raise Http404
-    stamp = stamp_of(upload.receipt)
-    context = _context(upload) | {"attachments": upload.attachments.select_related("file")}
-    return files.download_bytes(f"justificante-{upload.receipt}.pdf", render_pdf("core/receipt.html", context, stamp))
+    attachments = list(upload.attachments.select_related("file"))
+    context = _context(upload) | {"attachments": attachments}
+    file = issuing.issued(
+        request.user,
+        key=f"{subject_of(upload)}:{len(attachments)}",
+        title=f"Justificante de presentación {upload.receipt}",
+        name=f"justificante-{upload.receipt}.pdf",
+        render=lambda code: render_pdf("core/receipt.html", context, stamp_of(upload.receipt, code=code)),
+    )
+    return files.download_bytes(file.name, file.path.read_bytes())
 
 
 def template_download(kind: UploadKind, year: int, extension: str) -> HttpResponse:

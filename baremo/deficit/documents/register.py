@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import Any
 
 from django.urls import reverse
 from django.utils import timezone
@@ -135,7 +136,14 @@ def payments_table(payments: Iterable[Payment], title: str = "Pagos") -> Table:
     return Table(title, [*headings, code("Abonado el"), amount("Importe (€)")], rows)
 
 
-def certificate_pdf(user: User, party: Party, standings: Sequence[Standing], day: date) -> bytes:
+def certificate_pdf(user: User, party: Party, standings: Sequence[Standing], day: date, code: str = "") -> bytes:
+    context = certificate_facts(user, party, standings, day)
+    context |= {"issuer": IssuingBody.load(), "issued_at": timezone.now()}
+    stamp = stamp_of("Relación de titulares", "Contiene información confidencial", code)
+    return render_pdf("deficit/certificate.html", context, stamp)
+
+
+def certificate_facts(user: User, party: Party, standings: Sequence[Standing], day: date) -> dict[str, Any]:
     positions = [
         (standing.right, entry)
         for standing in standings
@@ -149,15 +157,11 @@ def certificate_pdf(user: User, party: Party, standings: Sequence[Standing], day
     ]
     rows += [Total(("Total", "", "", total(p.amount for p in paid)))] if rows else []
     headings = [code("Abonado el"), Heading("Derecho"), Heading("Concepto"), amount("Importe (€)")]
-    context = {
+    return {
         "name": details.name if details else party.name,
         "facts": details_facts(details) if details else [],
         "day": day,
         "year_end": holders.last_year_end(day),
         "positions": positions,
         "payments": Table(f"Cantidades percibidas en {day.year}", headings, rows),
-        "issuer": IssuingBody.load(),
-        "issued_at": timezone.now(),
     }
-    stamp = stamp_of("Relación de titulares", "Contiene información confidencial")
-    return render_pdf("deficit/certificate.html", context, stamp)

@@ -10,6 +10,7 @@ from baremo.core import arrival, audit, files, notices
 from baremo.core.db import next_registry_number, writes
 from baremo.core.errors import Busy, UserError
 from baremo.core.models import Party, StoredFile, User
+from baremo.core.signing import filings
 from baremo.deficit.models import Notice
 from baremo.deficit.models.base import Audited
 from baremo.deficit.models.holders import Filing
@@ -26,6 +27,7 @@ def log(user: User, action: str, subject: models.Model, summary: str, rows: Iter
 
 def receive(user: User, filing: Filing, document: StoredFile, summary: str) -> None:
     filing.filed_by, filing.document, filing.registry_number = user, files.saved(document), next_registry_number()
+    filings.check_later(user, document)
     filing.filed_at = arrival.now()
     filing.save()
     log(user, "filed", filing, f"{filing}: {summary}", [filing], sha256=document.sha256)

@@ -1,12 +1,17 @@
 """The register, a holder's own page, and changes to its details."""
 
+from functools import partial
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
-from baremo.core import files, held
+from baremo.core import files, held, issuing
 from baremo.core.access import Request, for_officers_and_parties, for_staff, for_staff_and_parties, require
+from baremo.core.audit import subject_of
+from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.forms import Form
 from baremo.core.models import Party
@@ -77,8 +82,16 @@ def certificate(request: Request, pk: int) -> HttpResponse:
     party, day = _holder(request, pk), forms.DayForm(request.GET).day()
     if day > timezone.localdate():
         raise UserError("No se puede certificar una fecha futura.")
-    content = register.certificate_pdf(request.user, party, _standings(request, party), day)
-    return files.download_bytes(f"certificado-{party.key}-{day}.pdf", content)
+    about = (request.user, party, _standings(request, party), day)
+    says = render_to_string("deficit/certificate.html", register.certificate_facts(*about))
+    file = issuing.issued(
+        request.user,
+        key=f"{subject_of(party)}:{digest_of(says)}",
+        title="Certificado de titularidad de derechos de cobro",
+        name=f"certificado-{party.key}-{day}.pdf",
+        render=partial(register.certificate_pdf, *about),
+    )
+    return files.download_bytes(file.name, file.path.read_bytes())
 
 
 @for_officers_and_parties

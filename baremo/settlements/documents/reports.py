@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from baremo.core.formatting import short_date
+from baremo.core.issuing import code_of
 from baremo.core.models import Instance, IssuingBody
 from baremo.core.money import ZERO
 from baremo.core.output.parts import DEMONSTRATION, Annex, Stamp
 from baremo.core.output.pdf import render_pdf
 from baremo.core.output.tables import Heading, Table, amount
 from baremo.core.output.workbook import tables_workbook
+from baremo.core.stamps import verification_line
 from baremo.core.trace import Explanation, Step
 from baremo.settlements.documents import tables
 from baremo.settlements.documents.progress import progress_charts
@@ -27,12 +29,18 @@ def _marks(settlement: Settlement) -> list[str]:
     return [*marks, DEMONSTRATION] if Instance.load().is_demo else marks
 
 
-def _render(template: str, settlement: Settlement, annexes: list[Annex], **context: Any) -> bytes:
+def imprint_key(settlement: Settlement, name: str) -> str:
+    return f"{settlement.subject}:{name}"
+
+
+def _render(template: str, settlement: Settlement, annexes: list[Annex], suffix: str = "", **context: Any) -> bytes:
+    code = code_of(imprint_key(settlement, f"{settlement.reference}{suffix}.pdf")) if settlement.is_approved else ""
     stamp = Stamp(
         IssuingBody.load().name,
         settlement.reference,
         "Contiene información confidencial",
         " · ".join(_marks(settlement)),
+        verification_line(code),
     )
     context |= {"settlement": settlement, "through": period_name(settlement.year.number, settlement.period)}
     return render_pdf(f"settlements/documents/{template}.html", context, stamp, annexes)
@@ -125,4 +133,4 @@ def own_figures(settlement: Settlement, key: str) -> dict[str, Any]:
 def notice_pdf(settlement: Settlement, key: str) -> bytes:
     figures = own_figures(settlement, key)
     steps = [_steps_table(explanation) for explanation in figures["explanations"]]
-    return _render("notice", settlement, [], steps=steps, **figures)
+    return _render("notice", settlement, [], f"-{key}", steps=steps, **figures)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from baremo.core import audit, files
+from baremo.core import audit, files, issuing
 from baremo.core.db import writes
 from baremo.core.models import StoredFile, User
+from baremo.settlements.documents.reports import imprint_key
 from baremo.settlements.models import Issued, Settlement, Transfer, Year
 from baremo.settlements.services import bank_files
 
@@ -24,7 +25,12 @@ def issued(user: User, settlement: Settlement, name: str, render: Callable[[], b
         audit.record(user, "settlements.document", settlement, f"Emitido «{name}»", sha256=file.sha256)
         return file
 
-    return kept() or keep(files.write(name, render()))
+    if earlier := kept():
+        return earlier
+    if not name.endswith(".pdf"):
+        return keep(files.write(name, render()))
+    key, title = imprint_key(settlement, name), f"Documento de la liquidación {settlement.reference}"
+    return keep(issuing.issued(user, key=key, title=title, name=name, render=lambda code: render()))
 
 
 def sepa_file(user: User, year: Year, transfers: Sequence[Transfer]) -> bytes:

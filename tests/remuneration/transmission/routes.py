@@ -9,7 +9,7 @@ from baremo.cases.models import State
 from baremo.cases.services import messages, serving, texts
 from baremo.core import files
 from baremo.core.held import Held
-from baremo.core.models import Countersignature, Mail, Scan
+from baremo.core.models import AuditStamp, Countersignature, Mail, Scan
 from baremo.core.uploads import services as uploads
 from baremo.remuneration.transmission.models import Disposal, Study
 from baremo.remuneration.transmission.selectors.assessment import citable
@@ -58,6 +58,7 @@ def expectations(desk):
     )
     more_time = messages.ask_for_time(desk.ree, sent, 5, "secreto")
     cautions.dispose(desk.officer, case.proposal, pending(case.proposal)[:1], kind="descartado", reasons="secreto")
+    stamp = AuditStamp.objects.create(day=timezone.localdate(), sequence=1, token="", stamped_at=timezone.now())
     filer = {"officer", "ree"}
 
     expected = {
@@ -68,9 +69,16 @@ def expectations(desk):
         **each("core", "parameter_set", [1], STAFF),
         **each("core", "formula", ["transporte.prudencia"], STAFF),
         **each("core", "parameter_row", ["parametros", "transporte.trf", 2026], STAFF),
-        **each("core", "outbox", [], STAFF),
         **each("core", "scans", [], USERS),
         **each("core", "scan_again", [_blocked_file(desk).pk], {"admin"}),
+        **each("core", "outbox signing_status", [], STAFF),
+        **each("core", "try_signing", [], {"admin"}),
+        **each("core", "distrust", [0], {"admin"}),
+        **each("core", "audit_stamp", [stamp.pk], STAFF),
+        **each("core", "demo_certificate", [], set()),
+        **each("cases", "sign to_sign", [resolved.pk], STAFF),
+        **each("cases", "notify_approval", [resolved.pk], OFFICER),
+        **each("cases", "notice", [notification], OWNER),
         **each("core", "send_again", [mail.pk], STAFF),
         **each("core", "countersignature", [asked.pk], STAFF),
         **each("core", "held", [waiting.token], {"ree"}),

@@ -1,7 +1,6 @@
 """Annex II, every installation, and Annex III, those that the regulator added."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from baremo.cases.confidential import REMOVED
 from baremo.cases.editions import Edition
@@ -158,4 +157,4 @@ def annex_workbook(result: Result, edition: Edition) -> bytes:
         "Grupos": groups_table(result),
         "Anexo III": _additions_table(result, edition),
     }
-    return tables_workbook(sheets, [" · ".join(filter(None, heading)), replace(edition, code="").stamp.footer])
+    return tables_workbook(sheets, [" · ".join(filter(None, heading)), stamp.footer])

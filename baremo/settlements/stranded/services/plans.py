@@ -16,6 +16,7 @@ from baremo.core.errors import UserError
 from baremo.core.formatting import euros
 from baremo.core.models import Party, StoredFile, User
 from baremo.core.money import to_cents
+from baremo.core.signing import filings
 from baremo.settlements.stranded.models import PlanRequest, PlanTerms
 from baremo.settlements.stranded.rules.currency import Currency
 from baremo.settlements.stranded.rules.terms import YEARS
@@ -57,6 +58,8 @@ def request_plan(
         entered_at=arrival.now(),
     )
     request.evidence.set(files.saved(file) for file in evidence)
+    for file in evidence:
+        filings.check_later(user, file)
     summary = f"{party} solicita un plan de {euros(request.value)} ({request.registry_number})"
     audit.record(user, "ctc.requested", request, summary, reasons=reasons, sha256=[file.sha256 for file in evidence])
     return request

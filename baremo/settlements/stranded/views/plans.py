@@ -32,7 +32,7 @@ def plan_list(request: Request) -> HttpResponse:
     require_generator(request)
     user, cases = request.user, []
     for case in plans.plan_cases_for(user):
-        shown = case.approved or case.proposal
+        shown = (case.approved if user.is_regulator or case.is_announced else None) or case.proposal
         cases.append((case, plans.terms_of(shown) if shown else case.plan_terms.last() if user.is_regulator else None))
     context = {"cases": cases, "requests": plans.requests_for(user), "open_year": open_year(), "crumbs": crumbs()}
     return render(request, "stranded/plans.html", context)
