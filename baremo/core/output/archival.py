@@ -45,7 +45,8 @@ def _skip_no_heading_level(pdf: Any) -> None:
 
 def _give_list_items_a_body(pdf: Any) -> None:
     """An item may hold only a label and a body, and WeasyPrint leaves its paragraphs beside them."""
-    for item in [found for found in pdf.objects if isinstance(found, dict) and found.get("S") == "/LI"]:
+    items: list[Any] = [found for found in pdf.objects if isinstance(found, dict) and found.get("S") == "/LI"]
+    for item in items:
         kids = [_at(pdf, reference) for reference in item["K"]]
         if all(kid["S"] in ("/Lbl", "/LBody") for kid in kids):
             continue

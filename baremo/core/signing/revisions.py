@@ -23,7 +23,9 @@ class _ToolsMark(WhitelistRule):
 
     def apply(self, old: Any, new: Any) -> Iterator[ReferenceUpdate]:
         pages = old.root.raw_get("/Pages").reference
-        if pages in new.explicit_refs_in_revision() and compare_dicts(old(pages), new(pages), {"/ITXT"}, False):
+        if pages in new.explicit_refs_in_revision() and compare_dicts(
+            old(pages), new(pages), frozenset({"/ITXT"}), False
+        ):
             yield ReferenceUpdate(pages, Context.from_absolute(old, RawPdfPath("/Root", "/Pages")))
 
 
