@@ -28,6 +28,8 @@ def rates(year):
 
 def test_a_split_year_shows_its_streams_everywhere(desk):
     office = split_office(desk, 2022)
+    office.charge("comision", 1)
+    assert "Ninguna cuota tiene porcentaje sobre los cargos" in office.calculate(1).cautions[-1]
     office.charge("comision", 1, porcentaje_cargos=D(2))
     assert office.send_file(
         "costes", "sujeto,partida,importe,flujo\nREE,Interrumpibilidad,120,Transporte\n"

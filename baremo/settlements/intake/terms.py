@@ -148,8 +148,9 @@ def quota_from(values: Mapping[str, Any]) -> Quota:
 
 def blank_rates(rows: list[Row]) -> Iterator[Problem]:
     for row in rows:
-        for column in ("porcentaje_tarifa", "porcentaje_peajes"):
-            if column not in row.values and "porcentaje_cargos" not in row.values:
+        on_tariffs = () if "porcentaje_cargos" in row.values else ("porcentaje_tarifa",)  # a split year has no tariffs
+        for column in (*on_tariffs, "porcentaje_peajes"):
+            if column not in row.values:
                 yield Problem("Está en blanco, y se toma como 0 %.", row.number, column)
 
 

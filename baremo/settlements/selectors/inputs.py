@@ -126,6 +126,8 @@ class Snapshot:
             yield f"Hay cuentas bancarias nuevas o cambiadas, sin confirmar: {_some(accounts)}."
         if small := [m.party.key for m in self._members if m.profile == Profile.SMALL and not m.purchased_mwh]:
             yield f"Falta la energía adquirida el año anterior por {_some(small)}: no se aplica la exención de cuotas."
+        if self.year.is_split and self.inputs.quotas and not any(quota.on_charges for quota in self.inputs.quotas):
+            yield "Ninguna cuota tiene porcentaje sobre los cargos: solo se aplican a los peajes."
         if twice := [account.key for account in self.inputs.accounts if _may_collect_a_debt_twice(account)]:
             yield f"Además de la anualidad de su deuda, hay un coste prioritario introducido para {_some(twice)}."
         if self.inputs.limits and Right.objects.filter(year=self.year.number).exists():

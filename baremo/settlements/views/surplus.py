@@ -24,7 +24,7 @@ from baremo.settlements.views.frame import crumbs, frame, url, year_or_404
 
 _ADVICE = {
     Release.Use.INCOME: "Se suma a los ingresos de ese ejercicio, y se reparte con ellos.",
-    Release.Use.PAYMENT: "Ordena una transferencia desde la cuenta de depósito. Puede anularse hasta que sale al banco.",
+    Release.Use.PAYMENT: "Se transfiere desde la cuenta de depósito. Puede anularse hasta que sale al banco.",
     Release.Use.REPAYMENT: "Amortiza a 31 de diciembre de este año, en decenas de euros, y no puede anularse.",
 }
 
