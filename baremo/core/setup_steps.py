@@ -15,6 +15,7 @@ from baremo.core.formatting import counted, listing, short_date
 from baremo.core.models import IssuingBody, Party, Role, Statement, User
 from baremo.core.parameters.drafts import unconfirmed_rows
 from baremo.core.parameters.store import current_set
+from baremo.core.scanning import clamd, gate
 
 _ISSUER = "admin:core_issuingbody_changelist"
 _STATEMENT_REVIEWED_EVERY = timedelta(days=365)  # RD 1112/2018 art. 15.1
@@ -82,6 +83,19 @@ def signatories() -> Iterator[Step]:
         yield Step(title, "error", f"Sin NIF, función o cuenta activa no puede firmar: {listing(unable)}.", url)
     else:
         yield Step(title, "ok", f"Cada resolución lleva la firma de {listing(map(str, people))}.", url)
+
+
+@register(53)
+def antivirus() -> Iterator[Step]:
+    title, url = "Antivirus", reverse("core:scans")
+    if not clamd.is_set():
+        yield Step(title, "warning", "Los ficheros que llegan no se analizan. Defina BAREMO_CLAMD en el servidor.", url)
+    elif fault := clamd.fault():
+        yield Step(title, "error", f"{fault} Los ficheros que llegan se registran, y esperan.", url)
+    elif stuck := gate.waiting().exclude(trouble="").first():
+        yield Step(title, "error", f"Responde, pero no ha podido analizar un fichero. {stuck.trouble}", url)
+    else:
+        yield Step(title, "ok", "Responde, y analiza los ficheros que llegan.", url)
 
 
 @register(55)

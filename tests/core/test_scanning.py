@@ -14,7 +14,7 @@ from baremo.api.services import issue_token
 from baremo.cases.models import DocumentText, Notification, State
 from baremo.cases.reviews import before_approval
 from baremo.cases.services import notifications
-from baremo.core import held, jobs
+from baremo.core import checklist, held, jobs
 from baremo.core.admin.logo import IssuingBodyForm
 from baremo.core.errors import Busy
 from baremo.core.models import Job, Scan, Upload
@@ -59,6 +59,10 @@ def send_inventory(desk, content):
 def write(desk, case, *attached):
     address = reverse("cases:thread", args=[case.pk, desk.parties["REE"].pk])
     return desk.client(desk.ree).post(address, {"text": "Se adjunta.", "attached": list(attached)})
+
+
+def step():
+    return next(found.state for found in checklist.current() if found.title == "Antivirus")
 
 
 def told():
@@ -174,11 +178,13 @@ def test_a_file_past_the_daemons_limit_waits_alone_until_it_is_raised(desk, daem
     write(desk, case, sent(b"x" * 3_000_000, "grande.txt"), sent(b"breve", "breve.txt"))
     assert dict(Scan.objects.values_list("file__name", "state")) == {"grande.txt": "en_espera", "breve.txt": "limpio"}
     assert "StreamMaxLength" in desk.client(desk.admin).get(reverse("core:scans")).text
+    assert "StreamMaxLength" in desk.client(desk.admin).get("/").text
     daemon.stop()
     daemon.start(StreamMaxLength="5M")
     Scan.objects.update(retry_at=timezone.now() - timedelta(seconds=1))
     scan_soon()
     assert set(Scan.objects.values_list("state", flat=True)) == {"limpio"}
+    assert step() == "ok"
 
 
 def test_a_filing_held_for_the_database_is_scanned_like_any_other(desk, daemon, monkeypatch):
@@ -205,7 +211,9 @@ def test_a_reply_may_name_an_upload_that_waits_and_unsetting_the_scanner_frees_i
     assert "(a la espera del antivirus)" in desk.client(desk.ree).get(asked.get_absolute_url()).text
     assert not notifications.reply_to(desk.ree, asked, "Corregido.", [], upload).is_late
     assert WAITS in desk.client(desk.officer).get(asked.get_absolute_url()).text
+    assert step() == "error"
     settings.CLAMD = ""
+    assert step() == "warning"
     scan_soon()
     upload.refresh_from_db()
     assert (upload.state, Scan.objects.get().state) == ("aceptado", "sin_analizar")
