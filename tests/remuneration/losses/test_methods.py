@@ -53,6 +53,7 @@ def test_a_simulation_says_so_and_cannot_be_heard(desk, office):
         transitions.start_hearing(desk.officer, case, 20)
 
 
+@pytest.mark.slow
 def test_what_the_first_release_approved_by_the_hourly_method_stands_until_it_is_rectified(desk, no_proposals):
     office = Office(desk, year=2025)
     with patch.object(LOSSES, "for_year", lambda year: LOSSES), patch.object(LOSSES, "proposal_blockers", lambda _: ()):
@@ -68,6 +69,7 @@ def test_what_the_first_release_approved_by_the_hourly_method_stands_until_it_is
     assert procedure_of(later).totals(later.approved) == {"UFD": D("47934.84"), "VSE": -21_762}
 
 
+@pytest.mark.slow
 def test_two_incentives_settled_in_one_year_add_up_and_none_moves_out_of_a_closed_year(desk, no_proposals, today):
     today(2016, 11, 21)
     first, second = (office.adopt(office.open()) for office in (Office(desk, year=2013), Office(desk)))

@@ -7,14 +7,19 @@ from decimal import Decimal as D
 
 import openpyxl
 import pytest
+from django.template.loader import render_to_string
 
+from baremo.allegations.services import assessing
 from baremo.cases.decisions import CALCULATIONS
+from baremo.cases.editions import COMPLETE, Edition, Stage
 from baremo.cases.inbox import tasks_for
 from baremo.cases.models import Case, State
+from baremo.cases.procedures import procedure_of
 from baremo.cases.selectors import staleness
 from baremo.cases.services import calculations, opening, transitions
 from baremo.core.errors import UserError
 from baremo.core.models import Upload
+from baremo.remuneration.losses.procedure import LOSSES
 from baremo.remuneration.losses.rules.hours import days_of, hours_of_month
 from baremo.remuneration.losses.selectors.adopted import adopted_incentives
 from baremo.remuneration.losses.selectors.inputs import Input
@@ -46,7 +51,6 @@ def test_from_an_upload_through_the_pages_to_the_settlements(desk, no_proposals,
     post(officer, link.partition("?")[0], procedure="losses", year=2026)
     case = Case.objects.get()
     assert "perdidas.base" in page(officer, case.get_absolute_url())  # unconfirmed, from its first day
-    assert [task.due for task in tasks_for(desk.officer) if "balances" in task.title] == [date(2025, 11, 14)]
 
     file = io.BytesIO(BALANCES.replace("1234567", "999").encode())
     file.name = "balances.csv"
@@ -64,6 +68,10 @@ def test_from_an_upload_through_the_pages_to_the_settlements(desk, no_proposals,
         transitions.start_hearing(desk.officer, case, 20)
     yearly.confirm_parameters(desk)
     desk.calculate(case)
+    check_page = page(officer, f"{case.get_absolute_url()}tramite/abrir-audiencia/")
+    assert [amount for amount in ("47.934,84", "-21.762,00", "26.172,84") if amount not in check_page] == []
+    for path in ("redaccion/", "textos/resuelve-incentivo/"):
+        assert officer.get(case.get_absolute_url() + path, follow=True).status_code == 200
     proposal = desk.advance(case, State.HEARING).proposal
 
     ufd, url = desk.client(desk.ufd), proposal.get_absolute_url()
@@ -76,6 +84,8 @@ def test_from_an_upload_through_the_pages_to_the_settlements(desk, no_proposals,
     sent = Caller(desk.ufd).read(f"calculos/{proposal.pk}")["incentivos"]
     assert [(row["distribuidora"], row["incentivo"]) for row in sent] == [("UFD", "47934.84")]
 
+    point = desk.allege(case, desk.ufd, text="La referencia es otra.")
+    assessing.answer_point(desk.officer, point, "desestimada", "Es la fijada.")
     desk.advance(case, State.RESOLVED)
     assert case.notifications.latest("pk").title == "Resolución aprobada"
     assert "Indicar el año en que se liquida" in page(officer, case.get_absolute_url())
@@ -144,8 +154,10 @@ def test_blank_energies_are_summed_from_a_whole_year_of_metering(desk):
 
 
 def test_a_faulty_file_changes_nothing_and_an_absent_distributor_is_a_doubt(desk):
-    case = yearly.open_case(desk, HEADER + "ufd,100,101,4000,0.08,\n")
-    errors = yearly.send(desk, HEADER + "UFD,100,,1,,\nXYZ,100,90,1,,\n").report["errors"]
+    case = opening.open_case(desk.officer, LOSSES, 2027)
+    assert [task.due for task in tasks_for(desk.officer) if "balances" in task.title] == [date(2026, 11, 14)]
+    assert yearly.send(desk, HEADER + "ufd,100,101,4000,0.08,\n", 2027).is_accepted
+    errors = yearly.send(desk, HEADER + "UFD,100,,1,,\nXYZ,100,90,1,,\n", 2027).report["errors"]
     assert [(error["row"], error["column"]) for error in errors] == [(2, "energia_consumo_kwh"), (3, "distribuidora")]
     sealed = Sealed(desk.calculate(case))
     absent, negative, fraction = sealed.warnings(sealed.lines, names_others=True)
@@ -156,6 +168,7 @@ def test_a_faulty_file_changes_nothing_and_an_absent_distributor_is_a_doubt(desk
         yearly.send_balances(desk.officer, 2025, stored(BALANCES))
 
 
+@pytest.mark.slow
 def test_a_rectification_replaces_the_resolution_once_it_is_in_force(desk, no_proposals, today):
     today(2026, 3, 2)
     yearly.confirm_parameters(desk)
@@ -163,6 +176,10 @@ def test_a_rectification_replaces_the_resolution_once_it_is_in_force(desk, no_pr
     today(2026, 6, 1)
     yearly.send(desk, BALANCES.replace("1234567,,", "1234567,,inspeccion"))
     later = desk.advance(opening.open_rectification(desk.officer, case, "error", "Acta sintética"), State.PUBLISHED)
+    edition = Edition.of(later, later.approved, Stage.RESOLUTION, COMPLETE)
+    text = " ".join(render_to_string(*procedure_of(later).text_layout(later.approved, edition)).split())
+    for expected in ("Resolución por la que se rectifica", "Se revisa la resolución aprobada", "-27.620,68"):
+        assert expected in text
     assert [adopted.case for adopted in adopted_incentives()] == [case]
     today(2026, 6, 2)
     [adopted] = adopted_incentives()

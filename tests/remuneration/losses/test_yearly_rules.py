@@ -11,6 +11,7 @@ import pytest
 from django.core.management import call_command
 
 from baremo.core.parameters.tables import official_tables, write_set
+from baremo.remuneration.losses.yearly.explanations import explain
 from baremo.remuneration.losses.yearly.rules.incentive import calculate, sector_gives_away, unconfirmed_in
 from baremo.remuneration.losses.yearly.rules.records import Balance, Situation
 from baremo.remuneration.losses.yearly.rules.terms import Terms, faulty_terms
@@ -141,6 +142,23 @@ def test_the_sectors_sums_are_withheld_if_one_other_distributor_makes_any_of_the
     assert not sector_gives_away([a, b, c, d])
     assert not sector_gives_away([a, b])
     assert sector_gives_away([a, b, c])  # the only penalty
+
+
+@pytest.mark.parametrize(
+    ("balance", "article", "amount"),
+    [
+        (Balance("A", D(10**7), situation=Situation.NO_DATA), "art. 22.6", "-400.000,00 €"),
+        (Balance("A", D(10**7), situation=Situation.EXEMPT), "art. 22.7", "0,00 €"),
+        (losing(7, situation=Situation.INSPECTED), "art. 22.8", "-400.000,00 €"),
+        (losing(20), "art. 23.6", "-400.000,00 €"),
+        (losing(10), "art. 23.7", "-70.200,00 €"),
+    ],
+)
+def test_each_situation_is_explained_by_its_article(balance, article, amount):
+    large = Balance("B", D(10**9), situation=Situation.EXEMPT)  # so that no sector cap is reached
+    steps = explain(calculate([balance, large], terms())[0], terms(), shows_sector=True).steps
+    assert f"Circular 8/2025, {article}" in [step.article for step in steps]
+    assert steps[-1].result == amount
 
 
 def random_balance(chance, key, mean):

@@ -20,7 +20,7 @@ from baremo.remuneration.losses import PROCEDURE_KEY, YEARLY_KEY
 from baremo.remuneration.losses.base_procedure import IncentiveProcedure
 from baremo.remuneration.losses.documents.wording import CONFIDENTIALITY, PLACEHOLDERS
 from baremo.remuneration.losses.models import Extract
-from baremo.remuneration.losses.rules.methods import YEARLY_LAG
+from baremo.remuneration.losses.rules.methods import YEARLY_LAG, YEARLY_YEARS
 from baremo.remuneration.losses.selectors import inputs
 from baremo.remuneration.losses.selectors.results import incentives_for
 from baremo.remuneration.losses.services import sealing
@@ -175,8 +175,10 @@ def _sums_metering(case: Case) -> bool:
 
 
 def _hearing_due(case: Case) -> date | None:
-    """Art. 5.1: before 15 November of the year before. It binds the hearing, and not the approval."""
-    return None if case.proposal_id or case.rectifies_id or case.has_ended else date(case.year - 1, 11, 14)
+    """Art. 5.1: before 15 November of the year before. For its first year, the Circular came after that day."""
+    if case.year == YEARLY_YEARS.start or case.proposal_id or case.rectifies_id or case.has_ended:
+        return None
+    return date(case.year - 1, 11, 14)
 
 
 YEARLY_LOSSES = YearlyLosses()
