@@ -6,7 +6,6 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email, validate_unicode_slug
 
-from baremo.core.errors import UserError
 from baremo.core.identifiers import checked_nif
 from baremo.core.intake import (
     BadValue,
@@ -22,20 +21,17 @@ from baremo.core.intake import (
     read_table,
 )
 from baremo.core.intake.cells import Cell
-from baremo.core.intake.fields import Conventions
+from baremo.core.intake.fields import Checked, Conventions
 from baremo.core.models import Party
 from baremo.core.text import identity
 
 
-class _Nif(Text):
-    def parse(self, cell: Cell, conventions: Conventions) -> str:
-        try:
-            return checked_nif(super().parse(cell, conventions))
-        except UserError as error:
-            raise BadValue(str(error)) from error
+class Nif(Checked):
+    def __init__(self) -> None:
+        super().__init__(checked_nif)
 
 
-class _Email(Text):
+class Email(Text):
     def parse(self, cell: Cell, conventions: Conventions) -> str:
         try:
             validate_email(text := super().parse(cell, conventions))
@@ -53,10 +49,10 @@ SCHEMA = Schema(
             "nombre", Text(200), "Nombre", aliases=("denominacion", "razon social"), required=True, attribute="name"
         ),
         Column("tipo", _KINDS, "Tipo", attribute="kind"),
-        Column("nif", _Nif(), "NIF", aliases=("cif", "nif/cif"), attribute="nif"),
+        Column("nif", Nif(), "NIF", aliases=("cif", "nif/cif"), attribute="nif"),
         Column("grupo", Text(200), "Grupo empresarial", attribute="group"),
         Column("contacto", Text(200), "Persona o unidad de contacto", attribute="contact"),
-        Column("correo", _Email(254), "Correo de avisos", aliases=("email", "correo electronico"), attribute="email"),
+        Column("correo", Email(254), "Correo de avisos", aliases=("email", "correo electronico"), attribute="email"),
         Column("telefono", Text(30), "Teléfono", attribute="phone"),
         Column("domicilio", Text(300), "Domicilio", aliases=("direccion",), attribute="address"),
         Column("transporte", Flag(), "Titular de transporte", attribute="is_transmission_owner"),

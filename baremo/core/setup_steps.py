@@ -16,6 +16,7 @@ from baremo.core.models import IssuingBody, Party, Role, Statement, User
 from baremo.core.parameters.drafts import unconfirmed_rows
 from baremo.core.parameters.store import current_set
 from baremo.core.scanning import clamd, gate
+from baremo.core.signing import status
 
 _ISSUER = "admin:core_issuingbody_changelist"
 _STATEMENT_REVIEWED_EVERY = timedelta(days=365)  # RD 1112/2018 art. 15.1
@@ -83,6 +84,19 @@ def signatories() -> Iterator[Step]:
         yield Step(title, "error", f"Sin NIF, función o cuenta activa no puede firmar: {listing(unable)}.", url)
     else:
         yield Step(title, "ok", f"Cada resolución lleva la firma de {listing(map(str, people))}.", url)
+
+
+@register(50)
+def signing() -> Iterator[Step]:
+    """A case can be resolved without any of these, unless its signatures must be checked."""
+    url = reverse("core:signing_status")
+    for finding in status.findings():
+        if finding.state != "missing":
+            yield Step(finding.title, finding.state, finding.text, url)
+        elif IssuingBody.load().requires_signatures and finding == status.of_roots():
+            yield Step(finding.title, "error", f"{finding.text} Ninguna resolución podrá notificarse.", url)
+        else:
+            yield Step(finding.title, "warning", finding.text, url)
 
 
 @register(53)

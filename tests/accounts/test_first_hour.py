@@ -41,7 +41,7 @@ def confirm(client, page):
     return client.post("/admin/core/party/process_import/", page.context["confirm_form"].initial, follow=True)
 
 
-def test_the_checklist_leads_from_an_empty_instance_to_its_end(transactional_db, mailoutbox, today):
+def test_the_checklist_leads_from_an_empty_instance_to_its_end(transactional_db, mailoutbox, today, settings):
     install_official()
     admin = Client()
     admin.force_login(User.objects.create_superuser("primera", "a@example.org", "x"))
@@ -72,12 +72,17 @@ def test_the_checklist_leads_from_an_empty_instance_to_its_end(transactional_db,
     today(2022, 6, 1)  # whose values are all confirmed
     admin.force_login(User.objects.get(username="primera"))
     assert "ya se puede resolver un expediente" in admin.get("/").text
+    assert (states()["Sello electrónico"], states()["Autoridades de confianza"]) == ("warning", "warning")
+    settings.SEAL_FILE = str(settings.DATA_DIR / "no-existe.p12")
+    home = admin.get("/").text
+    assert ("Sello electrónico" in home, "ya se puede resolver" in home, "Sujetos</a>" in home) == (True, False, False)
     body = IssuingBody.load()
     body.requires_signatures = True
     body.save()
     body.signatories.add(User.objects.get(username="revisor"))
     home = admin.get("/").text
     assert ("no puede firmar: revisor" in home, "Nada pendiente" in home) == (True, False)
+    assert "Ninguna resolución podrá notificarse" in home
 
 
 def test_a_test_message_counts_only_once_a_server_has_taken_it(desk, settings, monkeypatch):

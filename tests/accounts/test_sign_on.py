@@ -95,6 +95,9 @@ def test_each_way_of_failing_has_a_clear_page(desk, settings, mailoutbox):
     with running_provider(settings, SITE, "client_secret_post"):
         client, settings.OIDC_POSTS_SECRET = desk.client(), True
         assert "no está vinculada" in sign_on(desk, "uno").page.text
+        with pytest.MonkeyPatch.context() as patch:  # as if its sign-in page were on another host
+            patch.setattr("baremo.core.accounts.sign_on.origins", list)
+            assert "BAREMO_OIDC_ORIGINS" in client.post(START).text
         assert "se ha cancelado" in client.get(authorised(client, action="deny")).text
         assert "ha caducado" in desk.client().get(authorised(client, sub="uno")).text  # in another browser
         secret, settings.OIDC_CLIENT_SECRET = settings.OIDC_CLIENT_SECRET, "equivocado"

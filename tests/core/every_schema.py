@@ -14,6 +14,7 @@ from baremo.core.intake import Choice, Column, Date, Flag, Integer, Key, Number,
 from baremo.core.intake.recognition import recognise
 from baremo.core.parameters.tables import Years, official_tables
 from baremo.core.parameters.values import Period
+from baremo.core.party_file import Email, Nif
 from baremo.deficit.intake import Share
 from baremo.remuneration.losses.intake.schemas import Instant
 from baremo.remuneration.transmission.rules.parameters import Parameters
@@ -92,6 +93,8 @@ VALUES = {
     Years: lambda field, random: Period(first := random.randint(1998, 2030), first + random.choice([0, 5])),
     Share: lambda field, random: Decimal(random.randint(1, 10**7)).scaleb(-5),
     Instant: lambda field, random: datetime(2018, 1, 1, tzinfo=UTC) + timedelta(hours=random.randrange(8760)),
+    Nif: lambda field, random: random.choice(["A00000000", "12345678Z", "01234567L"]),
+    Email: lambda field, random: f"avisos{random.randrange(99)}@example.org",
     settlements.Euros: lambda field, random: _number(field, random, 2),
     settlements.Period: lambda field, random: random.randint(1, field.regime.closing_period),
     settlements.Iban: lambda field, random: "ES9121000418450200051332",

@@ -2,13 +2,14 @@
 
 import difflib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import Enum, StrEnum
 from typing import Any
 
+from baremo.core.errors import UserError
 from baremo.core.formatting import listing, number, plain_number, short_date
 from baremo.core.intake.cells import Cell, Percentage, shown
 from baremo.core.intake.dates import DateOrder, read_date
@@ -64,6 +65,20 @@ class Key(Text):
         if not text[:1].isalnum() and (text.startswith("#") or not any(map(str.isalnum, text))):
             raise BadValue("No es un código válido. Escriba el código con sus letras o cifras.")
         return text
+
+
+class Checked(Text):
+    """Text that one of `core.identifiers` cleans or refuses."""
+
+    def __init__(self, check: Callable[[str], str], longest: int = 2000) -> None:
+        super().__init__(longest)
+        self.check = check
+
+    def parse(self, cell: Cell, conventions: Conventions) -> str:
+        try:
+            return self.check(super().parse(cell, conventions))
+        except UserError as error:
+            raise BadValue(str(error)) from error
 
 
 class Unit(Enum):

@@ -3,11 +3,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 
-from baremo.core.errors import UserError
 from baremo.core.identifiers import checked_iban
 from baremo.core.intake import BadValue, Choice, Column, Integer, Key, Number, Text, Unit
 from baremo.core.intake.cells import Cell
-from baremo.core.intake.fields import Conventions
+from baremo.core.intake.fields import Checked, Conventions
 from baremo.core.money import cents
 from baremo.core.text import fold, identity
 from baremo.settlements.rules.records import DEPOSIT, Regime
@@ -80,12 +79,9 @@ class Name(Text):
         return self._known.get(fold(text), text)
 
 
-class Iban(Text):
-    def parse(self, cell: Cell, conventions: Conventions) -> str:
-        try:
-            return checked_iban(super().parse(cell, conventions))
-        except UserError as error:
-            raise BadValue(str(error)) from error
+class Iban(Checked):
+    def __init__(self, longest: int = 2000) -> None:
+        super().__init__(checked_iban, longest)
 
 
 PARTY = Column("sujeto", AnyParty(), "Sujeto", "Su clave.", ("empresa", "agente"), required=True)
