@@ -10,10 +10,11 @@ from django.utils import timezone
 
 from baremo.allegations import reviews
 from baremo.allegations.documents import shown_allegations
-from baremo.allegations.models import Evidence, SetAside
+from baremo.allegations.models import Evidence, Receipt, SetAside
 from baremo.allegations.selectors import allegations_for, case_standings, filed_in, unsplit_in
 from baremo.cases.editions import PUBLIC
-from baremo.cases.models import Calculation, Case, Document, State
+from baremo.cases.eni.pieces import Nature
+from baremo.cases.models import Calculation, Case, Document, DocumentType, Elaboration, State
 from baremo.cases.models.cases import TAKING_FILINGS
 from baremo.cases.procedures import Contributor, Finding, Task, Writing
 from baremo.cases.selectors import cases_for, public_documents, unheard
@@ -96,6 +97,19 @@ class Allegations(Contributor):
         yield Evidence.objects.filter(
             allegation__in=SetAside.objects.filter(undone_at=None).values("allegation")
         ).values("file")
+
+    def natures(self, case: Case) -> Iterator[tuple[int, Nature]]:
+        brief = Nature(DocumentType.ALLEGATION, is_from_administration=False)
+        for file in Receipt.objects.filter(allegation__case=case).values_list("document__file", flat=True):
+            yield file, brief
+        attached = Evidence.objects.filter(allegation__in=filed_in(case))
+        for file, on_paper in attached.values_list("file", "allegation__received_on_paper"):
+            yield file, brief._replace(elaboration=Elaboration.COPY_OF_PAPER) if on_paper else brief
+
+    def export_blockers(self, case: Case, user: User) -> Iterator[str]:
+        """A brief's text is in its receipt."""
+        for found in allegations_for(user).filter(case=case, filed_at__isnull=False, receipt=None):
+            yield f"Falta el justificante del escrito {found.registry_number}. Se obtiene en la página del escrito."
 
     def public_sections(self, case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
         attachments = public_documents().filter(case=case, kind=Document.Kind.FILING)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from baremo.cases.models import Document, Signature, Visibility
+from baremo.cases.models import Document, EniDocument, Signature, Visibility
 from baremo.core.models import Imprint, StoredFile
 
 _REVISION_END = re.compile(rb"%%EOF(?=(\r?\n?))")
@@ -24,6 +24,8 @@ class Issued(NamedTuple):
     file: StoredFile
     document: Document | None = None
     signatures: Sequence[Signature] = ()
+    is_printed: bool = True
+    """Whether the code is on its pages. Other files are not found by a copy, which could confirm a guess at one."""
 
 
 class Copy(NamedTuple):
@@ -33,7 +35,14 @@ class Copy(NamedTuple):
 
 
 def by_code(code: str) -> Issued | None:
-    return _first(Q(code=code)) if code else None
+    return (_first(Q(code=code)) or _exported(code)) if code else None
+
+
+def _exported(code: str) -> Issued | None:
+    """A file with no code of its own is given one when it is exported."""
+    if (found := EniDocument.objects.filter(code=code).select_related("file").first()) is None:
+        return None
+    return Issued(code, "Fichero de un expediente", found.captured_at, found.file, is_printed=False)
 
 
 def by_copy(content: bytes) -> Copy | None:

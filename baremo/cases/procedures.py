@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.text import capfirst
 
 from baremo.cases.editions import Edition
+from baremo.cases.eni.pieces import Nature, Record
 from baremo.cases.models import Calculation, Case
 from baremo.cases.wording import RESOLUTION, WORDINGS, Wording
 from baremo.core.checks import Doubt
@@ -145,6 +146,18 @@ class Contributor:
 
     def withdrawn_files(self) -> Iterable[QuerySet[Any]]:
         """The ids of files that were filed as public and are no longer shown."""
+        return ()
+
+    def natures(self, case: Case) -> Iterable[tuple[int, Nature]]:
+        """For the ENI export: what the documents that it filed are, by the id of their file."""
+        return ()
+
+    def records(self, case: Case, user: User) -> Iterable[Record]:
+        """For the ENI export: its acts that have no document, of those that the user may see."""
+        return ()
+
+    def export_blockers(self, case: Case, user: User) -> Iterable[str]:
+        """What the user's ENI export would lack."""
         return ()
 
     def public_sections(self, case: Case) -> Iterable[tuple[str, dict[str, Any]]]:

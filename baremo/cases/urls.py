@@ -2,6 +2,7 @@ from django.urls import path
 
 from baremo.cases.views import (
     documents,
+    eni,
     home,
     leaks,
     messages,
@@ -28,6 +29,8 @@ urlpatterns = [
     path("expedientes/<int:pk>/calcular/", overview.calculate, name="calculate"),
     path("expedientes/<int:pk>/rectificar/", overview.rectify, name="rectify"),
     path("expedientes/<int:pk>/exportar/", overview.export, name="export"),
+    path("expedientes/<int:pk>/eni/", eni.index, name="eni"),
+    path("expedientes/<int:pk>/eni/descargar/", eni.download, name="eni_download"),
     path("expedientes/<int:pk>/tramite/<slug:key>/", steps.step, name="step"),
     path("expedientes/<int:pk>/firma/", signatures.sign, name="sign"),
     path("expedientes/<int:pk>/firma/documento/", signatures.download, name="to_sign"),

@@ -150,11 +150,15 @@ def type_of(name: str) -> str:
     return CONTENT_TYPES.get(Path(name).suffix.lower(), "application/octet-stream")
 
 
-def download(stored: StoredFile) -> FileResponse:
+def opened(stored: StoredFile) -> IO[bytes]:
     try:
-        content = gate.cleared(stored).open("rb")
+        return gate.cleared(stored).open("rb")
     except OSError as error:
         raise UserError(f"No se puede leer el fichero «{stored.name}». Avise a un administrador.") from error
+
+
+def download(stored: StoredFile) -> FileResponse:
+    content = opened(stored)
     response = FileResponse(content, as_attachment=True, filename=stored.name, content_type=type_of(stored.name))
     response.stored = stored  # type: ignore[attr-defined]  # for the record of downloads
     return response

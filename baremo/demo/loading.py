@@ -52,6 +52,7 @@ _PARTIES: dict[str, tuple[str, dict[str, object]]] = {
     "CCU": ("Consejo de Consumidores y Usuarios", {"kind": Party.Kind.ASSOCIATION, "in_advisory_council": True}),
     "DGC": ("Dirección General de Consumo", {"kind": Party.Kind.ADMINISTRATION, "in_advisory_council": True}),
 }
+_DIR3 = "ZZ0000000"  # synthetic
 _POST = "(Cargo de demostración)"
 _SUMMARY = "Resumen sintético de lo alegado en el expediente real. "
 CLAIMS_POINT = "Tipología de 48 posiciones"
@@ -112,7 +113,7 @@ def begin() -> dict[str, User]:
             "Indique otra carpeta en BAREMO_DATA_DIR u otra base de datos en DATABASE_URL."
         )
     Instance(is_demo=True, is_filling=True).save()
-    IssuingBody(president=_POST, members=_POST, secretary=_POST).save()
+    IssuingBody(president=_POST, members=_POST, secretary=_POST, dir3=_DIR3).save()
     return create_people()
 
 

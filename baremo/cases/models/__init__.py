@@ -1,5 +1,6 @@
 from baremo.cases.models.cases import Calculation, Case, Passage, State
 from baremo.cases.models.documents import Document, Notification, Reply, ServiceRecord, Visibility
+from baremo.cases.models.eni import DocumentType, Elaboration, EniCase, EniDocument
 from baremo.cases.models.leaks import DocumentText, FoundLeak, Release, Withdrawal
 from baremo.cases.models.messages import Message
 from baremo.cases.models.previews import ParameterPreview
@@ -12,6 +13,10 @@ __all__ = [
     "Comment",
     "Document",
     "DocumentText",
+    "DocumentType",
+    "Elaboration",
+    "EniCase",
+    "EniDocument",
     "FoundLeak",
     "Message",
     "Notification",

@@ -3,18 +3,16 @@ from typing import Any
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from baremo.core import files, held, issuing
+from baremo.core import files, held
 from baremo.core.access import Request, for_officers_and_parties, for_staff_and_parties
-from baremo.core.audit import subject_of
 from baremo.core.errors import UserError
 from baremo.core.forms import AttachmentsForm, MarkForm
 from baremo.core.models import Upload
 from baremo.core.navigation import Crumb
-from baremo.core.output.pdf import render_pdf
 from baremo.core.output.workbook import template_workbook
-from baremo.core.stamps import stamp_of
 from baremo.core.uploads import services
 from baremo.core.uploads.kinds import KINDS, UploadKind
+from baremo.core.uploads.receipts import receipt_file
 from baremo.core.uploads.selectors import uploads_for, versions
 from baremo.core.views.support import bind, form_page, paged
 
@@ -103,15 +101,7 @@ def receipt(request: Request, pk: int) -> HttpResponse:
     upload = _upload(request, pk)
     if not upload.is_accepted:
         raise Http404
-    attachments = list(upload.attachments.select_related("file"))
-    context = _context(upload) | {"attachments": attachments}
-    file = issuing.issued(
-        request.user,
-        key=f"{subject_of(upload)}:{len(attachments)}",
-        title=f"Justificante de presentación {upload.receipt}",
-        name=f"justificante-{upload.receipt}.pdf",
-        render=lambda code: render_pdf("core/receipt.html", context, stamp_of(upload.receipt, code=code)),
-    )
+    file = receipt_file(request.user, upload)
     return files.download_bytes(file.name, file.path.read_bytes())
 
 

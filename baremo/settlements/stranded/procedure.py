@@ -7,14 +7,16 @@ from django.urls import reverse
 from msgspec import to_builtins
 
 from baremo.cases.editions import Edition
-from baremo.cases.models import Calculation, Case
+from baremo.cases.eni.pieces import Nature, Record
+from baremo.cases.models import Calculation, Case, DocumentType
 from baremo.cases.models.cases import EDITABLE
 from baremo.cases.procedures import Finding, Layout, Outcome, Procedure, Progress, Rendered, Task, Versions, Writing
 from baremo.cases.wording import to_ministry
+from baremo.core.audit import subject_of
 from baremo.core.decisions import compare
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
-from baremo.core.formatting import listing
+from baremo.core.formatting import euros, listing
 from baremo.core.models import Audited, Party, StoredFile, User
 from baremo.core.navigation import Crumb
 from baremo.core.parameters.store import completed_tables, current_set, tables_of
@@ -162,6 +164,18 @@ class ExtraordinaryPlan(Procedure):
     def source_files(self, case: Case) -> Iterable[tuple[str, StoredFile]]:
         """A petition's files are documents of the expediente already."""
         return ()
+
+    def records(self, case: Case, user: User) -> Iterator[Record]:
+        for petition in plans.requests_for(user).filter(case=case):
+            yield Record(
+                key=subject_of(petition),
+                title=f"Solicitud de {petition.party} ({petition.registry_number})",
+                at=petition.entered_at,
+                nature=Nature(DocumentType.PETITION, is_from_administration=False),
+                facts=[("Causa", petition.get_ground_display()), ("Importe", euros(petition.value))],
+                text=petition.reasons,
+                files=list(petition.evidence.order_by("pk")),
+            )
 
     def parameter_faults(self, tables: Tables) -> Iterator[str]:
         return CLOSINGS.parameter_faults(tables)

@@ -96,6 +96,7 @@ def expectations(desk):
         **each("cases", "open", [], OFFICER),
         **each("cases", "case timeline documents notifications", [c], PARTIES),
         **each("cases", "export wording", [c], STAFF),
+        **each("cases", "eni eni_download", [c], PARTIES),
         **each("cases", "assign calculate rectify extend add_document request", [c], OFFICER),
         **each("cases", "step", [c, "cerrar-audiencia"], OFFICER),
         **each("cases", "passage", [c, "objeto"], OFFICER),
