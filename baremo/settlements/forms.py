@@ -17,6 +17,7 @@ from baremo.settlements.models import Declaration, Member, Settlement, Year
 from baremo.settlements.rules.deadlines import period_name
 from baremo.settlements.rules.records import Concept, Profile, Regime, Stream
 from baremo.settlements.rules.streams import FIRST_SPLIT_YEAR
+from baremo.settlements.selectors.parties import party_names
 
 _RATE = Number(Unit.PERCENT, -100, 100)
 
@@ -187,8 +188,10 @@ class OnAccountForm(Form):
         self, *args: Any, recognised: Mapping[str, Decimal], paid: Mapping[str, Decimal], **kwargs: Any
     ) -> None:
         super().__init__(*args, initial={f"de-{key}": amount for key, amount in paid.items()}, **kwargs)
+        names = party_names()
         for key, amount in sorted(recognised.items()):
-            self.fields[f"de-{key}"] = Typed(Euros(), f"Percibido por {key} (€)", f"Se le reconocen {euros(amount)}.")
+            label = f"Percibido por {names.get(key, key)} (€)"
+            self.fields[f"de-{key}"] = Typed(Euros(), label, f"Se le reconocen {euros(amount)}.")
 
     @property
     def amounts(self) -> dict[str, Decimal]:

@@ -32,7 +32,7 @@ def test_from_the_declaration_to_the_notice(year, sign_in, tmp_path):
     follow(officer, "Costes liquidables de 2020", "Resumen", "Calcular una liquidación")
     press(officer, "Calcular")
     sees(officer, "0,900000")  # 928.37 − 388.37, against 600
-    sees(officer, "Falta la declaración del periodo 1 de VSE")
+    sees(officer, "Falta la declaración del periodo 1 de Vall de Sóller")
 
     approver.reload()
     follow(approver, "Liquidación provisional 1/2020: revisar y aprobar")
@@ -46,7 +46,8 @@ def test_from_the_declaration_to_the_notice(year, sign_in, tmp_path):
     sees(company, "Le corresponde pagar 180,00 €, hasta el")
     sees(company, "540,00 € · 400,00 € / 600,00 €")
     press(company, "Acusar recibo")
-    sees(company, "acusó recibo por UFD")
+    sees(company, "acusó recibo por UFD Grupo Naturgy")
     text = pdf_text(download(company, "Notificación en PDF"))
-    for expected in ("LIQ-2020-01", "Le corresponde pagar 180,00 €", "Último día de pago", "UFD REE 180,00"):
+    for expected in ("LIQ-2020-01", "Le corresponde pagar 180,00 €", "Último día de pago", "Audiencia Nacional"):
         assert expected in text
+    assert "UFD Grupo Naturgy Red Eléctrica de España, S.A. 180,00" in text

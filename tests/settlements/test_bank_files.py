@@ -61,7 +61,7 @@ def test_one_officer_alone_cannot_redirect_a_transfer(desk, office):
     officer, approver = desk.client(desk.officer), desk.client(desk.approver)
     office.member("REE", False, iban=account_number(66))
     assert "Falta el IBAN de Red Eléctrica de España, S.A." in officer.get(SEPA).text
-    assert "sin confirmar: " in office.calculate(2).cautions[-1]
+    assert "sin confirmar: Red Eléctrica" in office.calculate(2).cautions[-1]
     assert "Confirmar 1 cuenta bancaria" in approver.get("/").text
     seen = approver.get("/liquidaciones/2020/sujetos/").context["seen"]
     office.member("REE", False, iban=account_number(67))

@@ -28,7 +28,7 @@ def test_approving_a_settlement_shows_its_figures_and_its_doubts(desk):
     client, address = desk.client(desk.approver), reverse("settlements:approve", args=[settlement.pk])
     page = client.post(address)
     assert "540,00" in page.text
-    assert "Falta la declaración del periodo 1 de VSE." in doubts_in(page)
+    assert "Falta la declaración del periodo 1 de Vall de Sóller Energía, S.L.U." in doubts_in(page)
     settlement.refresh_from_db()
     assert not settlement.is_approved
     assert "Liquidación aprobada y notificada" in confirm(client, address).text

@@ -38,7 +38,7 @@ def test_a_debt_s_schedule_is_a_priority_cost_and_part_of_the_whole_debt(desk, t
     following.cost("VSE", "Titulización", 2400, prioritario=True)
     draft = following.calculate(1)
     assert draft.result.priority == 400
-    assert "hay un coste prioritario introducido para VSE" in draft.cautions[-1]
+    assert "hay un coste prioritario introducido para Vall de Sóller" in draft.cautions[-1]
     rights.create_deficit_of_2013(desk.officer)
     table = client.get("/liquidaciones/2024/deuda/").context["table"]
     assert tuple(table.rows[-1]) == ("Total", "", 277_761_010 + 1200, 1_052_652_650 + 2350)

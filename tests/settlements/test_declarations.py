@@ -75,7 +75,7 @@ def test_a_file_that_waited_does_not_undo_a_later_declaration(desk, office):
     office.declare("UFD", 1, 2000, desk.ufd)
     choose_mark(desk.ufd, waiting, DecimalMark.COMMA)
     waiting.refresh_from_db()
-    assert "se ha declarado de nuevo" in errors(waiting)
+    assert "ha declarado de nuevo" in errors(waiting)
     assert tolls(office, "UFD") == 2000
 
 
@@ -109,12 +109,12 @@ def test_who_is_missing_late_or_unusual(desk, today):
         "VSE": ["Falta", "Falta", "En plazo", ""],
     }
     page = desk.client(desk.officer).get("/liquidaciones/2020/declaraciones/?incidencias=on").text
-    assert ("VSE, periodo 1: Falta" in page, "REE, periodo" in page) == (True, False)
+    assert ("Sóller Energía, S.L.U., periodo 1: Falta" in page, "España, S.A., periodo" in page) == (True, False)
     assert "Declarar la facturación de marzo de 2020" in desk.client(desk.ufd).get("/").text
     assert office.calculate(2).cautions == [
-        "Falta la declaración del periodo 1 de VSE.",
-        "Falta la declaración del periodo 2 de VSE.",
-        "El periodo 2 se aparta de los meses anteriores en UFD.",
+        "Falta la declaración del periodo 1 de Vall de Sóller Energía, S.L.U.",
+        "Falta la declaración del periodo 2 de Vall de Sóller Energía, S.L.U.",
+        "El periodo 2 se aparta de los meses anteriores en UFD Grupo Naturgy.",
     ]
     assert control.cell(desk.parties["VSE"].pk, 3, True).due_on == date(2020, 4, 25)
 

@@ -161,3 +161,18 @@ def test_the_definitive_settlement_of_1997_is_paid_by_31_march(desk, today, noti
     office = Office(desk, 1998, Regime.DECREE)
     office.declare("UFD", 1, 10_000)
     assert office.close().due_on == date(1999, *due_on)
+
+
+def test_pages_name_parties_and_exports_keep_their_keys(desk, office):
+    client, settlement = desk.client(desk.officer), office.year.settlements.get().get_absolute_url()
+    for address in (
+        settlement,
+        f"{settlement}sujetos/UFD/",
+        "/liquidaciones/2020/pagos/",
+        "/liquidaciones/2020/costes/",
+    ):
+        page = client.get(address).text
+        assert "Vall de Sóller" in page, address
+        assert ">VSE<" not in page, address
+    row = client.get("/liquidaciones/2020/pagos/?q=VSE&exportar=csv").text.splitlines()[1].split(";")
+    assert (row[2:4], row[-1]) == (["UFD", "VSE"], "Vall de Sóller Energía, S.L.U.")

@@ -145,7 +145,7 @@ def test_an_inspection_makes_a_new_settlement_that_shows_the_differences(desk, o
     revised = office.settle(1, Kind.INSPECTION, "Acta sintética")
     assert moves(revised.transfers.all()) == [("UFD", "REE", 20), ("UFD", "VSE", 10)]
     sheet = load_workbook(io.BytesIO(body(desk.client(desk.officer).get(f"{revised.get_absolute_url()}libro.xlsx"))))
-    assert ("UFD", "Importe a liquidar", 400, 460, 60) in list(sheet["Diferencias"].values)
+    assert ("UFD", "Importe a liquidar", 400, 460, 60, "UFD Grupo Naturgy") in list(sheet["Diferencias"].values)
     own = desk.client(desk.ree).get(f"{revised.get_absolute_url()}sujetos/REE/").text
     assert ("Diferencias con LIQ-2020-01" in own, "460,00" in own) == (True, False)
 
@@ -169,7 +169,12 @@ def test_the_report_is_the_same_file_ever_after(desk, office):
     assert "BORRADOR" in pdf_text(body(client.get(url)))
     approval.approve(desk.approver, settlement)
     issued = body(client.get(url))
-    for expected in ("LIQ-2020-01", "0,900000", "(540,00 € − 0,00 €) / 600,00 €", "UFD REE 130,00"):
+    for expected in (
+        "LIQ-2020-01",
+        "0,900000",
+        "(540,00 € − 0,00 €) / 600,00 €",
+        "UFD Grupo Naturgy Red Eléctrica de España, S.A. 130,00",
+    ):
         assert expected in pdf_text(issued)
     office.settle(2)
     assert body(client.get(url)) == issued

@@ -100,7 +100,9 @@ def test_provisional_costs_are_indexed_from_the_year_before(desk):
 
 def test_a_small_distributor_with_no_energy_figure_is_pointed_out(desk):
     Office(desk).member("VSE", False, regimen_cuotas=SMALL, energia_adquirida_mwh=D(100))
-    assert "por VSE: no se aplica la exención" in Office(desk, 2021).calculate(1).cautions[-1]
+    assert (
+        "falta la energía adquirida el año anterior por Vall de Sóller" in Office(desk, 2021).calculate(1).cautions[-1]
+    )
 
 
 def test_the_exemption_and_the_reducer_which_holds_for_two_years(desk):

@@ -14,6 +14,7 @@ from baremo.core.output.workbook import tables_workbook
 from baremo.core.stamps import verification_line
 from baremo.core.trace import Explanation, Step
 from baremo.settlements.documents import tables
+from baremo.settlements.documents.naming import named, names_in, with_names
 from baremo.settlements.documents.progress import progress_charts
 from baremo.settlements.explanations import explain_position, explain_system
 from baremo.settlements.models import Settlement
@@ -89,15 +90,18 @@ def workbook(settlement: Settlement) -> bytes:
         )
     steps = _steps_table(explain_system(settlement.inputs, settlement.result))
     steps = replace(steps, headings=[replace(heading, width=3) for heading in steps.headings])
-    return tables_workbook(_sheets(settlement) | {"Totales": steps}, preamble)
+    names = names_in(settlement.inputs)
+    sheets = {title: with_names(table, names) for title, table in _sheets(settlement).items()}
+    return tables_workbook(sheets | {"Totales": steps}, preamble)
 
 
 def report_pdf(settlement: Settlement) -> bytes:
     earlier = approved(settlement.year).filter(pk__lte=settlement.previous_id or 0)
+    names = names_in(settlement.inputs)
     annex = Annex(
         "Anexo. Detalle por sujeto",
         "Un saldo positivo se cobra, y uno negativo se paga.",
-        [table for name, table in _sheets(settlement).items() if name != "Flujos"],
+        [named(table, names) for name, table in _sheets(settlement).items() if name != "Flujos"],
     )
     return _render(
         "report",
@@ -116,17 +120,18 @@ def own_figures(settlement: Settlement, key: str) -> dict[str, Any]:
     inputs, result = settlement.inputs, settlement.result
     in_right = settlement.to_debt.get(key, ZERO) if settlement.is_approved else None
     movements = [movement for movement, _ in orders(result) if key in (movement.payer, movement.payee)]
-    table = tables.movements_table(movements, "Sus transferencias (€)")
+    names, changes = names_in(inputs), differences(settlement, key)
+    table = named(tables.movements_table(movements, "Sus transferencias (€)"), names)
     account, position = next(pair for pair in zip(inputs.accounts, result.positions, strict=True) if pair[0].key == key)
     return {
         "account": account,
         "position": position,
         "to_settle": abs(position.period_balance),
         "fixed_to_settle": abs(position.period_fixed or ZERO),
-        "costs": tables.costs_table([account], settlement.period),
+        "costs": named(tables.costs_table([account], settlement.period), names),
         "explanations": explain_position(inputs, result, account, position, in_right),
         "movements": replace(table, rows=table.rows[:-1]),  # payments and collections make no total
-        "differences": differences(settlement, key),
+        "differences": changes and named(changes, names),
     }
 
 

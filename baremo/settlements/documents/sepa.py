@@ -76,7 +76,7 @@ def obstacles(transfers: Sequence[Transfer], accounts: Accounts, owners: Owners)
 
     ends = {end for transfer in transfers for end in (transfer.payer, transfer.payee)}
     if missing := [end for end in ends if not accounts[end]]:
-        yield f"Falta el IBAN de {named(missing)}. Lo indica un instructor, y lo confirma un revisor."
+        yield f"Falta el IBAN de {named(missing).removesuffix('.')}. Lo indica un instructor, y lo confirma un revisor."
     if outside := [end for end in ends if accounts[end] and not is_in_sepa(accounts[end])]:
         yield f"El IBAN de {named(outside)} no es de la zona SEPA. Hay que cambiarlo."
     if missing or outside:

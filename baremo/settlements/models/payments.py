@@ -10,11 +10,11 @@ from baremo.core.money import from_cents
 from baremo.settlements.models.base import AmountEntry, Entry
 from baremo.settlements.models.settlements import Settlement
 from baremo.settlements.models.years import Charge, Year
-from baremo.settlements.rules.records import DEPOSIT
+from baremo.settlements.rules.records import DEPOSIT, DEPOSIT_NAME
 
 
 def owner_name(party: Party | None) -> str:
-    return party.name if party else "Cuenta de depósito"
+    return party.name if party else DEPOSIT_NAME
 
 
 class Transfer(AmountEntry, Audited):

@@ -10,6 +10,7 @@ from baremo.core.money import ONE, ZERO, total
 from baremo.core.parameters.values import Parameter
 
 DEPOSIT = "DEPOSITO"
+DEPOSIT_NAME = "Cuenta de depósito"
 MONTHS = 12
 LAST_PERIOD = 15
 TRANSPORT, DISTRIBUTION, LOSS_INCENTIVE = "transporte", "distribucion", "incentivo_perdidas"

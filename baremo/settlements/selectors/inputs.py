@@ -20,6 +20,7 @@ from baremo.settlements.rules.sharing import after, limits_for
 from baremo.settlements.selectors import carried, costs, surplus
 from baremo.settlements.selectors.debts import debt_before
 from baremo.settlements.selectors.declarations import Control, Declared
+from baremo.settlements.selectors.parties import party_names
 from baremo.settlements.selectors.years import approved, closing_of, scalars, unconfirmed_accounts
 
 _NAMED = 12
@@ -125,7 +126,7 @@ class Snapshot:
         if accounts := list(unconfirmed_accounts(self.year)):
             yield f"Hay cuentas bancarias nuevas o cambiadas, sin confirmar: {_some(accounts)}."
         if small := [m.party.key for m in self._members if m.profile == Profile.SMALL and not m.purchased_mwh]:
-            yield f"Falta la energía adquirida el año anterior por {_some(small)}: no se aplica la exención de cuotas."
+            yield f"Sin exención de cuotas: falta la energía adquirida el año anterior por {_some(small)}."
         if self.year.is_split and self.inputs.quotas and not any(quota.on_charges for quota in self.inputs.quotas):
             yield "Ninguna cuota tiene porcentaje sobre los cargos: solo se aplican a los peajes."
         if twice := [account.key for account in self.inputs.accounts if _may_collect_a_debt_twice(account)]:
@@ -145,7 +146,10 @@ def _may_collect_a_debt_twice(account: Account) -> bool:
 
 
 def _some(keys: list[str]) -> str:
-    return listing(keys if len(keys) <= _NAMED else [*keys[:_NAMED], f"{len(keys) - _NAMED} más"])
+    """Their names, to end a sentence whose full stop an «S.A.» shares."""
+    known = party_names()
+    names = [known[key] for key in keys[:_NAMED]]
+    return listing(names if len(keys) <= _NAMED else [*names, f"{len(keys) - _NAMED} más"]).removesuffix(".")
 
 
 def staleness(settlement: Settlement) -> str:

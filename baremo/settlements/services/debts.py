@@ -15,6 +15,7 @@ from baremo.settlements.intake.terms import item_name
 from baremo.settlements.models import DebtEntry, InstalmentPlan, Year
 from baremo.settlements.selectors.carried import Difference, Ledger
 from baremo.settlements.selectors.debts import debt_entries
+from baremo.settlements.selectors.parties import party_names
 from baremo.settlements.selectors.years import closing_of
 from baremo.settlements.services.years import Rows, parties_by_key
 
@@ -65,7 +66,10 @@ def difference_of(year: Year, settled: int, item: str, key: str) -> Difference:
     for found in Ledger(year).differences():
         if (found.due.year, found.due.item, found.key) == (settled, item, key):
             return found
-    raise UserError(f"A {key} no le queda ninguna diferencia de {settled} por esa partida: no hay nada que fraccionar.")
+    name = party_names().get(key, key)
+    raise UserError(
+        f"A {name} no le queda ninguna diferencia de {settled} por esa partida: no hay nada que fraccionar."
+    )
 
 
 @writes

@@ -71,12 +71,12 @@ def faults(year: Year, filings: Filings, sent_at: datetime) -> Iterator[tuple[Li
             if refusal := concept_refusal(line.concept, year.is_split):
                 yield line, refusal
             elif line.concept not in allowed[party.pk]:
-                yield line, f"{party.key} no puede declarar {line.concept} en {year.number}, por su régimen de cuotas."
+                yield line, f"{party} no puede declarar {line.concept} en {year.number}, por su régimen de cuotas."
         if any(abs(amount) > LARGEST for amount in amounts_of(lines).values()):
-            yield lines[0], f"Un concepto del periodo {period} de {party.key} pasa de {number(LARGEST)} €."
+            yield lines[0], f"Un concepto del periodo {period} de {party} pasa de {number(LARGEST)} €."
         last = earlier.get((party.pk, period))
         if last and last.entered_at > sent_at and not is_same(lines, last):
-            yield lines[0], f"Después de este envío se ha declarado de nuevo el periodo {period} de {party.key}."
+            yield lines[0], f"Después de este envío, {party} ha declarado de nuevo el periodo {period}."
 
 
 def digest_of_declarations(found: list[Declaration]) -> str:

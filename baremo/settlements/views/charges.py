@@ -6,12 +6,14 @@ from baremo.core import countersignatures
 from baremo.core.access import Request, for_officers, for_staff_and_parties
 from baremo.core.formatting import euros
 from baremo.core.money import ZERO, total
-from baremo.core.output.tables import Heading, Table, Value, amount
+from baremo.core.output.tables import Heading, Table, amount, code
 from baremo.core.views.support import act, bind, exported, form_page, paged
+from baremo.settlements.documents.naming import named, with_names
 from baremo.settlements.forms import CompensationForm, ReceivedForm
 from baremo.settlements.payment_forms import PartForm
 from baremo.settlements.rules.charges import quota_name
 from baremo.settlements.rules.deadlines import period_name
+from baremo.settlements.selectors.parties import party_names
 from baremo.settlements.selectors.payments import Dues, charge_periods, dues_through, fund_of, remittances
 from baremo.settlements.selectors.years import deadlines_of, members_for
 from baremo.settlements.services import charges as services
@@ -19,22 +21,19 @@ from baremo.settlements.services.countersigned import Compensation
 from baremo.settlements.views.frame import crumbs, frame, number_in, url, year_or_404
 
 
-def _by_charge(found: list[Dues], *, with_keys: bool = False) -> Table:
-    """An export starts with the key, by which programs know a party, and ends with the name."""
-    rows: list[tuple[Value, ...]] = [
+def _by_charge(found: list[Dues]) -> Table:
+    rows = [
         (
-            dues.party.key if with_keys else dues.party.name,
+            dues.party.key,
             quota_name(key),
             dues.owed.get(key, ZERO),
             dues.paid.get(key, ZERO),
             dues.outstanding.get(key, ZERO),
-            *([dues.party.name] if with_keys else []),
         )
         for dues in found
         for key in {**dues.owed, **dues.paid}
     ]
-    headings = [Heading("Sujeto", 3), Heading("Cuota", 2.5), amount("Debido"), amount("Ingresado"), amount("Pendiente")]
-    headings += [Heading("Nombre", 3)] if with_keys else []
+    headings = [code("Sujeto"), Heading("Cuota", 2.5), amount("Debido"), amount("Ingresado"), amount("Pendiente")]
     return Table("Cuotas por sujeto y destino (€)", headings, rows)
 
 
@@ -45,7 +44,7 @@ def charge_page(request: Request, number: int) -> HttpResponse:
     fallen, upcoming = charge_periods(year)
     period = asked if (asked := number_in(request, "periodo") or 0) in periods else upcoming
     dues = dues_through(year, period, members)
-    if download := exported(request, f"cuotas-{number}", lambda: _by_charge(dues, with_keys=True)):
+    if download := exported(request, f"cuotas-{number}", lambda: with_names(_by_charge(dues), party_names())):
         return download
 
     def record(form: ReceivedForm) -> str:
@@ -61,7 +60,7 @@ def charge_page(request: Request, number: int) -> HttpResponse:
         template="settlements/charges.html",
         charges=[(charge, fund_of(charge) if user.is_regulator else None) for charge in charges],
         rows=[(found, total(found.owed.values()), total(found.paid.values())) for found in dues],
-        detail=None if user.is_regulator else _by_charge(dues),
+        detail=None if user.is_regulator else named(_by_charge(dues), party_names()),
         countersignatures=countersignatures.pending(year.subject) if user.is_regulator else [],
         page=paged(request, remittances(year, [member.party for member in members])[::-1]),
         period=period,

@@ -11,6 +11,7 @@ from baremo.core.output.charts import stacked_bars
 from baremo.core.output.tables import Table
 from baremo.core.text import fold
 from baremo.core.views.support import bind, exported, form_page, paged
+from baremo.settlements.documents.naming import with_names
 from baremo.settlements.documents.tables import costs_table
 from baremo.settlements.forms import IndexingForm, OnAccountForm
 from baremo.settlements.intake.terms import item_name
@@ -19,6 +20,7 @@ from baremo.settlements.rules.streams import stream_of
 from baremo.settlements.selectors.carried import CARRIED, Ledger, carried_in, on_account
 from baremo.settlements.selectors.costs import PAYMENT, Costs, entries_in_force
 from baremo.settlements.selectors.inputs import costs_of
+from baremo.settlements.selectors.parties import party_names
 from baremo.settlements.selectors.years import approved, closing_of
 from baremo.settlements.services import costs as services
 from baremo.settlements.services.debts import difference_of
@@ -28,7 +30,8 @@ from baremo.settlements.views.frame import crumbs, frame, url, year_or_404
 
 
 def _table(lines: Costs, period: int, is_split: bool) -> Table:
-    return costs_table([Account(key, key, costs=(cost,)) for key, cost in lines], period, is_split)
+    accounts = [Account(key, key, costs=(cost,)) for key, cost in lines]
+    return with_names(costs_table(accounts, period, is_split), party_names())
 
 
 @for_staff
@@ -41,9 +44,11 @@ def cost_list(request: Request, number: int) -> HttpResponse:
         return download
     entries = {(e.party.key, e.item, e.period): e for e in entries_in_force(year).values()}
     settled, wanted = carried_in(previous), fold(request.GET.get("q", ""))
+    names = party_names()
     rows = [
         {
             "key": key,
+            "name": names[key],
             "cost": cost,
             "item": item_name(cost.item),
             "stream": stream_of(cost).label,
@@ -51,17 +56,18 @@ def cost_list(request: Request, number: int) -> HttpResponse:
             "is_pending": cost.reference.startswith(CARRIED) and (key, cost) not in settled,
         }
         for key, cost in lines
-        if wanted in fold(key) or wanted in fold(item_name(cost.item))
+        if any(wanted in fold(text) for text in (key, names[key], item_name(cost.item)))
     ]
     items = dict.fromkeys(cost.item for key, cost in lines if key != DEPOSIT)
     totals = {item_name(item): {"Costes": total(c.amount for _, c in lines if c.item == item)} for item in items}
     ledger = None if closing_of(year) else Ledger(year)
+    differences = ledger.differences() if ledger else []
     context = {
         "page": paged(request, rows),
         "chart": stacked_bars("Costes del ejercicio, por partida", totals)
         if any(t["Costes"] > 0 for t in totals.values())
         else None,
-        "differences": [(found, item_name(found.due.item)) for found in ledger.differences()] if ledger else [],
+        "differences": [(found, item_name(found.due.item), names[found.key]) for found in differences],
         "countersignatures": countersignatures.pending(year.subject).filter(act=Instalments.key),
         "outside": [(found, found in ledger.unreckoned()) for found in ledger.outside()] if ledger else [],
     }
@@ -133,7 +139,7 @@ def instalments(request: Request, number: int, settled: int, item: str, key: str
         request,
         bind(request, InstalmentsForm, initial={"first_year": number}),
         ask,
-        title=f"{item_name(item)}: fraccionar la diferencia de {settled} de {key}",
+        title=f"{item_name(item)}: fraccionar la diferencia de {settled} de {party_names()[key]}",
         introduction=f"Le quedan {euros(abs(left))} por {'cobrar' if left > 0 else 'pagar'}. Se reparten en plazos "
         "iguales y sin intereses, cada uno en la primera liquidación que se apruebe de su ejercicio.",
         submit="Pedir el visto bueno",

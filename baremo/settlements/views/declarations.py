@@ -10,12 +10,14 @@ from baremo.core.output.tables import Heading, Table, Value, amount, code, figur
 from baremo.core.output.workbook import columns_table
 from baremo.core.views.checks import check_page
 from baremo.core.views.support import bind, exported, form_page, paged
+from baremo.settlements.documents.naming import with_names
 from baremo.settlements.forms import DeclarationForm, DeclarationsFileForm
 from baremo.settlements.intake.declarations import Line
 from baremo.settlements.models import Member
 from baremo.settlements.rules.records import Concept
 from baremo.settlements.rules.streams import concepts_in
 from baremo.settlements.selectors.declarations import Cell, Control, declarations_for
+from baremo.settlements.selectors.parties import party_names
 from baremo.settlements.selectors.years import closing_of, members_for
 from baremo.settlements.services import declarations as services
 from baremo.settlements.services import reviews, uploads
@@ -39,7 +41,8 @@ def _control_table(rows: list[tuple[Member, list[Cell]]], concepts: tuple[Concep
         return [member.party.key, cell.period, *when, cell.status, *figures]
 
     lines = [line(member, cell) for member, cells in rows for cell in cells if cell.status]
-    return Table("Declaraciones en vigor", [*headings, *(amount(concept.label) for concept in concepts)], lines)
+    table = Table("Declaraciones en vigor", [*headings, *(amount(concept.label) for concept in concepts)], lines)
+    return with_names(table, party_names())
 
 
 @for_staff_and_parties
@@ -109,7 +112,7 @@ def declaration(request: Request, number: int, key: str, period: int) -> HttpRes
 
     concepts, current = services.concepts_of(member, year), next(iter(versions), None)
     form = bind(request, DeclarationForm, concepts=concepts, current=current, by_officer=user.is_officer)
-    title = f"Declaración de {member.party.key}: {cell.name}"
+    title = f"Declaración de {member}: {cell.name}"
     may_declare = user.is_officer or (not user.is_regulator and not closing_of(year))
     if may_declare and form.is_valid() and form.lines and "amend" not in request.POST:
         return check_page(

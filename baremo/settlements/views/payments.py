@@ -10,17 +10,17 @@ from django.views.decorators.http import require_POST
 from baremo.core import countersignatures, files
 from baremo.core.access import Request, for_officers, for_officers_and_parties, for_staff_and_parties
 from baremo.core.formatting import counted
-from baremo.core.models import Party
 from baremo.core.money import from_cents
 from baremo.core.navigation import Crumb
 from baremo.core.output.tables import Heading, Table, amount, code
 from baremo.core.parameters.values import MissingParameter
 from baremo.core.views.support import act, bind, exported, form_page, paged
+from baremo.settlements.documents.naming import with_names
 from baremo.settlements.documents.tables import with_total
 from baremo.settlements.forms import DefaultForm, PaidForm
 from baremo.settlements.models import Transfer, Year
-from baremo.settlements.models.payments import owner_name
 from baremo.settlements.selectors.bank_files import exports_of
+from baremo.settlements.selectors.parties import party_names
 from baremo.settlements.selectors.payments import OUTSTANDING, ibans, reversals_of, transfers_for
 from baremo.settlements.selectors.years import approved, notices_for, settlements_for
 from baremo.settlements.services import bank_files, reversal_requests
@@ -50,23 +50,8 @@ def _filtered(request: Request, year: Year) -> QuerySet[Transfer]:
 def _table(transfers: QuerySet[Transfer]) -> Table:
     names = [code("Referencia", 1.3), Heading("Concepto", 3), code("Pagador"), code("Perceptor")]
     headings = [*names, amount("Importe"), Heading("Vence"), Heading("Pagada"), Heading("Estado", 1.5)]
-    headings += [Heading("Nombre del pagador", 3), Heading("Nombre del perceptor", 3)]
-    rows = [
-        (
-            str(t),
-            t.concept,
-            t.payer_key,
-            t.payee_key,
-            t.amount,
-            t.due_on,
-            t.paid_on,
-            t.status,
-            t.payer_name,
-            t.payee_name,
-        )
-        for t in transfers
-    ]
-    return Table("Transferencias (€)", headings, rows)
+    rows = [(str(t), t.concept, t.payer_key, t.payee_key, t.amount, t.due_on, t.paid_on, t.status) for t in transfers]
+    return with_names(Table("Transferencias (€)", headings, rows), party_names())
 
 
 @for_staff_and_parties
@@ -165,8 +150,8 @@ def transfer_page(request: Request, pk: int) -> HttpResponse:
         "crumbs": crumbs(transfer.year, "payments"),
     }
     if default and user.is_regulator:
-        parties = {party.key: party for party in Party.objects.filter(key__in=default.shares)}
-        rows = [(owner_name(parties.get(key)), share) for key, share in default.shares.items()]
+        names = party_names()
+        rows = [(names[key], share) for key, share in default.shares.items()]
         context["shares"] = with_total("Quién lo soporta (€)", [Heading("Acreedor"), amount("Minoración")], rows)
     if transfer.is_overdue:
         try:

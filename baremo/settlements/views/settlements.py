@@ -17,6 +17,7 @@ from baremo.core.views.checks import check_page
 from baremo.core.views.support import act, bind, form_page
 from baremo.settlements.decisions import SETTLEMENTS
 from baremo.settlements.documents import reports, tables
+from baremo.settlements.documents.naming import named, names_in
 from baremo.settlements.explanations import explain_system
 from baremo.settlements.forms import CalculationForm, ReasonForm
 from baremo.settlements.models import Settlement
@@ -76,17 +77,22 @@ def settlement_page(request: Request, pk: int) -> HttpResponse:
     wanted = fold(request.GET.get("q", ""))
     keys = {account.key for account in settlement.inputs.accounts if wanted in fold(account.key + account.name)}
     positions = [position for position in result.positions if position.key in keys]
+    names = names_in(settlement.inputs)
+    positions.sort(key=lambda position: fold(names[position.key]))
     if by_balance := request.GET.get("orden") == "saldo":
         positions.sort(key=lambda position: position.period_balance)
     notices = settlement.notices.all()
-    context = {
-        "settlement": settlement,
-        "result": result,
+    by_party = {
         "positions": tables.positions_table(replace(result, positions=tuple(positions)), link),
-        "streams": tables.streams_table(result),
         "differences": reports.differences(settlement, label=link),
         "financing": tables.financing_table(result.closing, link) if result.closing else None,
         "movements": tables.movements_table(m for m in result.movements if {m.payer, m.payee} & keys),
+    }
+    context = {
+        **{name: table and named(table, names) for name, table in by_party.items()},
+        "settlement": settlement,
+        "result": result,
+        "streams": tables.streams_table(result),
         "by_balance": by_balance,
         "explanation": explain_system(settlement.inputs, result),
         "repaid": settlement.repaid,

@@ -11,11 +11,13 @@ from baremo.core.output.tables import Table, code
 from baremo.core.output.workbook import columns_table
 from baremo.core.views.support import act, bind, form_page, paged
 from baremo.core.views.uploads import template_download
+from baremo.settlements.documents.naming import named
 from baremo.settlements.forms import ReducerForm, TermsForm
 from baremo.settlements.intake import terms
 from baremo.settlements.models import DebtEntry, Year
 from baremo.settlements.rules.records import Profile
 from baremo.settlements.selectors.inputs import reducer_of, reducers_in
+from baremo.settlements.selectors.parties import party_names
 from baremo.settlements.selectors.payments import ibans
 from baremo.settlements.selectors.years import scalars, unconfirmed_accounts
 from baremo.settlements.services import uploads, years
@@ -146,7 +148,7 @@ def members(request: Request, number: int) -> HttpResponse:
     table = Table(
         "Cuentas bancarias por confirmar", headings, [(key, new, old or None) for key, (new, old) in changes.items()]
     )
-    context = {"page": page, "rows": rows, "changes": table, "seen": digest_of(changes)}
+    context = {"page": page, "rows": rows, "changes": named(table, party_names()), "seen": digest_of(changes)}
     return render(request, "settlements/members.html", frame(request, year) | context)
 
 
