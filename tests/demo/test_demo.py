@@ -1,19 +1,23 @@
 import os
 import re
+import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 import pytest
 from django.core.management import call_command
+from django.urls import reverse
 
 from baremo.core.errors import UserError
 from baremo.core.models import Instance
 from baremo.demo import loading
+from tests.signing import judges
 from tests.support import ROOT, baremo, pdf_text
 
 ON_A_LAPTOP = {"DATABASE_URL": "", "REDIS_URL": "", "PORT": "0", "DJANGO_SETTINGS_MODULE": "baremo.config.settings"}
@@ -46,6 +50,23 @@ def signed_in(address, password):
     return get, get("/accounts/login/", form, "text/html").decode()
 
 
+def issued_by_every_domain(folder, get):
+    """Copies of the PDFs that the demo has issued, and of one of each kind that it issues on request."""
+    with closing(sqlite3.connect(folder / "baremo.sqlite3")) as database:
+        [(settlement, key, holder)] = database.execute(
+            "SELECT settlement_id, key, (SELECT min(party_id) FROM deficit_payment) FROM settlements_notice "
+            "JOIN core_party ON core_party.id = party_id WHERE NOT is_copy LIMIT 1"
+        )
+        get(reverse("settlements:report", args=[settlement]))
+        get(reverse("settlements:notice", args=[settlement, key]))
+        get(reverse("deficit:certificate", args=[holder]))
+        stored = database.execute(
+            "SELECT name, sha256 FROM core_storedfile WHERE id IN "
+            "(SELECT file_id FROM cases_document WHERE code != '' UNION SELECT file_id FROM core_imprint)"
+        ).fetchall()
+    return [shutil.copy(folder / "files" / sha256[:2] / sha256, folder / name) for name, sha256 in stored]
+
+
 def test_the_demo_starts_serves_stops_and_is_never_served_as_a_real_instance(tmp_path):
     with demo(tmp_path) as (address, password):  # and stopped halfway
         assert "Preparando la demostración" in signed_in(address, password)[1]
@@ -59,11 +80,18 @@ def test_the_demo_starts_serves_stops_and_is_never_served_as_a_real_instance(tmp
         draft = re.search(r'href="([^"]+)">Borrador de resolución', get("/expedientes/1/").decode())[1]
         assert "BORRADOR · DEMOSTRACIÓN" in pdf_text(get(draft))
         assert get("/static/baremo/app.css")
+        issued = issued_by_every_domain(tmp_path, get)
     with demo(tmp_path) as (_, second_password):
         assert second_password == password
     refused = baremo("serve", BAREMO_DATA_DIR=str(tmp_path), **ON_A_LAPTOP)
     assert (refused.returncode, "son de demostración" in refused.stderr) == (2, True)
     assert baremo("verify", BAREMO_DATA_DIR=str(tmp_path), **ON_A_LAPTOP).returncode == 0
+    for path in issued:
+        assert judges.pdfsig(path) == [("Sello de demostración", True, True)], path.name
+    assert judges.verapdf(issued, "2u") == {}
+    tagged = [path for path in issued if b"pdfuaid:part" in path.read_bytes()]
+    assert {path for path in issued if "publica" in path.name} <= set(tagged)
+    assert judges.verapdf(tagged, "ua1") == {}
 
 
 def test_the_demo_never_loads_into_real_data(desk):

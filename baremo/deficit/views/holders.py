@@ -83,7 +83,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
     if day > timezone.localdate():
         raise UserError("No se puede certificar una fecha futura.")
     about = (request.user, party, _standings(request, party), day)
-    says = render_to_string("deficit/certificate.html", register.certificate_facts(*about))
+    says = render_to_string("deficit/certificate.html", register.certificate_facts(*about) | {"issued_at": None})
     file = issuing.issued(
         request.user,
         key=f"{subject_of(party)}:{digest_of(says)}",
