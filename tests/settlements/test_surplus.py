@@ -157,7 +157,7 @@ def test_a_release_waits_for_an_approver_and_never_overdraws(desk, today):
     assert not office.year.transfers.filter(settlement=None).exists()
     ask(desk, f"{ACCOUNT}liberar/pago/", from_year=2020, amount="250", provision=ORDER, party="REE", to_year=2021)
     paid = Release.objects.latest("pk")
-    assert moves([paid.transfer]) == [("DEPOSITO", "REE", 250)]
+    assert (moves([paid.transfer]), paid.transfer.kind) == ([("DEPOSITO", "REE", 250)], "superavit")
     assert "Superávit liberado" in desk.client(desk.ree).get(paid.transfer.get_absolute_url()).text
     office.pay([paid.transfer])
     assert (office.settle(5).income, left()[2020]) == (50, 750)

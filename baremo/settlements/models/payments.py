@@ -31,6 +31,7 @@ class Transfer(AmountEntry, Audited):
         REPAYMENT = "amortizacion", "Amortización anticipada de deuda"
         INTEREST = "intereses", "Intereses de demora"
         RETURN = "reintegro", "Reintegro de un pago indebido"
+        RELEASE = "superavit", "Superávit liberado"
 
     INCIDENTAL = (Kind.INTEREST, Kind.RETURN)
     """They settle no balance."""

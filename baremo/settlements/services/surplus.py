@@ -25,8 +25,6 @@ from baremo.settlements.selectors.surplus import open_years, surpluses
 from baremo.settlements.selectors.years import approved, deadlines_of
 
 SUBJECT = "settlements.surplus"
-PAYMENT_KIND = "Superávit liberado"
-"""The `kind` of a release's transfer."""
 
 
 @writes
@@ -119,7 +117,7 @@ def release_to_party(
     release.use, release.to_year, release.party = Release.Use.PAYMENT, year.number, party
     release.transfer = Transfer.objects.create(
         year=year,
-        kind=PAYMENT_KIND,
+        kind=Transfer.Kind.RELEASE,
         payee=party,
         amount_cents=release.amount_cents,
         due_on=deadlines_of(year).payment(timezone.localdate()),
