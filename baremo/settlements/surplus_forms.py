@@ -72,11 +72,12 @@ class ReleaseForm(Form):
             }
         this_year = timezone.localdate().year
         owed = {
-            right.year: f"{right}: {euros(Standing(right).outstanding_at(this_year))} a 31/12/{this_year}"
+            right.year: f"{right}: {euros(amount)} a 31/12/{this_year}"
             for right in Right.objects.filter(year__lt=this_year)
+            if (amount := Standing(right).outstanding_at(this_year))
         }
         return {
-            "right": _years("Derecho de cobro", owed),
+            "right": _years("Derecho de cobro", owed, "" if owed else "No se debe ninguno de años anteriores."),
             "to_year": forms.IntegerField(initial=this_year, widget=forms.HiddenInput),
         }
 

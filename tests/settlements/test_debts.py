@@ -33,7 +33,8 @@ def test_a_debt_s_schedule_is_a_priority_cost_and_part_of_the_whole_debt(desk, t
     office.close()
 
     edit = f"/liquidaciones/2024/datos/deudas/{DebtEntry.objects.first().pk}/"
-    client.post(edit, {"sujeto": "VSE", "anualidad": "1200", "pendiente": "2.350,00"})
+    saved = client.post(edit, {"sujeto": "VSE", "anualidad": "1200", "pendiente": "2.350,00"}, follow=True)
+    assert "conserva los costes con los que se cerró" in saved.text
     following = Office(desk, 2025, costs={})
     following.cost("VSE", "Titulización", 2400, prioritario=True)
     draft = following.calculate(1)
@@ -42,6 +43,21 @@ def test_a_debt_s_schedule_is_a_priority_cost_and_part_of_the_whole_debt(desk, t
     rights.create_deficit_of_2013(desk.officer)
     table = client.get("/liquidaciones/2024/deuda/").context["table"]
     assert tuple(table.rows[-1]) == ("Total", "", 277_761_010 + 1200, 1_052_652_650 + 2350)
+
+
+def test_the_approver_is_told_of_a_debt_whose_schedule_skips_the_year(desk, today):
+    today(2025, 11, 20)
+    office = Office(desk, 2024)
+    rows = (
+        "Fondo;2022;VSE;5;10",
+        "Pagada;2022;VSE;5;5",
+        "Pagada;2023;VSE;5;0",
+        "Al día;2023;VSE;5;5",
+        "Al día;2024;VSE;5;0",
+    )
+    assert office.send_file("deudas", HEADER + "\n".join(rows)).is_accepted
+    found = [caution for caution in office.calculate(1).cautions if "calendario" in caution]
+    assert found == ["«Fondo» aún se debe, y su calendario no tiene la anualidad de 2024."]
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,15 @@ def test_a_concept_of_the_other_kind_of_year_is_refused_and_nothing_is_stored(de
         years.change_year(desk.officer, plain.year, plain.year.regime, D(1), "", None, is_split=True)
 
 
+def test_a_split_year_needs_no_rate_on_tariffs_and_says_that_it_ignores_one(desk):
+    office = split_office(desk, 2022)
+    upload = office.send_file("cuotas", "cuota,porcentaje_peajes,porcentaje_cargos\ncomision,1,2\n")
+    assert upload.is_accepted
+    assert not upload.report["warnings"]
+    upload = office.send_file("cuotas", "cuota,porcentaje_tarifa,porcentaje_peajes\ncomision,2,1\n")
+    assert "Use porcentaje_cargos" in upload.report["warnings"][0]["message"]
+
+
 def test_the_browser_splits_years_from_2022_unless_told_otherwise(desk):
     client = desk.client(desk.officer)
     for number, regime, streams in (
@@ -107,6 +116,8 @@ def test_a_charge_changes_within_the_year_and_its_rows_cannot_overlap(desk):
     office.charge("moratoria_nuclear", 1, desde_periodo=9)
     assert office.year.charges.get(key="moratoria_nuclear").beneficiary.key == "REE"
     client.post(f"{edit}?desde=9", {"porcentaje_peajes": "2"})
+    for address in (edit, "/liquidaciones/2015/datos/cuotas/nuevo/"):  # with the periods left blank
+        assert "se solapan" in client.post(address, {"cuota": "Moratoria nuclear", "porcentaje_peajes": "3"}).text
     assert rates(office.year) == [(1, 8, 10), (9, 15, 2)]
     assert "periodos 9 a 15" in client.get("/liquidaciones/2015/cuotas/").text
     office.declare("UFD", 8, 1000)

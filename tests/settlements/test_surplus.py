@@ -12,9 +12,11 @@ from baremo.deficit.services import rights
 from baremo.settlements import rules
 from baremo.settlements.decisions import SETTLEMENTS
 from baremo.settlements.models import Release
+from baremo.settlements.rules.records import Cost
 from baremo.settlements.selectors import inputs
 from baremo.settlements.selectors.surplus import proposed_releases, surpluses
 from baremo.settlements.services import approval, surplus
+from baremo.settlements.services.surplus_acts import ReleaseAnnulment
 from tests.settlements.account import ACCOUNT, ask, declare, left, split_office
 from tests.settlements.office import Kind, Office, moves
 from tests.support import tamper
@@ -140,6 +142,7 @@ def test_a_release_waits_for_an_approver_and_never_overdraws(desk, today):
     first, second = countersignatures.pending().order_by("pk")
     draft = office.calculate(3)
     countersignatures.give(desk.approver, first)
+    assert "solo quedan 400,00" in desk.client(desk.approver).get(second.get_absolute_url()).text
     with pytest.raises(UserError, match="solo quedan 400,00"):
         countersignatures.give(desk.approver, second)
     countersignatures.refuse(desk.approver, second, "No alcanza")
@@ -186,6 +189,50 @@ def test_a_release_from_an_open_year_lowers_its_result(desk, today):
         release(target, 2020, 301)
     assert source.close().result.closing.surplus == 300
     assert (surpluses()[2020].credited, left()[2020]) == (1000, 300)
+
+
+def test_an_annulled_income_is_not_in_two_years_at_once(desk, today):
+    today(2021, 11, 26)
+    office = Office(desk, 2021, costs={})
+    surplus.set_opening_balance(desk.officer, 2018, D(1000), "Informe sintético")
+    mistaken, payment = release(office, 2018, 900), {"year": office.year, "party": desk.parties["UFD"]}
+    office.declare("VSE", 1, 50)
+    office.settle(1)
+    surplus.release_to_party(desk.officer, 2021, D(20), ORDER, **payment)
+    assert left() == {2018: 100, 2021: 930}
+    assert "Aviso" not in ReleaseAnnulment(release=mistaken.pk, reason="Eran 600").facts()
+    surplus.annul_release(desk.officer, mistaken, "Eran 600")
+    assert left() == {2018: 1000, 2021: 30}
+    with pytest.raises(UserError, match="solo quedan 30,00"):
+        surplus.release_to_party(desk.officer, 2021, D(31), ORDER, **payment)
+    corrected = release(office, 2018, 600)
+    assert left() == {2018: 400, 2021: 630}
+    assert (office.settle(2).income, left()) == (630, {2018: 400, 2021: 630})
+    surplus.release_to_party(desk.officer, 2021, D(31), ORDER, **payment)
+    assert "ya se han liberado 51,00" in ReleaseAnnulment(release=corrected.pk, reason="Sobra").facts()["Aviso"]
+
+
+def test_a_surplus_that_the_first_release_carried_forward_is_a_release_and_enters_once(desk, today, monkeypatch):
+    today(2021, 11, 26)
+    closed_with_1000_over(desk)
+    office = Office(desk, 2021, costs={})
+    source = "Regularización de 2020. Superávit de LIQ-2020-02: 1.000,00 €, menos 0,00 € ya aplicados"
+    as_sealed = Cost("superavit", D(1000), period=2, source=source, reference="arrastre:superavit:2020")
+    with monkeypatch.context() as as_first_released:
+        as_first_released.setattr(rules, "VERSION", "1")
+        as_first_released.setattr(inputs.surplus, "funds_of", lambda year, period: [("DEPOSITO", as_sealed)])
+        office.settle(2)
+
+    found = [(out.use, out.destination, out.amount) for out in surpluses()[2020].outflows]
+    assert found == [("ingreso", "Ingreso de 2021, desde el periodo 2", 1000)]
+    page = desk.client(desk.officer).get(ACCOUNT).text
+    assert "Ingreso de 2021, desde el periodo 2" in page
+    assert "Automática" in page
+    assert "/anular/" not in page
+    assert proposed_releases() == []
+    with pytest.raises(UserError, match="solo quedan 0,00"):
+        release(office, 2020, 1)
+    assert (office.settle(3).income, left()[2020]) == (1000, 0)
 
 
 def test_a_revision_that_leaves_a_year_overdrawn_is_made_good_once_by_the_open_year(desk, today):

@@ -54,6 +54,7 @@ class Files:
         raise_problems(readings)
         recognised.notices += [f"{problem} Se suman." for problem in terms.repeated_costs(recognised.rows)]
         charged.notices += map(str, terms.blank_rates(charged.rows))
+        charged.notices += map(str, terms.tariff_rates(charged.rows) if self.is_split else ())
         for reading in readings:
             if reading.name and not reading.rows:
                 reading.notices.append("No tiene ninguna fila de datos.")

@@ -130,9 +130,10 @@ QUOTAS_SCHEMA = Schema(
 )
 
 
-def quotas_schema(party: Column) -> Schema:
+def quotas_schema(party: Column, is_split: bool = False) -> Schema:
     payee = Column("beneficiario", party.field, "Beneficiario", "Sin él, lo ingresado queda en la cuenta de depósito.")
-    return QUOTAS_SCHEMA.with_columns(payee)
+    on_tariffs = replace(QUOTAS_SCHEMA.by_name["porcentaje_tarifa"], header_required=not is_split)
+    return QUOTAS_SCHEMA.with_columns(on_tariffs, payee)
 
 
 def quota_from(values: Mapping[str, Any]) -> Quota:
@@ -152,6 +153,14 @@ def blank_rates(rows: list[Row]) -> Iterator[Problem]:
         for column in (*on_tariffs, "porcentaje_peajes"):
             if column not in row.values:
                 yield Problem("Está en blanco, y se toma como 0 %.", row.number, column)
+
+
+def tariff_rates(rows: list[Row]) -> Iterator[Problem]:
+    """For a split year."""
+    for row in rows:
+        if row.values.get("porcentaje_tarifa"):
+            message = "No se aplica: con peajes y cargos por separado no hay tarifa. Use porcentaje_cargos."
+            yield Problem(message, row.number, "porcentaje_tarifa")
 
 
 def excessive_quotas(quotas: list[Quota]) -> Iterator[Problem]:

@@ -16,6 +16,13 @@ def debt_entries() -> dict[tuple[str, int], DebtEntry]:
     return {key: entry for key, entry in sorted(latest.items()) if entry.amount_cents or entry.outstanding_cents}
 
 
+def debts_missing(year: int) -> list[str]:
+    """The other debts that were still owed at their last entry before a year, and have none for it."""
+    entries = debt_entries()
+    last = {name: entry for (name, number), entry in entries.items() if number < year}
+    return [entry.name for name, entry in last.items() if entry.outstanding_cents and (name, year) not in entries]
+
+
 def debt_before(year: int) -> tuple[Decimal, Decimal]:
     """What earlier years' rights owe at a year's end: those that count towards the limit, and the older ones."""
     owed = {right.year: Standing(right).outstanding_at(year) for right in Right.objects.filter(year__lt=year)}

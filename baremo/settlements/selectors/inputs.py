@@ -18,7 +18,7 @@ from baremo.settlements.rules.charges import REDUCER_YEARS, is_exempt
 from baremo.settlements.rules.records import DEPOSIT, Account, Cost, Inputs, Limits, Profile, Quota, Regime
 from baremo.settlements.rules.sharing import after, limits_for
 from baremo.settlements.selectors import carried, costs, surplus
-from baremo.settlements.selectors.debts import debt_before
+from baremo.settlements.selectors.debts import debt_before, debts_missing
 from baremo.settlements.selectors.declarations import Control, Declared
 from baremo.settlements.selectors.parties import party_names
 from baremo.settlements.selectors.years import approved, closing_of, scalars, unconfirmed_accounts
@@ -134,6 +134,8 @@ class Snapshot:
         if self.inputs.limits and Right.objects.filter(year=self.year.number).exists():
             yield f"Ya existe el derecho de cobro de {self.year.number}: lo financiado sustituirá su importe."
         if not closing_of(self.year):
+            for name in debts_missing(self.year.number) if self.year.regime is Regime.COVERAGE else ():
+                yield f"«{name}» aún se debe, y su calendario no tiene la anualidad de {self.year.number}."
             for waiting in carried.Ledger(self.year).unreckoned():
                 yield f"No se incluye la diferencia de {waiting.year} ({waiting.source}): falta lo percibido a cuenta."
 

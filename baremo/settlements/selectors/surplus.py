@@ -93,6 +93,16 @@ def _by_settlements(number: int, closing: Settlement | None, latest: list[Settle
                 yield Outflow(Release.Use.INCOME, destination, provision, fund.amount, None, year.get_absolute_url())
 
 
+def _annulled_since(latest: Settlement) -> Decimal:
+    """What an open year's latest settlement counts as income, and has gone back to the year that released it."""
+    counted = total(fund.amount for fund in latest.inputs.brought_forward if fund.reference == RELEASED_IN)
+    return max(counted - total(each.amount for each in _released_into(latest.year, latest.period)), ZERO)
+
+
+def _released_into(year: Year, period: int) -> QuerySet[Release]:
+    return releases().filter(use=Release.Use.INCOME, to_year=year.number, period__lte=period)
+
+
 def surpluses() -> dict[int, Surplus]:
     """By year, those that have or had a surplus."""
     outflows: dict[int, list[Outflow]] = {}
@@ -106,8 +116,10 @@ def surpluses() -> dict[int, Surplus]:
     for last in latest:
         number, closing, result = last.year.number, closing_of(last.year), last.income - last.costs
         given = -total(fund.amount for fund in last.inputs.brought_forward if fund.reference == RELEASED_OUT)
-        credited = max(result, ZERO) + given if closing else max(result + given, ZERO)
+        annulled = ZERO if closing else _annulled_since(last)
+        credited = max(result, ZERO) + given if closing else max(result + given - annulled, ZERO)
         origin = f"{last} ({last.reference})" + (f", más {euros(given)} liberados antes de ella" if given else "")
+        origin += f", menos {euros(annulled)} que recibió de liberaciones ya anuladas" if annulled else ""
         own = [*_by_settlements(number, closing, latest), *outflows.get(number, [])]
         found.append(Surplus(number, credited, origin, last.get_absolute_url(), closing is not None, own))
     return {each.year: each for each in sorted(found, key=lambda each: each.year) if each.credited or each.outflows}
@@ -122,7 +134,7 @@ def funds_of(year: Year, period: int) -> Costs:
     def fund(amount: Decimal, source: str, reference: str, since: int | None, stream: str = Stream.CHARGES) -> Cost:
         return Cost(SURPLUS, amount, period=since, source=source, url=url, reference=reference, stream=Stream(stream))
 
-    for each in releases().filter(use=Release.Use.INCOME, to_year=year.number, period__lte=period):
+    for each in _released_into(year, period):
         source = f"Superávit de {each.from_year}, liberado por {each.provision}"
         funds.append(fund(each.amount, source, RELEASED_IN, each.period, each.stream))
     for each in releases().filter(from_year=year.number):

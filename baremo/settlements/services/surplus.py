@@ -48,6 +48,14 @@ def set_opening_balance(user: User, number: int, amount: Decimal, source: str) -
     return entry
 
 
+def overdraft(from_year: int, amount: Decimal) -> str:
+    """Why the year cannot release that much, or nothing."""
+    available = surplus.available if (surplus := surpluses().get(from_year)) else ZERO
+    if amount <= available:
+        return ""
+    return f"Del superávit de {from_year} solo quedan {euros(available)}: no alcanza para {euros(amount)}."
+
+
 def _drawn(user: User, from_year: int, amount: Decimal, provision: str, stream: Stream) -> Release:
     """An unsaved release, of an amount that the year has."""
     require(user.is_officer)
@@ -59,11 +67,8 @@ def _drawn(user: User, from_year: int, amount: Decimal, provision: str, stream: 
     for year in Year.objects.filter(number=from_year):
         if latest := approved(year).last():
             SETTLEMENTS.require_intact(latest)
-    available = surplus.available if (surplus := surpluses().get(from_year)) else ZERO
-    if amount > available:
-        raise UserError(
-            f"Del superávit de {from_year} solo quedan {euros(available)}: no alcanza para {euros(amount)}."
-        )
+    if refusal := overdraft(from_year, amount):
+        raise UserError(refusal)
     return Release(
         from_year=from_year, amount_cents=to_cents(amount), provision=provision, stream=stream.value, entered_by=user
     )

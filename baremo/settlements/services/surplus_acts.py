@@ -70,6 +70,9 @@ class NewRelease(Act):
                 facts["Aviso"] = f"El ejercicio {self.from_year} no está cerrado: esto reduce su resultado."
         return facts
 
+    def obstacle(self) -> str:
+        return surplus.overdraft(self.from_year, self.amount)
+
     def perform(self, officer: User) -> str:
         drawn, stream = (officer, self.from_year, self.amount, self.provision), self.stream
         if self.use == Release.Use.REPAYMENT:
@@ -99,6 +102,19 @@ class ReleaseAnnulment(Act):
     def facts(self) -> dict[str, str]:
         release = self._release()
         facts = {"Importe": euros(release.amount), "Destino": release.destination, "Disposición": release.provision}
+        if release.use == Release.Use.INCOME:
+            facts["Efecto"] = (
+                f"Lo que {release.to_year} ya haya liquidado con él se descuenta en su próxima liquidación."
+            )
+            if (
+                (receiver := surpluses().get(release.to_year))
+                and receiver.balance < release.amount
+                and receiver.released
+            ):
+                facts["Aviso"] = (
+                    f"De {release.to_year} ya se han liberado {euros(receiver.released)}. "
+                    "Sin este ingreso, puede quedar en déficit."
+                )
         return facts | {"Motivo de la anulación": self.reason}
 
     def perform(self, officer: User) -> str:

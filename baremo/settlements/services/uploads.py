@@ -117,6 +117,8 @@ class YearFile(UploadKind):
     apply: Callable[[User, Year, years.Rows, Upload | None], object]
     faults: Callable[[Year, Reading], Iterable[Problem]] = lambda year, reading: ()
     warnings: Callable[[list[Row]], Iterable[Problem]] = lambda rows: ()
+    without_effect: Callable[[Year, list[Row]], Iterable[Problem]] = lambda year, rows: ()
+    """What is stored, and no settlement will read."""
 
     def __post_init__(self) -> None:
         self.key = f"liquidacion_{self.name}"
@@ -125,8 +127,9 @@ class YearFile(UploadKind):
         return replace(self.columns(_year(year)), may_be_empty=False)
 
     def review(self, upload: Upload, reading: Reading) -> Review:
-        reading.problems += list(self.faults(_year(upload.year), reading))
-        return Review(list(self.warnings(reading.rows)))
+        year = _year(upload.year)
+        reading.problems += list(self.faults(year, reading))
+        return Review([*self.without_effect(year, reading.rows), *self.warnings(reading.rows)])
 
     def accept(self, upload: Upload, reading: Reading) -> None:
         self.apply(upload.uploaded_by, _year(upload.year), [row.values for row in reading.rows], upload)
@@ -159,10 +162,11 @@ YEAR_FILES = {
             terms.QUOTAS,
             "Cuotas con destinos específicos",
             "settlements:charges",
-            lambda year: terms.quotas_schema(any_party()),
+            lambda year: terms.quotas_schema(any_party(), year.is_split),
             lambda user, year, rows, upload: years.set_charges(user, year, rows),
             lambda year, reading: map(Problem, years.charge_faults(year, [row.values for row in reading.rows])),
             terms.blank_rates,
+            years.ignored_rates,
         ),
         YearFile(
             terms.MEMBERS,
@@ -178,7 +182,7 @@ YEAR_FILES = {
             lambda year: terms.debts_schema(any_party()),
             lambda user, year, rows, upload: debts.set_debts(user, year, rows),
             lambda year, reading: terms.repeated_debts(reading.rows),
-            debts.closed_years,
+            without_effect=lambda year, rows: debts.closed_years(rows),
         ),
     )
 }

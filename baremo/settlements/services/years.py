@@ -1,6 +1,6 @@
 """Opening a year, and its terms: parties, earmarked charges and reducers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -15,11 +15,18 @@ from baremo.core.db import writes
 from baremo.core.digests import digest_of
 from baremo.core.errors import UserError
 from baremo.core.formatting import counted, euros, number
+from baremo.core.intake import Problem, Row
 from baremo.core.models import Party, User
 from baremo.core.money import to_cents
 from baremo.core.text import fold
 from baremo.deficit.rules import YEARS as DEFICIT_YEARS
-from baremo.settlements.intake.terms import excessive_quotas, period_problems, quota_from, split_only_faults
+from baremo.settlements.intake.terms import (
+    excessive_quotas,
+    period_problems,
+    quota_from,
+    split_only_faults,
+    tariff_rates,
+)
 from baremo.settlements.models import Charge, Member, OnAccount, Reducer, Release, Year
 from baremo.settlements.rules import charges
 from baremo.settlements.rules.records import DEPOSIT, LAST_PERIOD, MONTHS, Profile, Quota, Regime
@@ -214,6 +221,19 @@ def _charges_after(year: Year, rows: Rows) -> list[tuple[Charge, list[Quota]]]:
         return [quota for quota in found[name].quotas if not quota.is_nil and quota.first_period not in starts] + own
 
     return [(charge, rates(name)) for name, charge in found.items()]
+
+
+def expect_no_overlap(year: Year, row: Mapping[str, Any]) -> None:
+    """For one typed row. With its periods left blank, it would wipe out the rates of the later ones unseen."""
+    new = quota_from(row)
+    stored = [quota for charge in year.charges.all() if fold(charge.key) == fold(new.key) for quota in charge.quotas]
+    others = [quota for quota in stored if not quota.is_nil and quota.first_period != new.first_period]
+    if new.periods and (problem := next(period_problems([*others, new]), None)):
+        raise UserError(f"{problem.message} Para quitar un tramo, ponga a 0 sus porcentajes.")
+
+
+def ignored_rates(year: Year, rows: list[Row]) -> Iterator[Problem]:
+    return tariff_rates(rows) if year.is_split else iter(())
 
 
 def split_faults(year: Year, rows: Rows) -> list[str]:

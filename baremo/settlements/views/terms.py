@@ -1,5 +1,6 @@
 """What an officer sets for a year, by form or by file: parties, charges and costs."""
 
+from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
@@ -7,6 +8,7 @@ from django.views.decorators.http import require_POST
 from baremo.core.access import Request, for_officers, for_staff, for_staff_and_parties
 from baremo.core.digests import digest_of
 from baremo.core.forms import TableForm
+from baremo.core.intake import Row
 from baremo.core.output.tables import Table, code
 from baremo.core.output.workbook import columns_table
 from baremo.core.views.support import act, bind, form_page, paged
@@ -60,6 +62,8 @@ def _stored_row(year: Year, key: str, pk: int, first_period: int | None) -> dict
         charge = get_object_or_404(year.charges, pk=pk)
         quota = next((found for found in charge.quotas if found.first_period == first_period), charge.quotas[0])
         rates = {"tarifa": quota.on_tariffs, "peajes": quota.on_tolls, "cargos": quota.on_charges}
+        if year.is_split:
+            del rates["tarifa"]  # the form hides it
         row = {"cuota": str(charge), **{f"porcentaje_{base}": f"{rate:f}" for base, rate in rates.items()}}
         row |= {} if quota.is_whole_year else {"desde_periodo": quota.first_period, "hasta_periodo": quota.last_period}
         row["beneficiario"] = charge.beneficiary and charge.beneficiary.key
@@ -79,7 +83,13 @@ def edit_row(request: Request, number: int, key: str, pk: int | None = None) -> 
     year, kind = year_or_404(request, number), _kind(key)
 
     def save(form: TermsForm) -> str:
+        if key == terms.QUOTAS:
+            years.expect_no_overlap(year, form.values)
         kind.apply(request.user, year, [form.values], None)
+        if idle := next(iter(kind.without_effect(year, [Row(1, form.values)])), None):
+            messages.warning(request, f"Guardado. {idle.message}")
+        else:
+            messages.success(request, "Guardado. Cuenta desde la próxima liquidación que se calcule.")
         return url(_TABS[key], number)
 
     row = _stored_row(year, key, pk, number_in(request, "desde")) if pk else {}
@@ -87,7 +97,6 @@ def edit_row(request: Request, number: int, key: str, pk: int | None = None) -> 
         request,
         bind(request, TermsForm, schema=kind.schema(number), row=row, fixed=_NAMING[key], is_split=year.is_split),
         save,
-        done="Guardado. Cuenta desde la próxima liquidación que se calcule.",
         title=f"{kind.label} de {number}",
         introduction=_ADVICE[key],
         submit="Guardar",
