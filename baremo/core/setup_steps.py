@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from django.conf import settings
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,6 +20,7 @@ from baremo.core.scanning import clamd, gate
 from baremo.core.signing import status
 
 _ISSUER = "admin:core_issuingbody_changelist"
+_IS_PAID = Q(is_transmission_owner=True) | Q(is_distributor=True) | Q(is_holder=True) | Q(kind=Party.Kind.HOLDER)
 _STATEMENT_REVIEWED_EVERY = timedelta(days=365)  # RD 1112/2018 art. 15.1
 
 
@@ -57,17 +59,21 @@ def outgoing_mail() -> Iterator[Step]:
 @register(30)
 def staff() -> Iterator[Step]:
     title, needed = "Personal", {Role.OFFICER: "un instructor", Role.APPROVER: "un revisor"}
+    reason = "Uno prepara y otro aprueba"
+    if IssuingBody.load().requires_legal_opinion:
+        needed[Role.COUNSEL] = "un letrado"
+        reason += ", y el órgano exige un informe jurídico"
     people = list(User.objects.filter(is_active=True, role__in=needed))
     arrived = {found.user.role for found in invitations.of(people) if found.is_accepted}
     if absent := [name for role, name in needed.items() if role not in {person.role for person in people}]:
-        text = f"Uno prepara y otro aprueba: dé de alta a {listing(absent)}."
+        text = f"{reason}: dé de alta a {listing(absent)}."
         yield Step(title, "missing", text, reverse("admin:core_user_add"))
     elif awaited := [name for role, name in needed.items() if role not in arrived]:
         yield Step(
             title, "missing", f"Falta que acepte su invitación {listing(awaited)}.", reverse("accounts:invitations")
         )
     else:
-        yield Step(title, "ok", "Hay instructor y revisor.", reverse("admin:core_user_changelist"))
+        yield Step(title, "ok", f"Hay {listing(needed.values())}.", reverse("admin:core_user_changelist"))
 
 
 @register(40)
@@ -82,6 +88,11 @@ def signatories() -> Iterator[Step]:
         yield Step(title, "error", "Se exige la firma de las resoluciones, y no hay ningún firmante.", url)
     elif unable := [str(person) for person in people if not (person.is_active and person.is_regulator and person.nif)]:
         yield Step(title, "error", f"Sin NIF, función o cuenta activa no puede firmar: {listing(unable)}.", url)
+    elif twins := [str(person) for person in people if sum(other.nif == person.nif for other in people) > 1]:
+        yield Step(title, "error", f"Cada firmante debe tener su propio NIF, y lo repiten {listing(twins)}.", url)
+    elif awaited := [str(found.user) for found in invitations.of(people) if not found.is_accepted]:
+        text = f"No podrá firmar quien aún no ha aceptado su invitación: {listing(awaited)}."
+        yield Step(title, "missing", text, reverse("accounts:invitations"))
     else:
         yield Step(title, "ok", f"Cada resolución lleva la firma de {listing(map(str, people))}.", url)
 
@@ -139,13 +150,19 @@ def single_sign_on() -> Iterator[Step]:
 
 @register(60)
 def parties() -> Iterator[Step]:
-    if count := Party.objects.count():
-        yield Step(
-            "Sujetos", "ok", f"Hay {counted(count, 'sujeto', 'sujetos')}.", reverse("admin:core_party_changelist")
-        )
-    else:
+    title, url, count = "Sujetos", reverse("admin:core_party_changelist"), Party.objects.count()
+    text = f"Hay {counted(count, 'sujeto', 'sujetos')}."
+    if not count:
         text = "Importe de un fichero las empresas y los demás interesados, o añádalos uno a uno."
-        yield Step("Sujetos", "missing", text, reverse("admin:core_party_import"))
+        yield Step(title, "missing", text, reverse("admin:core_party_import"))
+    elif not Party.objects.filter(_IS_PAID).exists():
+        text += (
+            " Ninguno consta como titular de transporte, distribuidora o titular de derechos de cobro: márquelo en su"
+            " ficha, o importe de nuevo el fichero con esas columnas."
+        )
+        yield Step(title, "missing", text, url)
+    else:
+        yield Step(title, "ok", text, url)
 
 
 @register(70)
