@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
 from datetime import timedelta
-from smtplib import SMTPRecipientsRefused, SMTPResponseException
+from smtplib import SMTPAuthenticationError, SMTPNotSupportedError, SMTPRecipientsRefused, SMTPResponseException
+from ssl import SSLCertVerificationError, SSLError
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from baremo.core import audit, background
@@ -27,6 +28,7 @@ _LEASE = timedelta(minutes=5)
 """While one process sends a message, no other takes it."""
 _FIRST_PERMANENT_CODE = 500
 _TEST = "test"
+ABOUT_AN_ACCOUNT = "core.user:"
 _is_withheld: ContextVar[bool] = ContextVar("is_withheld", default=False)
 
 
@@ -84,8 +86,10 @@ def last_test() -> Mail | None:
 
 
 def troubled() -> QuerySet[Mail]:
-    """Those that have failed, for good or so far."""
-    return Mail.objects.exclude(state=Mail.State.SENT).exclude(error="")
+    """Those that have failed, for good or so far. A test or an invitation is replaced by the next one."""
+    is_repeatable = Q(about=_TEST) | Q(about__startswith=ABOUT_AN_ACCOUNT)
+    is_repeated = Exists(Mail.objects.filter(about=OuterRef("about"), pk__gt=OuterRef("pk")))
+    return Mail.objects.exclude(state=Mail.State.SENT).exclude(error="").exclude(is_repeatable & Q(is_repeated))
 
 
 @writes
@@ -142,6 +146,14 @@ def _note_failure(mail: Mail, error: Exception, is_reached: bool) -> None:
         code = max((code for code, _ in error.recipients.values()), default=_FIRST_PERMANENT_CODE)
         mail.error = f"El servidor de correo rechaza la dirección (código {code})."
         is_permanent = code >= _FIRST_PERMANENT_CODE
+    elif isinstance(error, SMTPAuthenticationError):
+        mail.error = "El servidor de correo no acepta el usuario o la contraseña de EMAIL_URL."
+    elif isinstance(error, SSLCertVerificationError):
+        mail.error = "El certificado del servidor de correo no es de confianza, ha caducado o lleva otro nombre."
+    elif isinstance(error, SSLError | SMTPNotSupportedError) and not is_reached:
+        mail.error = "El servidor de correo no admite en ese puerto el cifrado o la identificación que pide EMAIL_URL."
+    elif isinstance(error, SMTPResponseException) and error.smtp_code < 0:
+        mail.error = "Lo que responde no es un servidor de correo. Revise el puerto de EMAIL_URL."
     elif isinstance(error, SMTPResponseException):
         mail.error = f"El servidor de correo no admite el envío (código {error.smtp_code})."
     elif isinstance(error, OSError) or not is_reached:

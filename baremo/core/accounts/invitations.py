@@ -9,10 +9,10 @@ from django.db.models import Count, Max, Q, QuerySet, TextChoices
 from django.utils import timezone
 
 from baremo.core.audit import subject_of
+from baremo.core.mail import ABOUT_AN_ACCOUNT
 from baremo.core.models import AuditEntry, Mail, Party, User
 
 INVITED = "user.invited"
-_ABOUT_AN_ACCOUNT = "core.user:"
 
 
 class State(TextChoices):
@@ -59,9 +59,9 @@ def unrepresented() -> QuerySet[Party]:
 
 def of(users: Iterable[User]) -> list[Invitation]:
     """Those that need something done come first."""
-    entries = AuditEntry.objects.filter(subject__startswith=_ABOUT_AN_ACCOUNT, action=INVITED).values_list("subject")
+    entries = AuditEntry.objects.filter(subject__startswith=ABOUT_AN_ACCOUNT, action=INVITED).values_list("subject")
     sent = {subject: (times, last) for subject, times, last in entries.annotate(Count("pk"), Max("at"))}
-    last_error = dict(Mail.objects.filter(about__startswith=_ABOUT_AN_ACCOUNT).values_list("about", "error"))
+    last_error = dict(Mail.objects.filter(about__startswith=ABOUT_AN_ACCOUNT).values_list("about", "error"))
     found = []
     for user in users:
         times, last = sent.get(subject := subject_of(user), (0, None))
