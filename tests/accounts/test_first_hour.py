@@ -1,14 +1,17 @@
 """From an empty instance to one that could resolve a case."""
 
 import re
+import smtplib
+import ssl
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.utils import timezone
 
-from baremo.core import checklist
+from baremo.core import checklist, mail
 from baremo.core.accounts import invitations
 from baremo.core.identifiers import checked_nif
 from baremo.core.models import AuditEntry, IssuingBody, Party, User
@@ -27,9 +30,9 @@ def states():
     return {step.title: step.state for step in checklist.current()}
 
 
-def accept(mail):
+def accept(message):
     guest = Client()
-    guest.post(guest.get(mail.body.split()[-1])["Location"], PASSWORD)
+    guest.post(guest.get(message.body.split()[-1])["Location"], PASSWORD)
 
 
 def preview(client, text):
@@ -64,8 +67,8 @@ def test_the_checklist_leads_from_an_empty_instance_to_its_end(transactional_db,
     confirm(admin, preview(admin, PARTIES))
     chosen = {"action": "invite_contacts", "_selected_action": list(Party.objects.values_list("pk", flat=True))}
     assert "OTRA no tiene correo" in admin.post("/admin/core/party/", chosen, follow=True).text
-    for mail in mailoutbox:
-        accept(mail)
+    for message in mailoutbox:
+        accept(message)
     assert User.objects.get(email="avisos@example.org").administered_parties.get().nif == "A00000000"
     assert [step.title for step in checklist.current().missing] == ["Parámetros"]
 
@@ -97,6 +100,54 @@ def test_a_test_message_counts_only_once_a_server_has_taken_it(desk, settings, m
     settings.EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     assert admin.post("/puesta-en-marcha/correo/", sent).context["form"].non_field_errors()
     assert states()["Correo"] == "missing"
+
+
+def test_the_checklist_stays_open_while_someone_whom_a_case_needs_is_absent(desk):
+    User.objects.update(last_login=timezone.now())
+    User.objects.filter(role="letrado").update(is_active=False)
+    assert (states()["Personal"], states()["Sujetos"]) == ("ok", "ok")
+    Party.objects.update(is_transmission_owner=False, is_distributor=False, is_holder=False, kind="empresa")
+    body = IssuingBody(requires_legal_opinion=True, requires_signatures=True)
+    body.save()
+    counsel = User.objects.create_user("sintetica", role="letrado", nif="12345678Z")
+    body.signatories.add(counsel)
+    assert {states()[title] for title in ("Personal", "Firmantes", "Sujetos")} == {"missing"}
+    User.objects.update(last_login=timezone.now())
+    assert (states()["Personal"], states()["Firmantes"]) == ("ok", "ok")
+    body.signatories.add(User.objects.create_user("repetida", role="revisor", nif=counsel.nif))
+    assert states()["Firmantes"] == "error"
+
+
+def test_a_failed_test_message_names_its_cause_and_is_forgotten_after_a_good_one(desk, monkeypatch):
+    causes = {
+        "la contraseña de EMAIL_URL": smtplib.SMTPAuthenticationError(535, b"no"),
+        "El certificado": ssl.SSLCertVerificationError(),
+        "el cifrado": smtplib.SMTPNotSupportedError(),
+        "no es un servidor de correo": smtplib.SMTPConnectError(-1, b"HTTP"),
+    }
+    admin, sent = desk.client(desk.admin), {"address": "a@example.org"}
+    for cause, error in causes.items():
+        with monkeypatch.context() as broken:
+            broken.setattr("django.core.mail.backends.locmem.EmailBackend.open", Mock(side_effect=error))
+            assert cause in admin.post("/puesta-en-marcha/correo/", sent, follow=True).text
+    assert mail.troubled().count() == 1
+    admin.post("/puesta-en-marcha/correo/", sent)
+    assert (states()["Correo"], mail.troubled().count()) == ("ok", 0)
+
+
+def test_correcting_a_mistyped_address_sends_the_invitation_again(desk, mailoutbox):
+    admin, party = desk.client(desk.admin), desk.parties["REE"]
+    person = {"username": "errata", "parties": party.pk, "is_active": "on", "email": "mal@example.org"}
+    admin.post("/admin/core/user/add/", person | {"usable_password": "false"})
+    page = f"/admin/core/user/{User.objects.get(username='errata').pk}/change/"
+    for _ in range(2):
+        admin.post(page, person | {"email": "bien@example.org"})
+    wrong, right = mailoutbox
+    assert (right.to, party.name in right.body, IssuingBody().name in right.body) == (["bien@example.org"], True, True)
+    assert "ya no sirve" in Client().get(wrong.body.split()[-1], follow=True).text
+    accept(right)
+    assert admin.post(page, person | {"email": "otro@example.org"}).status_code == 302
+    assert len(mailoutbox) == 2
 
 
 def test_an_invitation_is_pending_then_expired_then_sent_again_and_accepted(desk, mailoutbox, monkeypatch):
@@ -131,8 +182,10 @@ def test_a_file_of_parties_changes_only_what_it_says_and_is_confirmed_once(desk)
     assert (added.kind, added.is_transmission_owner, added.is_distributor) == ("empresa", False, True)
     assert AuditEntry.objects.filter(action="admin.imported").count() == 1
 
-    exported = admin.get("/admin/core/party/export/").content
-    rows = read_parties(exported, []).checked().rows
+    assert "clave, nombre, tipo" in preview(admin, "nombre;nif\nSin clave;\n").text
+    exported = admin.get("/admin/core/party/export/")
+    assert 'filename="sujetos-' in exported["Content-Disposition"]
+    rows = read_parties(exported.content, []).checked().rows
     assert {row.values["clave"] for row in rows if row.values["distribuidora"]} >= {"NUEVA"}
     Party.objects.filter(key="NUEVA").update(nif="B00000000")
     assert re.search(r">NUEVA<", admin.get("/admin/core/party/?q=b-00.000.000").text)

@@ -1,5 +1,6 @@
 import pytest
 from allauth.account.models import EmailAddress
+from django.utils import timezone
 
 from baremo.core.accounts import representatives
 from baremo.core.models import AuditEntry, Party, User
@@ -32,7 +33,7 @@ def test_a_companys_administrator_invites_and_removes_a_representative(desk, pag
     assert [entry.action for entry in acts] == ["representative.added", "representative.removed"]
 
 
-def test_an_existing_account_joins_only_if_its_address_is_known_to_be_its_own(desk, page, monkeypatch):
+def test_an_existing_account_joins_only_if_its_address_is_known_to_be_its_own(desk, page, monkeypatch, mailoutbox):
     for user in (desk.citizen, desk.officer, desk.ufd):
         User.objects.filter(pk=user.pk).update(email=f"{user.username}@example.org")
 
@@ -48,5 +49,7 @@ def test_an_existing_account_joins_only_if_its_address_is_known_to_be_its_own(de
     assert set(desk.parties["REE"].users.all()) == {desk.ree, desk.citizen, desk.ufd}
     assert not User.objects.filter(email="otra@example.org").exists()
 
+    User.objects.filter(pk=desk.ufd.pk).update(last_login=timezone.now())
     desk.client(desk.ree).post(f"{page}{desk.ufd.pk}/baja/")
+    assert "deja de representar" in [mail.body for mail in mailoutbox if mail.to == ["ufd@example.org"]][-1]
     assert desk.ufd.parties.get().key == "UFD"

@@ -69,6 +69,9 @@ def remove(user: User, party: Party, person: User) -> None:
         raise UserError(f"{person} ya no representa a {party}.")
     person.parties.remove(party)
     person.administered_parties.remove(party)
+    if invitations.Invitation(person).is_accepted:
+        text = f"Por decisión de {user}, deja de representar en Baremo a {party}"
+        mail.tell([person], "Fin de una representación en Baremo", text, "/")
     _record(
         user, "removed", party, person, f"{person} ({person.email or person.username}) deja de representar a {party}"
     )

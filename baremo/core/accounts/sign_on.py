@@ -19,7 +19,10 @@ from baremo.core.models import AuditEntry, User
 
 _LINKED = "user.sign_on_linked"
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
-SPENT_INVITATION = "La invitación ha caducado o ya se ha usado. Pida otra a un administrador."
+SPENT_INVITATION = (
+    "La invitación ha caducado o ya se ha usado. Si ya activó su cuenta, entre por la página de acceso. "
+    "Si no, pida otra a un administrador."
+)
 
 
 def is_protected(url: str) -> bool:

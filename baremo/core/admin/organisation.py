@@ -20,7 +20,7 @@ from django.forms import CheckboxSelectMultiple, ChoiceField, ModelForm, RadioSe
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from baremo.core.accounts import invite, reset_second_factor, sign_on
+from baremo.core.accounts import invitations, invite, reset_second_factor, sign_on
 from baremo.core.admin.base import KeptAdmin, NifSearch
 from baremo.core.admin.logo import IssuingBodyForm
 from baremo.core.admin.parties import PartyAdmin  # noqa: F401  (released under this name)
@@ -144,7 +144,9 @@ class UserAdmin(NifSearch, KeptAdmin, auth_admin.UserAdmin):
         super().save_model(request, obj, form, change)
         if "email" in form.changed_data:  # or the old address could still ask for a new password
             EmailAddress.objects.filter(user=obj).delete()
-        if not change and not obj.has_usable_password():
+        # Correcting an address spoils the link that went to the wrong one.
+        has_new_address = "email" in form.changed_data and obj.email and obj.is_active
+        if has_new_address and not invitations.Invitation(obj).is_accepted:
             transaction.on_commit(lambda: self.send_invitations(request, [obj]))
 
     @admin.action(description="Enviar una invitación")

@@ -31,7 +31,7 @@ class PartyAdmin(NifSearch, TableAdmin, KeptAdmin):
     @admin.action(description="Invitar a su correo de avisos, como administrador del sujeto")
     def invite_contacts(self, request: Any, parties: Iterable[Party]) -> None:
         for party in parties:
-            with self.reporting(request, f"{party.email} representa y administra a {party.key}."):
+            with self.reporting(request, f"El correo {party.email} representa y administra a {party.key}."):
                 if not party.email:
                     raise UserError(f"{party.key} no tiene correo de avisos.")
                 representatives.add(request, party, party.contact[:150], party.email, administers=True)

@@ -10,6 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db.models import BooleanField
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 from django.utils.html import format_html
 from import_export import fields, resources, widgets
 from import_export.admin import ImportExportMixin
@@ -141,6 +142,15 @@ class TableAdmin(ImportExportMixin, AuditedAdmin):
 
     def get_export_formats(self) -> list[type[Format]]:
         return [type("Workbook", (_Workbook,), {"schema": self.schema})]
+
+    def get_export_filename(self, request: HttpRequest, queryset: Any, file_format: Format) -> str:
+        return f"{self.schema.name}-{timezone.localdate()}.{file_format.get_extension()}"
+
+    def import_action(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        response = super().import_action(request, **kwargs)
+        # The library leaves the columns out after a refusal, which is when they are needed.
+        response.context_data["fields_list"] = [(self.schema.name, list(self.schema.by_name))]
+        return response
 
     def get_import_form_initial(self, request: HttpRequest) -> dict[str, Any]:
         return {"format": "0"}

@@ -24,8 +24,9 @@ def _page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
         try:
             return view(request, **arguments)
         except UserError as error:
-            status = 503 if isinstance(error, oidc.ProviderDown | Busy) else 409
-            return render(request, "account/sign_on_failed.html", {"message": str(error)}, status=status)
+            may_pass = isinstance(error, oidc.ProviderDown | Busy)
+            context = {"message": str(error), "may_pass": may_pass}
+            return render(request, "account/sign_on_failed.html", context, status=503 if may_pass else 409)
 
     return public(refusing_clearly)
 
