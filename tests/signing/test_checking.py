@@ -5,7 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from asn1crypto import pem, x509
-from cryptography.x509 import CRLDistributionPoints, DistributionPoint, UniformResourceIdentifier
+from cryptography.hazmat.primitives.serialization import Encoding, pkcs7
+from cryptography.x509 import CRLDistributionPoints, DistributionPoint, UniformResourceIdentifier, load_der_x509_crl
 from cryptography.x509.oid import NameOID
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
@@ -174,3 +175,14 @@ def test_the_administrator_is_told_what_a_wrong_file_is_and_nothing_is_loaded(de
     assert "Falta una lista de revocados" in load(root, root).text
     admin.post(f"/firmas/autoridades/{TrustedRoot.objects.get().pk}/quitar/")
     assert not TrustedRoot.objects.exists()
+
+
+def test_one_file_may_bring_several_authorities_and_their_lists(desk):
+    first, second, third = (pki.root(name) for name in ("Raíz", "Otra", "Tercera"))
+    lists = [load_der_x509_crl(each.revocation_list()).public_bytes(Encoding.PEM) for each in (first, second)]
+    bundle = b"".join([lists[0], first.pem, b"Un comentario\n", second.pem, lists[1]]).replace(b"\n", b"\r\n")
+    chain = pkcs7.serialize_certificates([third.certificate], Encoding.DER)
+    sent = [SimpleUploadedFile("todo.pem", bundle), SimpleUploadedFile("cadena.p7b", chain)]
+    desk.client(desk.admin).post("/firmas/", {"received": sent})
+    loaded = {root.name.split()[0]: root.revocations is not None for root in TrustedRoot.objects.all()}
+    assert loaded == {"Raíz": True, "Otra": True, "Tercera": False}

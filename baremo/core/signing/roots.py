@@ -1,6 +1,7 @@
 """The administrator's list of trusted authorities, and their revocation lists."""
 
-from collections.abc import Iterator
+import base64
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -16,6 +17,7 @@ from baremo.core.scanning import gate
 from baremo.core.signing import filings
 
 SUBJECT = "signing"
+_PEM_BLOCK = re.compile(rb"-----BEGIN (?:CERTIFICATE|X509 CRL|PKCS7)-----([^-]*)")
 
 
 def load(user: User, received: list[StoredFile]) -> None:
@@ -42,21 +44,31 @@ def remove(user: User, root: TrustedRoot) -> None:
         audit.record(user, "signing.distrusted", SUBJECT, f"Se deja de confiar en «{root}»", sha256=root.sha256)
 
 
-def _read(file: StoredFile) -> Iterator[Any]:
-    from cryptography import x509
-
+def _read(file: StoredFile) -> list[Any]:
+    """A PEM file may hold any number of each."""
     content = gate.cleared(file).read_bytes()
-    for load_as in (x509.load_der_x509_certificate, x509.load_der_x509_crl, x509.load_pem_x509_crl):
-        with suppress(ValueError):
-            yield load_as(content)
-            return
     try:
-        yield from x509.load_pem_x509_certificates(content)
+        blocks = [base64.b64decode(block) for block in _PEM_BLOCK.findall(content)]
+        return [item for der in blocks or [content] for item in _parsed(der)]
     except ValueError as error:
         raise UserError(
-            f"«{file.name}» no es un certificado (.cer, .crt, .pem) ni una lista de revocados (.crl). "
+            f"«{file.name}» no es un certificado (.cer, .crt, .pem, .p7b) ni una lista de revocados (.crl). "
             "Aquí no se carga ninguna clave: el sello (.p12, .pfx) se indica en el servidor."
         ) from error
+
+
+def _parsed(der: bytes) -> list[Any]:
+    from cryptography import x509
+    from cryptography.exceptions import UnsupportedAlgorithm
+    from cryptography.hazmat.primitives.serialization.pkcs7 import load_der_pkcs7_certificates
+
+    for load_as in (x509.load_der_x509_certificate, x509.load_der_x509_crl):
+        with suppress(ValueError, x509.InvalidVersion):
+            return [load_as(der)]
+    try:
+        return load_der_pkcs7_certificates(der)
+    except UnsupportedAlgorithm as error:
+        raise ValueError(error) from error
 
 
 def _add_authority(user: User, name: str, certificate: Any) -> None:

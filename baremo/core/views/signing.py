@@ -21,7 +21,7 @@ _STAMPS_SHOWN = 10
 class AuthoritiesForm(Form):
     received = FilesField(
         label="Certificados de autoridades y listas de revocados",
-        help_text="En .cer, .crt, .pem o .crl. Cargue la autoridad que emite los certificados, y no solo su raíz.",
+        help_text="En .cer, .crt, .pem, .p7b o .crl. Cargue la autoridad que los emite, y no solo su raíz.",
     )
 
 
