@@ -59,6 +59,9 @@ def before_approval(case: Case) -> Review:
     if (body := IssuingBody.load()).requires_signatures:
         signatories = listing(map(str, body.signatories.all()))
         review.facts.append(("Firma", f"No se notificará hasta que lleve la firma electrónica de {signatories}."))
+        if (roots := signing.of_roots()).state != "ok":
+            text = f"Quizá no pueda firmarse. {roots.title}: {roots.text}"
+            review.doubts.append(Doubt(text, reverse("core:signing_status")))
     missed = unserved(case)
     if interested := [party for party in missed if party in parties]:
         review.blockers.append(

@@ -174,8 +174,11 @@ def pending_deadline(case: Case) -> Deadline | None:
 
 
 def last_approved_before(procedure: str, year: int) -> Calculation | None:
-    """The calculation that a year starts from: the latest earlier year's, as last rectified."""
-    earlier = Case.objects.filter(procedure=procedure, year__lt=year, approved__isnull=False)
+    """The calculation that a year starts from: the latest earlier year's, as last rectified.
+
+    One that awaits signatures does not count yet: a company would learn of it from the check of its next file.
+    """
+    earlier = Case.objects.filter(procedure=procedure, year__lt=year, approved__isnull=False, awaits_signatures=False)
     case = earlier.order_by("-year", "-pk").first()
     return case.approved if case else None
 

@@ -64,6 +64,13 @@ def year_is_unresolved(case: Case, user: User) -> Iterable[str]:
         yield f"El ejercicio {case.year} ya se resolvió en {in_force}. Solo puede cambiarlo una rectificación suya."
 
 
+def starting_point_is_signed(case: Case, user: User) -> Iterable[str]:
+    """A calculation that starts from an earlier year's names it in its inputs, as `previous`."""
+    if procedure_of(case).one_per_year and (latest := case.latest_calculation()) and "previous" in latest.inputs:
+        for earlier in Case.objects.filter(procedure=case.procedure, year__lt=case.year, awaits_signatures=True):
+            yield f"Este ejercicio parte de {earlier}, que está pendiente de firma. Cuando se firme, calcule de nuevo."
+
+
 def approver_is_another_person(case: Case, user: User) -> Iterable[str]:
     if user.is_approver:
         yield from second_person.objections(user, preparers_of(case), "aprobarlo")
@@ -107,6 +114,7 @@ _READY = (
     calculation_is_current,
     calculation_can_be_proposed,
     year_is_unresolved,
+    starting_point_is_signed,
     opinion_is_given,
 )
 # fmt: off
@@ -114,7 +122,7 @@ TRANSITIONS = {transition.key: transition for transition in (
     Transition("proponer", "Formular la propuesta", (State.INQUIRY,), State.PROPOSAL, _OFFICER,
                (calculation_is_current,)),
     Transition("abrir-audiencia", "Abrir la audiencia", (State.PROPOSAL,), State.HEARING, _OFFICER,
-               (calculation_is_current, calculation_can_be_proposed, opinion_is_given)),
+               (calculation_is_current, calculation_can_be_proposed, starting_point_is_signed, opinion_is_given)),
     Transition("cerrar-audiencia", "Cerrar la audiencia", (State.HEARING,), State.ASSESSMENT, _OFFICER,
                (everyone_was_heard,)),
     Transition("elevar", "Elevar para aprobación", (State.ASSESSMENT,), State.AWAITING_APPROVAL, _OFFICER, _READY),

@@ -14,6 +14,7 @@ from baremo.core.signing.sealing import sealed
 
 _CODE_BYTES = 15
 _LOOKALIKES = str.maketrans("018", "OIB")
+_PRINTED = re.compile(r"(?<![\w-])[A-Z2-7]{4}(-[A-Z2-7]{4}){5}(?![\w-])")
 
 
 def verification_code() -> str:
@@ -30,6 +31,9 @@ def _spelled(secret: bytes) -> str:
 
 
 def as_code(typed: str) -> str:
+    """The code may come with the rest of the line that it was copied from."""
+    if pasted := _PRINTED.search(typed):
+        return pasted[0]
     letters = re.sub("[^A-Z2-7]", "", typed.upper().translate(_LOOKALIKES))
     return "-".join(re.findall(".{1,4}", letters))
 

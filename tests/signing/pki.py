@@ -152,9 +152,10 @@ def authority(settings, tmp_path):
     server.server_close()
 
 
-def signed_by(identity, pdf, change=None):
+def signed_by(identity, pdf, change=None, *, locks=False):
     """As a person's own tool signs: by appending a revision, in which `change` may alter the document first."""
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+    from pyhanko.sign.fields import FieldMDPAction, FieldMDPSpec, MDPPerm, SigFieldSpec
     from pyhanko.sign.signers import PdfSignatureMetadata, PdfSigner, SimpleSigner
 
     from baremo.core.signing.keys import within_limit
@@ -164,7 +165,9 @@ def signed_by(identity, pdf, change=None):
         change(writer)
     signer = SimpleSigner.load_pkcs12_data(identity.pkcs12(), (), throwaway.PASSWORD.encode())
     metadata = PdfSignatureMetadata(field_name=f"Firma{len(pdf)}")
-    return within_limit(lambda: PdfSigner(metadata, signer).async_sign_pdf(writer)).getvalue()
+    lock = {"field_mdp_spec": FieldMDPSpec(FieldMDPAction.ALL), "doc_mdp_update_value": MDPPerm.NO_CHANGES}
+    tool = PdfSigner(metadata, signer, new_field_spec=SigFieldSpec(metadata.field_name, **lock if locks else {}))
+    return within_limit(lambda: tool.async_sign_pdf(writer)).getvalue()
 
 
 def trust(administrator, revoked=()):

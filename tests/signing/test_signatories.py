@@ -6,13 +6,14 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
+from baremo.cases import reviews
 from baremo.cases.inbox import tasks_for
 from baremo.cases.models import Document, State
-from baremo.cases.selectors import calculations_for, documents_for
-from baremo.cases.services import signatures, transitions
+from baremo.cases.selectors import calculations_for, complete_edition, documents_for, timeline_for
+from baremo.cases.services import opening, signatures, transitions
 from baremo.core.errors import UserError
 from baremo.core.models import IssuingBody, Role, User
-from tests.desk import stored
+from tests.desk import INVENTORIES, stored
 from tests.signing import judges, pki
 from tests.support import body
 
@@ -91,6 +92,7 @@ def test_a_wrong_signature_is_refused_with_its_cause(desk, board):
         "Lleva 2 firmas nuevas": pki.signed_by(pki.person(SECRETARY), pki.signed_by(own, frozen)),
         f"({SECRETARY}), y su NIF en Baremo es {PRESIDENT}": pki.signed_by(pki.person(SECRETARY), frozen),
         "caducó el 11/01/2019": pki.signed_by(pki.person(PRESIDENT, life=timedelta(days=10)), frozen),
+        "bloquea el documento": pki.signed_by(own, frozen, locks=True),
         "está revocado": pki.signed_by(revoked, frozen),
         "ninguna de las autoridades": pki.signed_by(pki.person(PRESIDENT, authority="Otra"), frozen),
     }
@@ -110,3 +112,41 @@ def test_a_wrong_signature_is_refused_with_its_cause(desk, board):
     for _ in range(2):
         desk.client(desk.officer).post(f"/expedientes/{case.pk}/firma/notificar/")
     assert notified(case) == 3
+
+
+@pytest.mark.slow
+def test_nothing_starts_from_what_is_unsigned_so_no_company_learns_of_it(desk, board):
+    case = desk.case_in(State.ASSESSMENT)
+    desk.correct(case, ("R-1", "unidades", "7"))
+    desk.advance(case, State.AWAITING_APPROVAL)
+    assert any("Quizá no pueda firmarse" in doubt.text for doubt in reviews.before_approval(case).doubts)
+    desk.advance(case, State.RESOLVED)
+
+    def shown_to_the_company():
+        sent = desk.send_inventory("REE", INVENTORIES["REE"].replace("Romero", f"R{case.signatures.count()}"), 2021)
+        pages = (sent.get_absolute_url(), "/transporte/inventarios/2021/cambios/")
+        return ["sigue aplicando" in desk.client(desk.ree).get(page).text for page in pages]
+
+    def verification():
+        footer = f"Código de verificación: {complete_edition(case).code} · Se comprueba en https://baremo.example/"
+        return desk.client().get("/publico/verificar/", {"codigo": footer}).text
+
+    later = desk.case_in(State.PROPOSAL, 2021)
+    assert shown_to_the_company() == [False, False]
+    assert "Está pendiente de firma" in verification()
+    desk.calculate(later)
+    with pytest.raises(UserError, match=f"parte de {case}, que está pendiente de firma"):
+        transitions.start_hearing(desk.officer, later, 20)
+    with pytest.raises(UserError, match="pendiente de firma"):
+        opening.open_rectification(desk.officer, case, "error", "Una errata")
+
+    pki.trust(desk.admin)
+    for user in board:
+        client = desk.client(user)
+        upload(client, case, pki.signed_by(pki.person(user.nif), download(client, case), locks=user == board[-1]))
+    assert timeline_for(desk.ree, case).filter(summary__endswith="pasa a «resuelto»").exists()
+    assert shown_to_the_company() == [True, True]
+    assert "El código es auténtico" in (page := verification())
+    assert "pendiente de firma" not in page
+    assert desk.calculate(later).inputs["previous"] == case.approved_id
+    assert transitions.start_hearing(desk.officer, later, 20)

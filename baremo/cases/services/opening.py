@@ -62,6 +62,8 @@ def open_rectification(user: User, original: Case, ground: str, reason: str, ref
     original.refresh_from_db()
     if original.state not in APPROVED or original.approved is None:
         raise UserError("Solo se puede rectificar un expediente resuelto.")
+    if original.awaits_signatures:
+        raise UserError("Lo aprobado está pendiente de firma. Solo se puede rectificar una vez firmado y notificado.")
     if existing := original.rectifications.exclude(state=State.ARCHIVED).first():
         raise UserError(f"Ya hay una rectificación de este expediente: {existing}.")
     check_marks(reason)

@@ -8,7 +8,7 @@ from django.utils import timezone
 from msgspec import to_builtins
 
 from baremo.cases.models import Case, Document, Signature
-from baremo.cases.selectors import complete_edition, missing_signatories, to_sign
+from baremo.cases.selectors import EVERY_PARTY, complete_edition, missing_signatories, to_sign
 from baremo.cases.services.acts import file_document, log, tell_officer
 from baremo.cases.services.notifications import announce_approval
 from baremo.core import files, mail
@@ -70,6 +70,11 @@ def examine(user: User, case: Case, file: StoredFile) -> Examined:
         faults.insert(0, f"El certificado es de {verdict}, y su NIF en Baremo es {user.nif or 'desconocido'}.")
     if faults:
         raise UserError(" ".join(faults))
+    if len(missing_signatories(case)) > 1 and checking.forbids_more_signatures(signed):
+        raise UserError(
+            "Su firma bloquea el documento, y los demás ya no podrían firmarlo. "
+            "Fírmelo de nuevo sin marcar en su programa la opción de bloquearlo o certificarlo."
+        )
     return Examined(file, over, verdict)
 
 
@@ -121,7 +126,8 @@ def _notify(user: User, case: Case) -> None:
         summary = f"Están todas las firmas, en el documento {signed.number}"
     case.awaits_signatures = False
     case.save()
-    log(user, case, "case.fully_signed", summary, revises=False)
+    summary += f". El expediente pasa a «{case.get_state_display().lower()}»"
+    log(user, case, "case.fully_signed", summary, shown_to=EVERY_PARTY, revises=False)
     announce_approval(user, case)
     if user != case.officer:
         tell_officer(case, "están todas las firmas, y se ha notificado lo aprobado", case.get_absolute_url())

@@ -44,7 +44,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
 @public
 def verify(request: HttpRequest) -> HttpResponse:
     """Knowing a code proves that a document was issued, and gives no access to a confidential one."""
-    context: dict[str, Any] = {"typed": request.GET.get("codigo", "")[:60], "crumbs": _crumbs()}
+    context: dict[str, Any] = {"typed": request.GET.get("codigo", "")[:300], "crumbs": _crumbs()}
     try:
         context |= _of_copy(request.FILES.get("copia")) if request.method == "POST" else _of_code(context["typed"])
     except UserError as error:

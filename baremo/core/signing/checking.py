@@ -13,6 +13,7 @@ from asn1crypto import cms, x509
 from msgspec.structs import replace
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.diff_analysis import DiffResult
+from pyhanko.sign.fields import MDPPerm
 from pyhanko.sign.validation import async_validate_pdf_signature
 from pyhanko.sign.validation.generic_cms import async_validate_cms_signature
 from pyhanko_certvalidator import ValidationContext
@@ -145,6 +146,10 @@ async def _read_xml(root: Any, place: int) -> _Read:
 
 def signatures_in(pdf: bytes) -> int:
     return len(_opened(pdf).embedded_regular_signatures)
+
+
+def forbids_more_signatures(pdf: bytes) -> bool:
+    return any(found.docmdp_level == MDPPerm.NO_CHANGES for found in _opened(pdf).embedded_regular_signatures)
 
 
 def only_adds_signatures(original: bytes, signed: bytes) -> bool:
