@@ -12,10 +12,11 @@ from baremo.deficit.services import rights
 from baremo.settlements import rules
 from baremo.settlements.decisions import SETTLEMENTS
 from baremo.settlements.models import Release
-from baremo.settlements.rules.records import Cost
+from baremo.settlements.rules.records import Account, Concept, Cost, Inputs, Regime
+from baremo.settlements.rules.sharing import settle
 from baremo.settlements.selectors import inputs
 from baremo.settlements.selectors.surplus import proposed_releases, surpluses
-from baremo.settlements.services import approval, surplus
+from baremo.settlements.services import approval, reviews, surplus
 from baremo.settlements.services.surplus_acts import ReleaseAnnulment
 from tests.settlements.account import ACCOUNT, ask, declare, left, split_office
 from tests.settlements.office import Kind, Office, moves
@@ -178,7 +179,8 @@ def test_a_release_from_an_open_year_lowers_its_result(desk, today):
     today(2021, 11, 26)
     source, target = Office(desk), Office(desk, 2021, costs={})
     source.declare("VSE", 1, 8200)
-    source.calculate(12)
+    transfers = reviews.before_approval(desk.approver, source.calculate(12)).tables[-1]
+    assert ("Vall de Sóller Energía, S.L.U.", "Cuenta de depósito", 1000) in map(tuple, transfers.rows)
     with pytest.raises(UserError, match="solo quedan 0,00"):
         release(target, 2020, 1)
     source.settle(12)
@@ -245,6 +247,12 @@ def test_a_revision_that_leaves_a_year_overdrawn_is_made_good_once_by_the_open_y
     assert "ha bajado de lo ya liberado" in desk.client(desk.officer).get(ACCOUNT).text
     assert [office.settle(period).income for period in (1, 2)] == [600, 600]
     assert left()[2020] == 0
+
+
+def test_income_that_cannot_make_good_an_overdrawn_year_says_so():
+    billed, owed = Account("A", "A", {Concept.TOLLS: D(80)}), Cost("superavit", D(-100), period=1)
+    with pytest.raises(UserError, match=r"suman 80,00.€, y no cubren los 100,00.€ que van a la cuenta de superávit"):
+        settle(Inputs(Regime.COVERAGE, 1, (billed,), brought_forward=(owed,)))
 
 
 def test_an_opening_balance_is_for_a_year_settled_elsewhere(desk, today):

@@ -17,10 +17,10 @@ from baremo.settlements.rules.streams import stream_results
 
 
 class NothingToShare(UserError):
-    def __init__(self, period: int, income: Decimal, needed: str) -> None:
+    def __init__(self, period: int, income: Decimal, needed: str, advice: str = "Revise las declaraciones.") -> None:
         super().__init__(
             f"No se puede liquidar el periodo {period}: los importes a liquidar suman {euros(income)}, "
-            f"y {needed}. Revise las declaraciones."
+            f"y {needed}. {advice}"
         )
 
 
@@ -69,6 +69,9 @@ def _by_decree(result: Result, inputs: Inputs) -> Result:
 
 def _by_coverage(result: Result) -> Result:
     """Ley 24/2013 arts. 18.2 and 19.3: priority costs first, and the others bear any gap in proportion."""
+    if result.income < 0 <= (held := total(position.liquidable for position in result.positions)):
+        needed = f"no cubren los {euros(held - result.income)} que van a la cuenta de superávit"
+        raise NothingToShare(result.period, held, needed, "Libere un superávit, o liquide un periodo posterior.")
     if result.income < 0:
         raise NothingToShare(result.period, result.income, "la suma no puede ser negativa")
     first = {position.key: position.priority for position in result.positions}

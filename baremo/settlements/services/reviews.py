@@ -6,7 +6,7 @@ from baremo.core.models import Party, Upload, User
 from baremo.core.money import ZERO, total
 from baremo.core.output.tables import Heading, Table, Value, amount
 from baremo.core.scanning import gate
-from baremo.settlements.documents import tables
+from baremo.settlements.documents import naming, tables
 from baremo.settlements.intake.declarations import Line, amounts_of
 from baremo.settlements.models import Member, Settlement, Year
 from baremo.settlements.rules.records import Concept
@@ -34,7 +34,8 @@ def before_approval(user: User, settlement: Settlement) -> Review:
             (f"Ingresos, frente a {previous.reference}", signed_euros(result.income - previous.result.income)),
             (f"Costes, frente a {previous.reference}", signed_euros(result.costs - previous.result.costs)),
         ]
-    review.tables = [tables.summary_table(result), tables.movements_table(result.movements)]
+    movements = naming.named(tables.movements_table(result.movements), naming.names_in(settlement.inputs))
+    review.tables = [tables.summary_table(result), movements]
     review.tables[1:1] = [tables.streams_table(result)] if result.streams else []
     review.blockers = list(blockers(user, settlement))
     review.doubts = [Doubt(caution, settlement.get_absolute_url()) for caution in settlement.cautions]
