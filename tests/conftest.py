@@ -23,6 +23,10 @@ AROUND_THE_SERVICES = (
     *("test_kept.py", "test_waiting.py", "test_housekeeping.py", "test_pieces.py", "test_intake_shortcuts.py"),
     *("test_check_pages.py", "test_texts.py", "test_leaks.py", "test_briefs.py"),
 )
+EITHER_DATABASE = (
+    *("browser/", "test_access.py", "test_user_text.py", "signing/"),
+    *("cases/test_word.py", "cases/test_texts.py", "cases/test_leaks.py"),
+)
 DATABASE_FIXTURES = {"db", "transactional_db"}
 
 
@@ -57,8 +61,11 @@ def pytest_collection_finish():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.nodeid.removeprefix("tests/").startswith(WHOLE_PRODUCT) or item.path.name in AROUND_THE_SERVICES:
+        name = item.nodeid.removeprefix("tests/")
+        if name.startswith(WHOLE_PRODUCT) or item.path.name in AROUND_THE_SERVICES:
             item.add_marker("slow")
+        if name.startswith(EITHER_DATABASE) or "[celery" in name:
+            item.add_marker("either_database")
         if DATABASE_FIXTURES.intersection(item.fixturenames) or item.get_closest_marker("django_db"):
             item.add_marker("database")
 

@@ -16,6 +16,7 @@ from baremo.cases.selectors import legal_opinion, unserved
 from baremo.core.formatting import listing, number
 from baremo.core.output.parts import Annex
 from baremo.core.output.pdf import render_pdf
+from baremo.core.output.placing import LONGEST_IN_TEXT
 from baremo.core.output.tables import Heading, Table, code
 from baremo.core.stamps import stamp_of
 
@@ -69,8 +70,9 @@ def receipt_pdf(allegation: Allegation, verification_code: str) -> bytes:
     ]
     stamp = stamp_of(allegation.registry_number, code=verification_code)
     context = {"allegation": allegation, "points": points, "evidence": allegation.evidence.select_related("file")}
-    annexes = [Annex("Anexo. Pretensiones", "", claims)] if claims else []
-    return render_pdf("allegations/receipt.html", context, stamp, annexes)
+    if sum(len(table.rows) for table in claims) <= LONGEST_IN_TEXT:  # in the text they are tagged
+        return render_pdf("allegations/receipt.html", context | {"claims": claims}, stamp)
+    return render_pdf("allegations/receipt.html", context, stamp, [Annex("Anexo. Pretensiones", "", claims)])
 
 
 @dataclass

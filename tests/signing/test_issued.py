@@ -17,7 +17,11 @@ from baremo.cases.models import State
 from baremo.cases.services import notifications, texts
 from baremo.core import audit, integrity
 from baremo.core.models import AuditEntry, AuditStamp, Imprint, IssuingBody, Upload
+from baremo.core.output.parts import Annex
+from baremo.core.output.pdf import render_pdf
+from baremo.core.output.tables import Heading, Table
 from baremo.core.signing import sealing, status, timestamps
+from baremo.core.stamps import stamp_of
 from tests.signing import judges, pki
 from tests.support import body, tamper
 
@@ -62,7 +66,9 @@ def test_every_pdf_of_a_case_is_archival_sealed_and_can_be_verified(desk, seal, 
 
     issued = [*case.documents.exclude(code=""), *Imprint.objects.all()]
     assert len(issued) == 9  # four editions, three receipts, a notice and an upload's receipt
-    paths, tagged = [], []
+    annex = Annex(AWKWARD, "", [Table(AWKWARD, [Heading("Texto")], [(AWKWARD,)])])
+    (annexed := tmp_path / "anexo.pdf").write_bytes(render_pdf("core/document.html", {}, stamp_of(AWKWARD), [annex]))
+    paths, tagged = [annexed], []
     for document in issued:
         content = document.file.path.read_bytes()
         paths.append(path := tmp_path / f"{document.code}-{document.file.name}")
@@ -75,7 +81,7 @@ def test_every_pdf_of_a_case_is_archival_sealed_and_can_be_verified(desk, seal, 
             if all(page.get_width() < page.get_height() for page in pages):
                 tagged.append(path)
         assert "El código es auténtico" in desk.client().get("/publico/verificar/", {"codigo": document.code}).text
-    assert any("publica" in path.name for path in tagged)
+    assert len(tagged) == 6  # all but the editions that list installations
     assert judges.verapdf(paths, "2u") == {}
     (untagged := tmp_path / "control.pdf").write_bytes(pki.blank_pdf())
     inaccessible = judges.verapdf([*tagged, untagged], "ua1")
