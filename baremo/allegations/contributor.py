@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
+from itertools import islice
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,7 +12,7 @@ from django.utils import timezone
 from baremo.allegations import reviews
 from baremo.allegations.documents import shown_allegations
 from baremo.allegations.models import Evidence, Receipt, SetAside
-from baremo.allegations.selectors import allegations_for, case_standings, filed_in, unsplit_in
+from baremo.allegations.selectors import allegations_for, case_standings, filed_in, points_for, unsplit_in
 from baremo.cases.editions import PUBLIC
 from baremo.cases.eni.pieces import Nature
 from baremo.cases.models import Calculation, Case, Document, DocumentType, Elaboration, State
@@ -22,12 +23,16 @@ from baremo.core.checks import Doubt
 from baremo.core.formatting import counted
 from baremo.core.models import Party, User
 from baremo.core.navigation import Crumb
+from baremo.core.text import fold
 
 
 def _running_terms(user: User, case: Case) -> list[date]:
     """The last days that this user's parties have left, of those that have filed nothing."""
     own = (call.last_day for call in unheard(case) if call.party in user.represented) if case.takes_filings else ()
     return [day for day in own if day and day >= timezone.localdate()]
+
+
+_SHORTEST_SEARCH, _MOST_POINTS_FOUND = 3, 50
 
 
 class Allegations(Contributor):
@@ -92,6 +97,14 @@ class Allegations(Contributor):
             yield Finding(
                 found.registry_number, f"Escrito de {found.shown_sender} en {found.case}", found.get_absolute_url()
             )
+        if len(wanted := fold(query)) < _SHORTEST_SEARCH:
+            return
+        filed = points_for(user).filter(allegation__filed_at__isnull=False).order_by("-pk")
+        points = filed.select_related("allegation__case", "allegation__party", "allegation__author").iterator()
+        matching = (point for point in points if wanted in fold(f"{point.title} {point.text}"))
+        for point in islice(matching, _MOST_POINTS_FOUND):
+            brief = point.allegation
+            yield Finding(point.title, f"Alegación de {brief.shown_sender} en {brief.case}", brief.get_absolute_url())
 
     def withdrawn_files(self) -> Iterator[QuerySet[Any]]:
         yield Evidence.objects.filter(

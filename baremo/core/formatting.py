@@ -1,5 +1,6 @@
 """Figures and dates as Spanish documents write them. Django's `es` locale groups digits with a space."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -62,9 +63,15 @@ def month_name(year: int, month: int) -> str:
     return f"{MONTHS[month - 1]} de {year}"
 
 
+_BEFORE_ITS_OWN_SOUND = {"y": ("e", r"h?[ií](?![aeoáéó])"), "o": ("u", r"h?[oó]")}
+"""«Endesa e Iberdrola», but «agua y hielo»."""
+
+
 def listing(items: Iterable[str], conjunction: str = "y") -> str:
     *first, last = list(items) or [""]
-    return f"{', '.join(first)} {conjunction} {last}" if first else last
+    other, same_sound = _BEFORE_ITS_OWN_SOUND.get(conjunction, (conjunction, "$^"))
+    word = other if re.match(same_sound, last.lstrip("«").lower()) else conjunction
+    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def counted(count: int, singular: str, plural: str) -> str:

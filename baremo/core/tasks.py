@@ -5,8 +5,8 @@ from typing import Any
 from celery import Celery, signals
 from celery.exceptions import TimeLimitExceeded
 
-from baremo.core import jobs, schedule
-from baremo.core.jobs import embedded, running
+from baremo.core import background, schedule
+from baremo.core.jobs import running
 
 app = Celery("baremo")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -14,13 +14,13 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 
 @app.task(name="baremo.run_job")
 def run_job(job_id: str) -> None:
-    jobs.run(job_id)
+    running.run(job_id)
 
 
 @signals.task_failure.connect
 def recover(args: list[str], exception: BaseException, **details: Any) -> None:
     """A job deals with its own errors, so this is its process dying, or being killed for taking too long."""
-    embedded.perform(lambda: running.lost(args[0], overran=isinstance(exception, TimeLimitExceeded)))
+    background.perform(lambda: running.lost(args[0], overran=isinstance(exception, TimeLimitExceeded)))
 
 
 @signals.worker_process_init.connect

@@ -7,6 +7,7 @@ from django.core.exceptions import PermissionDenied
 from baremo.allegations.documents import receipt_pdf
 from baremo.allegations.models import Allegation, Point
 from baremo.allegations.services import assessing, drafting, filing
+from baremo.cases.inbox import search
 from baremo.cases.models import State
 from baremo.cases.services import transitions
 from baremo.cases.services.notifications import open_notification
@@ -125,3 +126,15 @@ def test_every_point_must_be_answered_even_one_that_arrives_at_the_last_moment(d
     assert "Motivo interno" in desk.client(desk.ree).get(url).text
     with pytest.raises(UserError, match="no admite alegaciones"):
         desk.draft(case, desk.ufd)
+
+
+def test_search_finds_the_text_of_what_was_filed_for_those_who_may_read_it(desk, no_pdfs):
+    case = desk.case_in(State.HEARING)
+    desk.allege(case, desk.ree, title="Tipologías", text="La subestación está mal clasificada.")
+    desk.draft(case, desk.ufd, title="Borrador", text="Otra subestación.")
+
+    def found_by(user):
+        return [finding[0] for finding in search(user, "SUBESTACION").get("Otros resultados", [])]
+
+    assert found_by(desk.officer) == found_by(desk.ree) == ["Tipologías"]
+    assert found_by(desk.ufd) == found_by(desk.citizen) == []
