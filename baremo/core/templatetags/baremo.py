@@ -61,3 +61,12 @@ def scan_state(context: Any, file: Any) -> str:
     return format_html(
         ' <span class="tag {}">{}</span>', "bad" if scan.is_infected else "warn", scan.get_state_display()
     )
+
+
+@register.simple_tag(takes_context=True)
+def current_section(context: Any, menu: Any, crumbs: Any) -> str:
+    """The menu entry under which a page stands: where its trail starts, or else the longest start of its address."""
+    entries, path = [entry.url for entry in menu or ()], getattr(context.get("request"), "path", "")
+    if path not in entries and crumbs and crumbs[0].url in entries:
+        return str(crumbs[0].url)
+    return max((url for url in entries if url != "/" and path.startswith(url)), key=len, default="")

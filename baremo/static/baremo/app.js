@@ -23,6 +23,8 @@ function enableSelectAll(master) {
   });
 }
 
+const menuEntry = document.querySelector(".masthead [aria-current]");
+if (menuEntry) menuEntry.parentElement.scrollLeft = menuEntry.offsetLeft - 80; // on a phone the menu is one row
 document.querySelectorAll("textarea[data-confidential]").forEach(addConfidentialButton);
 document.querySelectorAll("input[data-select-all]").forEach(enableSelectAll);
 document.querySelectorAll("form[data-confirm]").forEach((form) =>
