@@ -125,6 +125,18 @@ def test_each_edition_of_the_resolution_has_only_its_readers_figures(desk, no_pd
 
 
 @pytest.mark.slow
+def test_an_inspected_distributor_is_not_shown_the_cut_that_the_others_figures_would_give_it(desk, no_proposals):
+    yearly.confirm_parameters(desk)
+    case = desk.advance(yearly.open_case(desk, BALANCES.replace("7.75,", "7.75,inspeccion")), State.HEARING)
+    own = page(desk.client(desk.ufd), f"{case.proposal.get_absolute_url()}UFD/")
+    assert [figure for figure in ("-160.000,00", "47.934,84", "0,5462") if figure in own] == ["-160.000,00"]
+    [sent] = Caller(desk.ufd).read(f"calculos/{case.proposal_id}")["incentivos"]
+    assert D(sent["coeficiente_reparto"]) == 1
+    book = openpyxl.load_workbook(case.documents.get(file__name__endswith="UFD.xlsx").file.path.open("rb"))
+    assert list(book["Cálculo"].values)[-1][-2:] == (1, -160_000)
+
+
+@pytest.mark.slow
 def test_blank_energies_are_summed_from_a_whole_year_of_metering(desk):
     case, office = yearly.open_case(desk, HEADER + "UFD,,,4000000,,\nVSE,,,1000,,sin_datos\n"), Office(desk, year=2024)
 
@@ -159,6 +171,8 @@ def test_a_faulty_file_changes_nothing_and_an_absent_distributor_is_a_doubt(desk
     assert yearly.send(desk, HEADER + "ufd,100,101,4000,0.08,\n", 2027).is_accepted
     errors = yearly.send(desk, HEADER + "UFD,100,,1,,\nXYZ,100,90,1,,\n", 2027).report["errors"]
     assert [(error["row"], error["column"]) for error in errors] == [(2, "energia_consumo_kwh"), (3, "distribuidora")]
+    [error] = yearly.send(desk, HEADER + "UFD Grupo Naturgy,100,90,1,,\n", 2027).report["errors"]
+    assert error["message"].endswith("Escriba UFD.")
     sealed = Sealed(desk.calculate(case))
     absent, negative, fraction = sealed.warnings(sealed.lines, names_others=True)
     assert "Vall de Sóller" in absent

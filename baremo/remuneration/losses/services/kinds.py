@@ -10,7 +10,7 @@ from baremo.core.errors import UserError
 from baremo.core.formatting import MONTHS, listing, number, short_date
 from baremo.core.intake import DecimalMark, Problem, Reading, Schema
 from baremo.core.models import Party, StoredFile, Upload
-from baremo.core.text import identity
+from baremo.core.text import fold, identity
 from baremo.core.uploads.kinds import Review, UploadKind
 from baremo.remuneration.losses.intake import schemas, sources, tables
 from baremo.remuneration.losses.intake.extracts import index_of, pack, pack_metering
@@ -202,13 +202,14 @@ class ProfiledKind(Kind):
 def match_distributors(reading: Reading) -> None:
     """Spell each row's distributor as it is registered. One that is not is a problem."""
     parties = registered_distributors()
+    by_name = {fold(party.name): party for party in parties.values()}
     for row, values in reading.rows:
         if party := parties.get(identity(key := values["distribuidora"])):
             values["distribuidora"] = party.key
         else:
-            message = (
-                f"{key} no es la clave de ninguna distribuidora. Si es nueva, debe darla de alta un administrador."
-            )
+            meant = by_name.get(fold(key))
+            advice = f"Escriba {meant.key}." if meant else "Si es nueva, debe darla de alta un administrador."
+            message = f"{key} no es la clave de ninguna distribuidora. {advice}"
             reading.problems.append(Problem(message, row, "distribuidora", key))
 
 

@@ -132,7 +132,7 @@ def _factor(result: Result, terms: Terms) -> Step:
 
 def _sector(result: Result, terms: Terms, *, shows_sector: bool) -> Iterator[Step]:
     sector, amount, article = result.sector, result.individual.amount, _article("art. 23.7")
-    if not amount:
+    if not amount or result.balance.situation is Situation.INSPECTED:
         return
     own, other, share = "bonificaciones", "penalizaciones", terms.sector_bonus_cap
     cap, own_sum, other_sum = sector.bonus_cap, sector.bonuses, sector.penalties
@@ -148,7 +148,7 @@ def _sector(result: Result, terms: Terms, *, shows_sector: bool) -> Iterator[Ste
         "" if shows_sector else SECTOR_WITHHELD,
         (share,),
     )
-    coefficient = sector.coefficient(amount)
+    coefficient = result.coefficient
     yield Step(
         "Coeficiente de reparto",
         approximate(coefficient, 10),
@@ -171,6 +171,9 @@ def _sector(result: Result, terms: Terms, *, shows_sector: bool) -> Iterator[Ste
 def _outcome(result: Result, terms: Terms) -> Step:
     title = "Penalización" if result.incentive < 0 else "Incentivo"
     if result.balance.situation is Situation.INSPECTED:
-        why = "Una inspección acreditó deficiencias: soporta la penalización máxima. Los demás importes no cambian."
+        why = (
+            "Una inspección acreditó deficiencias: soporta la penalización máxima, sin recorte sectorial. En las sumas "
+            "del sector cuenta su importe individual, y así los demás importes no cambian."
+        )
         return _full_penalty(result, terms, title, "art. 22.8", why)
     return Step(title, euros(result.incentive), _article("art. 23.1"))

@@ -26,7 +26,7 @@ def distributor_json(result: Result) -> dict[str, Any]:
         "importe_base": str(cents(found.base.result)) if found.base else None,
         "factor": _figure(found.factor.result) if found.factor else None,
         "importe_individual": str(found.amount),
-        "coeficiente_reparto": _figure(result.sector.coefficient(found.amount)),
+        "coeficiente_reparto": _figure(result.coefficient),
         "incentivo": str(result.incentive),
     }
 

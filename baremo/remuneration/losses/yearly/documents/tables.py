@@ -97,7 +97,7 @@ def steps_table(results: Sequence[Result], names: Names) -> Table:
             names.get(result.key, result.key),
             *(base, result.bonus_cap, result.penalty_cap),
             found.factor.result if found.factor else factor,
-            *(found.amount, result.sector.coefficient(found.amount), result.incentive),
+            *(found.amount, result.coefficient, result.incentive),
         )
 
     return Table("Del importe base al incentivo", headings, list(map(row, results)))

@@ -124,5 +124,12 @@ class Result:
         return found.base.result != found.capped_base or abs(found.adjusted - found.amount) > Decimal("0.005")
 
     @property
+    def coefficient(self) -> Decimal:
+        """An inspection's penalty is never cut, and the cut that it replaces would only tell of the others' figures."""
+        if self.balance.situation is Situation.INSPECTED:
+            return Decimal(1)
+        return self.sector.coefficient(self.individual.amount)
+
+    @property
     def is_cut(self) -> bool:
         return self.shared != self.individual.amount
