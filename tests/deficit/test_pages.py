@@ -73,3 +73,10 @@ def test_the_certificate_and_the_registers_export(register, desk):
     exported = desk.client(desk.officer).get("/deficit/2015/titulares/?exportar=csv").text
     assert f"Fondo Sintético;{FUND_NIF};Calle Sintética 1;Apoderado sintético" in exported
     assert "2019;Fondo Sintético;12,50000;150000,00;" in client.get("/deficit/2015/titulares/?anual&exportar=csv").text
+
+
+def test_an_assignment_of_29_february_says_that_it_is_paid_from_march(register, desk):
+    client = desk.client(desk.officer)
+    for day, says_so in ((28, False), (29, True)):
+        url = register.on_paper(register.ree, FUND_NIF, 1, date(2016, 2, day)).get_absolute_url()
+        assert ["desde el 1 de marzo" in client.get(url + step).text for step in ("", "inscribir/")] == [says_so] * 2

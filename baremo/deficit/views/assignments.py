@@ -1,3 +1,5 @@
+from datetime import date
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -21,6 +23,12 @@ from baremo.deficit.views.filings import filing_crumbs, filing_page, own_holders
 from baremo.deficit.views.frame import right_frame, standing_or_404
 
 State = Assignment.State
+
+
+def _leap_day_note(day: date | None) -> str:
+    if day is None or (day.month, day.day) != (2, 29):
+        return ""
+    return "El cesionario cobra desde el 1 de marzo, porque febrero cuenta 28 días (disposición adicional primera)."
 
 
 def _link(filing: Assignment | Pledge) -> Link:
@@ -143,6 +151,8 @@ def assignment_page(request: Request, pk: int) -> HttpResponse:
         ("Fecha según el documento", short_date(assignment.deed_on)),
         ("Comunicación completa", short_date(day)),
     ]
+    if note := _leap_day_note(day):
+        facts.append(("Pagos", note))
     related = holders.assignments_for(user)
     facts += [("Subsana", _link(earlier)) for earlier in related.filter(correction=assignment)]
     facts += [("Subsanada por", _link(later)) for later in related.filter(corrects=assignment)]
@@ -193,7 +203,7 @@ def register(request: Request, pk: int) -> HttpResponse:
     assignment = _assignment(request, pk)
     text = (
         f"{_summary(assignment)} Contará desde el {short_date(assignment.effective_on)}, y los meses ya ordenados se "
-        "regularizarán en el siguiente. No se puede deshacer."
+        f"regularizarán en el siguiente. No se puede deshacer. {_leap_day_note(assignment.effective_on)}"
     )
     return step_page(
         request,

@@ -185,6 +185,7 @@ def test_each_figure_explains_itself_in_both_currencies(office):
     office.fill(rate=10, maximum=D(900_000_000))
     client = office.desk.client(office.officer)
     page = client.get("/ctc/1998/cuentas/ENDESA/").text
+    assert "Parte de la empresa en los CTC" in page
     for text in (
         "1.354.628 millones de pesetas ÷ 166,386 × 31,03 %",
         "1.663.860.000 kWh × 0,5812 pta/kWh = 967.035.432 pesetas",

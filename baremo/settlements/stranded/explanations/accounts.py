@@ -1,10 +1,12 @@
 """Each entry of an account, and the premiums and market income behind a company's."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 
 from baremo.core.formatting import MONTHS, euros, number
 from baremo.core.money import ZERO, total
+from baremo.core.parameters.values import Parameter
 from baremo.core.trace import Explanation, Step
 from baremo.settlements.stranded.explanations.amounts import DECREE, as_given, in_pesetas, shared
 from baremo.settlements.stranded.rules.coal import Premium
@@ -24,6 +26,11 @@ def explain_company(ledger: Ledger) -> Iterator[Explanation]:
         yield Explanation("primas", "Primas de cada central", tuple(map(_premium, workings.premiums)))
     for found in workings.markets:
         yield Explanation("mercado", "Ingresos de mercado", tuple(_market(found, workings)))
+
+
+def _annex_share(line: Line, workings: Workings) -> Parameter:
+    """The parameter's own label names the company by its key."""
+    return replace(workings.terms.shares[line.company], label="Parte de la empresa en los CTC")
 
 
 def _entries(line: Line, workings: Workings) -> Iterator[Step]:
@@ -71,7 +78,7 @@ def _opening(line: Line, workings: Workings) -> Step:
     if workings.year > YEARS[0]:
         return Step(title, result, f"{DECREE}, art. 14", note=f"El del cierre de {workings.year - 1}.")
     base, share = terms.bases[line.component], workings.shares[Split.OPENING].get(line.key)
-    annex = (terms.shares[line.company],) if line.component in _BY_ANNEX else ()
+    annex = (_annex_share(line, workings),) if line.component in _BY_ANNEX else ()
     part = f" × {number(share.weight)} %" if share and share.weight else ""
     note = "El porcentaje es el del reparto del stock consignado." if line.component is Component.STOCK else ""
     return Step(
@@ -96,7 +103,7 @@ def _plan_transfer(line: Line, workings: Workings) -> Step:
         f"{DECREE}, arts. 14.2.b) y 17",
         "valor de los planes × porcentaje del anexo III" if values else "todo el saldo",
         values,
-        parameters=(workings.terms.shares[line.company],),
+        parameters=(_annex_share(line, workings),),
     )
 
 
@@ -138,7 +145,7 @@ def _payment(line: Line, workings: Workings) -> Step:
         "importe a repartir × porcentaje ÷ porcentaje de las empresas que no agotan su saldo",
         shared(share, by_percent=True),
         note,
-        (workings.terms.shares[line.company],),
+        (_annex_share(line, workings),),
     )
 
 
