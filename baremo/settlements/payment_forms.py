@@ -13,6 +13,8 @@ from baremo.settlements.forms import Typed
 from baremo.settlements.intake.fields import Euros
 from baremo.settlements.models import Transfer
 
+_LONGEST_ID = 18
+
 
 class TransfersField(forms.TypedMultipleChoiceField):
     def __init__(self, transfers: Sequence[Transfer], label: str) -> None:
@@ -28,6 +30,12 @@ class TransfersField(forms.TypedMultipleChoiceField):
         )
 
 
+class _TransfersToExport(TransfersField):
+    def valid_value(self, value: str) -> bool:
+        """The service checks them. After a double click they are no longer choices, and that is no error."""
+        return value.isdecimal() and len(value) <= _LONGEST_ID
+
+
 class ReversalForm(Form):
     def __init__(self, *args: Any, transfers: Sequence[Transfer], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -38,7 +46,7 @@ class ReversalForm(Form):
 class ExportForm(Form):
     def __init__(self, *args: Any, transfers: Sequence[Transfer], **kwargs: Any) -> None:
         super().__init__(*args, initial={"chosen": [transfer.pk for transfer in transfers]}, **kwargs)
-        self.fields["chosen"] = TransfersField(transfers, "Transferencias")
+        self.fields["chosen"] = _TransfersToExport(transfers, "Transferencias")
 
 
 class PartForm(Form):
@@ -75,9 +83,19 @@ class BankDetailsForm(Form):
         error_messages={"invalid": "El país son dos letras."},
     )
 
+    def clean_suffix(self) -> str:
+        return str(self.cleaned_data["suffix"].upper())
+
+    def clean_country(self) -> str:
+        from holidays.registry import COUNTRIES
+
+        country = str(self.cleaned_data["country"].upper())
+        if country and country not in {code for _, code, *_ in COUNTRIES.values()}:
+            raise forms.ValidationError(f"{country} no es el código ISO de ningún país. El del Reino Unido es GB.")
+        return country
+
     def clean(self) -> None:
         values, address = self.cleaned_data, ("street", "town", "country")
-        values |= {name: values[name].upper() for name in ("suffix", "country") if name in values}
         if any(values.get(name) for name in address):
             for name in address:
                 if values.get(name) == "":

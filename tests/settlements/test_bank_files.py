@@ -117,8 +117,10 @@ def test_each_owner_gets_a_file_and_no_transfer_goes_in_two(desk, ready, pain_00
         return [line["entry"].pk for line in client.get(FILES).context["exported"]]
 
     client.post(owner_page("UFD"), {"suffix": "0a1"})
-    client.post(new, {"chosen": first})
-    assert "han cambiado desde" in client.post(new, {"chosen": first + rest}).text
+    double_click = [client.post(new, {"chosen": first, "once": "a" * 32}) for _ in range(2)]
+    assert [response.url for response in double_click] == [FILES, FILES]
+    assert "ya se ha exportado" in client.post(new, {"chosen": first + rest}).text
+    assert "han cambiado desde" in client.post(new, {"chosen": ["9" * 30]}).text
     with pytest.raises(UserError, match="ya se ha exportado"):
         bank_files.export_new(desk.officer, ready.year, desk.parties["UFD"], first)
     assert [line["amount"] for line in client.get(FILES).context["waiting"]] == [36_500]
@@ -170,6 +172,11 @@ def test_an_account_outside_the_eea_needs_both_addresses(desk, ready, pain_001):
     ready.confirm_accounts()
     client = desk.client(desk.officer)
     assert "Falta el domicilio de Generación" in client.get(FILES).text
+    payer = desk.client(desk.ufd)
+    assert "Preparar el fichero con las demás" in payer.get(FILES).text
+    offered = payer.get(owner_page("UFD", "fichero/")).context["form"].initial["chosen"]
+    assert sorted(offered) == sorted([to("REE").pk, to("VSE").pk])
+    assert "UK no es el código ISO" in client.post(owner_page("GEN"), {"suffix": "000", "country": "uk"}).text
     assert "necesita su calle" in client.post(owner_page("GEN"), {"suffix": "000", "street": "Calle 1"}).text
     client.post(owner_page("GEN"), {"suffix": "000", "street": "Musterstraße 1", "town": "Zürich", "country": "ch"})
     assert client.get(SEPA).status_code == 409

@@ -27,6 +27,7 @@ _OUTSIDE_THE_CHARACTER_SET = re.compile(r"[^A-Za-z0-9/?:().,'+-]+")
 _LETTER_WITH_MARK = re.compile(r"LATIN (?:SMALL|CAPITAL) LETTER (?:DOTLESS )?([A-Z])(?: WITH .*)?")
 _SPELLED = {"æ": "ae", "œ": "oe", "ß": "ss", "þ": "th", "ð": "d", "ŋ": "n", "ə": "e"}
 _ADDRESS_LINE = 70
+_WHO_MENDS_IT = "Lo indica su titular, o un instructor, en «Datos para el banco»."
 Accounts = Mapping[Party | None, str]
 Owners = Mapping[Party | None, Owner]
 
@@ -85,10 +86,15 @@ def obstacles(transfers: Sequence[Transfer], accounts: Accounts, owners: Owners)
     if homeless := [end for end in abroad if not owners[end].street]:
         yield (
             f"Falta el domicilio de {named(homeless)}: los bancos piden el de las dos partes cuando una cuenta está "
-            "fuera del Espacio Económico Europeo. Indíquelo en «Datos para el banco»."
+            f"fuera del Espacio Económico Europeo. {_WHO_MENDS_IT}"
         )
     if unreadable := [end for end in ends if "?" in _latin(owners[end].name.replace("?", ""), 70)]:
-        yield f"El nombre de {named(unreadable)} debe ir en letras latinas. Indíquelo en «Datos para el banco»."
+        yield f"El nombre de {named(unreadable)} debe ir en letras latinas. {_WHO_MENDS_IT}"
+
+
+def acceptable(transfers: Sequence[Transfer], accounts: Accounts, owners: Owners) -> list[Transfer]:
+    """Those that can be paid on time while another payee's details are mended."""
+    return [transfer for transfer in transfers if not any(obstacles([transfer], accounts, owners))]
 
 
 def credit_transfers(

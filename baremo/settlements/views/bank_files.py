@@ -13,7 +13,7 @@ from baremo.core.models import AuditEntry, Party
 from baremo.core.money import total
 from baremo.core.navigation import Crumb
 from baremo.core.views.support import bind, form_page
-from baremo.settlements.documents.sepa import obstacles
+from baremo.settlements.documents.sepa import acceptable, obstacles
 from baremo.settlements.forms import ReasonForm
 from baremo.settlements.models import BankDetails, Transfer, Year
 from baremo.settlements.models.payments import owner_name
@@ -66,7 +66,13 @@ def file_list(request: Request, number: int) -> HttpResponse:
         "title": _TITLE,
         "year": year,
         "waiting": [
-            _line(payer, transfers, owner=owners[payer], obstacles=list(obstacles(transfers, accounts, owners)))
+            _line(
+                payer,
+                transfers,
+                owner=owners[payer],
+                obstacles=list(obstacles(transfers, accounts, owners)),
+                ready=len(acceptable(transfers, accounts, owners)),
+            )
             for payer, entry, transfers in batches
             if not entry
         ],
@@ -85,6 +91,8 @@ def file_list(request: Request, number: int) -> HttpResponse:
 def new_file(request: Request, number: int, owner: int) -> HttpResponse:
     year, party = year_or_404(request, number), _owner(request, owner)
     waiting = next((found for payer, entry, found in _batches(request, year) if payer == party and not entry), [])
+    ends = {party, *(transfer.payee for transfer in waiting)}
+    ready = acceptable(waiting, ibans(year, ends), services.owners_of(ends))
 
     def export(form: ExportForm) -> str:
         services.export_new(request.user, year, party, form.cleaned_data["chosen"])
@@ -92,12 +100,12 @@ def new_file(request: Request, number: int, owner: int) -> HttpResponse:
 
     return form_page(
         request,
-        bind(request, ExportForm, transfers=waiting),
+        bind(request, ExportForm, transfers=ready),
         export,
         done="Fichero generado. Descárguelo en «Ya exportadas», y llévelo al banco una sola vez.",
         title=f"Fichero para el banco de {owner_name(party)}",
         introduction="Las elegidas quedan marcadas, y no entran en otro fichero mientras no retire este.",
-        blockers=[] if waiting else ["No queda ninguna transferencia sin exportar."],
+        blockers=[] if ready else ["No queda ninguna transferencia que pueda exportarse."],
         submit="Generar el fichero",
         crumbs=_crumbs(year),
     )
