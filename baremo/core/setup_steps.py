@@ -14,7 +14,7 @@ from baremo.core.accounts import invitations, sign_on
 from baremo.core.checklist import Step, register
 from baremo.core.formatting import counted, listing, short_date
 from baremo.core.models import IssuingBody, Party, Role, Statement, User
-from baremo.core.parameters.drafts import unconfirmed_rows
+from baremo.core.parameters.drafts import open_draft, unconfirmed_rows
 from baremo.core.parameters.store import current_set
 from baremo.core.scanning import clamd, gate
 from baremo.core.signing import status
@@ -184,9 +184,14 @@ def invited_people() -> Iterator[Step]:
 def parameters() -> Iterator[Step]:
     title, url, year = "Parámetros", reverse("cases:parameter_draft"), timezone.localdate().year
     rows = unconfirmed_rows(current_set())
+    advice = "Cree un borrador, y compárelos con el BOE."
+    if rows and (draft := open_draft()):
+        advice = (
+            f"Sin confirmar en el borrador: {len(unconfirmed_rows(draft))}. Contará cuando otra persona lo publique."
+        )
     text = (
         f"Hay {counted(len(rows), 'valor', 'valores')} sin confirmar, y un expediente que use alguno no abre su "
-        "audiencia. Cree un borrador, y compárelos con el BOE."
+        f"audiencia. {advice}"
     )
     if not rows:
         yield Step(title, "ok", "Todos los valores y las fórmulas están confirmados.", reverse("core:parameters"))

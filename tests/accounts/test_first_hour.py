@@ -15,6 +15,7 @@ from baremo.core import checklist, mail
 from baremo.core.accounts import invitations
 from baremo.core.identifiers import checked_nif
 from baremo.core.models import AuditEntry, IssuingBody, Party, User
+from baremo.core.parameters.drafts import start_draft
 from baremo.core.parameters.store import install_official
 from baremo.core.party_file import read_parties
 
@@ -71,6 +72,9 @@ def test_the_checklist_leads_from_an_empty_instance_to_its_end(transactional_db,
         accept(message)
     assert User.objects.get(email="avisos@example.org").administered_parties.get().nif == "A00000000"
     assert [step.title for step in checklist.current().missing] == ["Parámetros"]
+    assert "Cree un borrador" in admin.get("/").text
+    start_draft(User.objects.get(username="primera"), "Sintético")
+    assert "cuando otra persona lo publique" in admin.get("/").text
 
     today(2022, 6, 1)  # whose values are all confirmed
     admin.force_login(User.objects.get(username="primera"))
