@@ -7,9 +7,10 @@ import tempfile
 
 _scratch = tempfile.mkdtemp(prefix="baremo-tests-")
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
+for _name in [name for name in os.environ if name.startswith("BAREMO_") and name != "BAREMO_SCREENSHOTS"]:
+    del os.environ[_name]  # the tests must reach no seal, scanner or provider that this shell is set up for
 os.environ["BAREMO_DATA_DIR"] = _scratch
 os.environ["BAREMO_JOB_NICENESS"] = "0"  # or the other tests would starve the workers that one starts
-os.environ.pop("BAREMO_DEMO", None)
 
 from baremo.config.settings import *  # noqa: E402, F403
 from baremo.config.settings import DATABASES  # noqa: E402

@@ -1,6 +1,7 @@
 """Officials sign what was approved, and only then is it notified."""
 
 from datetime import timedelta
+from uuid import uuid4
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -33,8 +34,8 @@ def notified(case):
     return case.notifications.filter(documents__kind=Document.Kind.RESOLUTION).distinct().count()
 
 
-def upload(client, case, content):
-    sent = {"signed": SimpleUploadedFile("x_signed.pdf", content)}
+def upload(client, case, content, once=""):
+    sent = {"signed": SimpleUploadedFile("x_signed.pdf", content), "once": once}
     return client.post(f"/expedientes/{case.pk}/firma/", sent, follow=True).text
 
 
@@ -49,7 +50,9 @@ def test_it_is_notified_when_the_last_signatory_has_signed(desk, board, seal, tm
     assert case.get_state_display() == "Pendiente de firma"
     assert [task.title for task in tasks_for(board[0])] == [f"{case}: firmar lo aprobado"]
     frozen = download(first, case)
-    assert "Su firma es válida" in upload(first, case, pki.signed_by(pki.person(PRESIDENT), frozen))
+    signed, click = pki.signed_by(pki.person(PRESIDENT), frozen), uuid4()
+    assert "Su firma es válida" in upload(first, case, signed, click)
+    assert "ya se había enviado" in upload(first, case, signed, click)
     assert "Su firma ya consta" in upload(first, case, pki.signed_by(pki.person(PRESIDENT), frozen))
     assert "Después de que usted lo descargara" in upload(second, case, pki.signed_by(pki.person(SECRETARY), frozen))
 

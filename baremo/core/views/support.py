@@ -49,19 +49,24 @@ def act(request: Request, action: Callable[[], str], done: str = "") -> HttpResp
 
 @writes
 def _act_once(request: Request, action: Callable[[], str], done: str) -> HttpResponse:
-    token = held.token_of(request)
-    if token and (spent := SpentToken.objects.filter(token=token).first()):
-        messages.info(request, "Ese formulario ya se había enviado, y no se ha repetido.")
-        return redirect(spent.next_url if spent.user_id == request.user.pk else "/")
+    if answer := _if_repeated(request):
+        return answer
     with delivered_by(request.user) as delivery:
         next_url = action()
     delivery.shows_at(next_url)
     saved_texts.forget(request.user, request.path)
-    if token:
+    if token := held.token_of(request):
         SpentToken.objects.create(token=token, user=request.user, next_url=next_url)
     if done:
         messages.success(request, done)
     return redirect(next_url)
+
+
+def _if_repeated(request: Request) -> HttpResponse | None:
+    if not ((token := held.token_of(request)) and (spent := SpentToken.objects.filter(token=token).first())):
+        return None
+    messages.info(request, "Ese formulario ya se había enviado, y no se ha repetido.")
+    return redirect(spent.next_url if spent.user_id == request.user.pk else "/")
 
 
 def form_page(
@@ -88,6 +93,8 @@ def form_page(
             add_file_errors(form, None, error)
         except UserError as error:
             form.add_error(None, str(error))
+    elif form.errors and (answer := _if_repeated(request)):  # its first sending is what made it invalid
+        return answer
     if isinstance(request, held.HeldRequest):
         raise UserError("\n".join(str(error) for errors in form.errors.values() for error in errors))
     return render(request, template, {"form": form, **context})
