@@ -92,7 +92,7 @@ class Dialect:
             return self.written(field, value)
         if type(value) is date:
             return Typed(value, self.random.choice(["dd/mm/yyyy", "mm-dd-yy", "d mmm yyyy hh:mm"]))
-        if type(value) is datetime and self.maybe(0.5):
+        if type(value) is datetime and not field.needs_offset and self.maybe(0.5):
             return Typed(value.replace(tzinfo=None), "yyyy-mm-dd hh:mm")
         if isinstance(field, Number) and field.unit in {Unit.PERCENT, Unit.FRACTION} and self.maybe(0.5):
             return Typed(value / 100 if field.unit is Unit.PERCENT else value, "0.00%")

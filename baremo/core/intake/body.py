@@ -1,11 +1,12 @@
 """The rows under the header: which are data, and whether their shape can be trusted."""
 
 import re
+from bisect import bisect_left
 from itertools import islice
 
 from django.conf import settings
 
-from baremo.core.formatting import counted
+from baremo.core.formatting import counted, listing
 from baremo.core.intake.cells import Cell, NumberedRow, shown
 from baremo.core.intake.fields import Text
 from baremo.core.intake.layout import Layout
@@ -17,13 +18,17 @@ _TOTAL = re.compile(r"\s*((sub|gran )?total(es)?|sumas?)\b", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(rf"{_TOTAL.pattern}( general| total)?\W*", re.IGNORECASE)
 _BLANK_OR_TOTAL = re.compile(rf"\s*+(?:(?=[gst]){_ONLY_TOTAL.pattern})?", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"\s*(fuente|notas?)\s*:", re.IGNORECASE)
+_CLOSING_ROWS, _NAMED_ROWS, _MOST_REMARKS = 20, 10, 1000
 _TOTALS_SKIPPED = "Se ha omitido la fila {}, que es una fila de totales."
 
 
 def data_rows(layout: Layout) -> list[NumberedRow]:
     """Every row comes back as wide as the header."""
     rows, padded = _squared(layout)
+    layout.sheet.check_limits()
     check_height(len(rows))
+    _uncover(layout, rows)
+    _review_units(layout, rows)
     rows = _without_totals(layout, rows)
     if short := [row for row, _ in rows if row in padded]:
         layout.notices.append(
@@ -31,6 +36,7 @@ def data_rows(layout: Layout) -> list[NumberedRow]:
             "Las que faltan se toman como vacías: compruebe que el fichero no está cortado."
         )
     _refuse_merged(layout, rows)
+    _tell_hidden(layout, rows)
     return rows
 
 
@@ -40,6 +46,7 @@ def _squared(layout: Layout) -> tuple[list[NumberedRow], set[int]]:
     width = max(index for index, heading in enumerate(layout.headings) if heading) + 1
     unnamed = [index for index, heading in enumerate(layout.headings[:width]) if not heading]
     rows, short, ignored = [], set(), False
+    asides: dict[str, int] = {}
     for row, cells in islice(layout.body, settings.INTAKE_MAX_ROWS + 1):
         if len(cells) > width:
             if extra := next((text for cell in cells[width:] if cell != "" and (text := shown(cell))), ""):
@@ -52,6 +59,8 @@ def _squared(layout: Layout) -> tuple[list[NumberedRow], set[int]]:
                 layout.problems.append(Problem(message, row, value=extra))
             elif extra:
                 ignored = True
+                if len(asides) < _MOST_REMARKS:
+                    asides.setdefault(extra, row)
         elif len(cells) < width:
             cells.extend([""] * (width - len(cells)))
             if delimiter:
@@ -60,8 +69,58 @@ def _squared(layout: Layout) -> tuple[list[NumberedRow], set[int]]:
             ignored = any(shown(cells[index]) for index in unnamed)
         rows.append((row, cells))
     if ignored:
+        asides |= {shown(cells[index]): row for row, cells in reversed(rows[:_MOST_REMARKS]) for index in unnamed}
+        units = layout.units
+        layout.problems += [found for text, row in asides.items() for found in units.problems(text, "Una nota", row)][
+            :1
+        ]
         layout.notices.append("Se han ignorado los datos de las columnas que no tienen cabecera.")
     return rows, short
+
+
+def _uncover(layout: Layout, rows: list[NumberedRow]) -> None:
+    """Blanks the values that lie under a merged cell, which no spreadsheet shows."""
+    visits = len(rows) * len(layout.headings)
+    for top, left, bottom, right in layout.sheet.merged:
+        first, last = (bisect_left(rows, number, key=lambda row: row[0]) for number in (top, bottom + 1))
+        for row, cells in rows[first:last]:
+            for index in range(left + (row == top), min(right + 1, len(cells))):
+                cells[index], visits = "", visits - 1
+        if visits < 0:
+            raise ValueError("merged cells overlap")
+
+
+def _review_units(layout: Layout, rows: list[NumberedRow]) -> None:
+    """In the notes and totals at the end, and in any column of units."""
+    units = layout.units
+    required = [index for index, column in layout.columns.items() if column.required]
+    for row, cells in rows[-_CLOSING_ROWS:]:
+        words = _words(cells)
+        is_incomplete = not all(shown(cells[index]) for index in required)
+        is_lone_text = len(words) == 1 and (is_incomplete or sum(cell != "" for cell in cells) == 1)
+        if is_lone_text or (words and (_FOOTNOTE.match(words[0]) or _TOTAL.match(words[0]))):
+            layout.problems += units.problems(" ".join(words), "Una nota", row)
+    for index in layout.unit_columns:
+        where = f"La columna «{layout.headings[index]}»"
+        first_rows = {cells[index]: row for row, cells in reversed(rows)}
+        for cell, row in sorted(first_rows.items(), key=lambda item: item[1])[:_MOST_REMARKS]:
+            for problem in units.problems(f"({shown(cell)})", where, row):
+                layout.problems.append(Problem(problem.message, row, value=shown(cell)))
+
+
+def _tell_hidden(layout: Layout, rows: list[NumberedRow]) -> None:
+    sheet = layout.sheet
+    if hidden := [str(row) for row, _ in rows if row in sheet.hidden_rows] if sheet.hidden_rows else []:
+        named = hidden[:_NAMED_ROWS] + [f"{len(hidden) - _NAMED_ROWS} más"] * (len(hidden) > _NAMED_ROWS)
+        layout.notices.append(
+            f"Se cuenta{'n' * (len(hidden) > 1)} {counted(len(hidden), 'fila oculta', 'filas ocultas')}: "
+            f"{listing(named)}. Para que una fila no cuente, hay que eliminarla."
+        )
+    layout.notices += [
+        f"La columna «{layout.headings[index]}» está oculta, y se ha leído. Si no debe contar, elimínela."
+        for index in layout.columns
+        if any(index in span for span in sheet.hidden_columns) and any(cells[index] != "" for _, cells in rows)
+    ]
 
 
 def _without_totals(layout: Layout, rows: list[NumberedRow]) -> list[NumberedRow]:
@@ -109,6 +168,9 @@ def _is_totals(cells: list[Cell], required: list[int], *, is_last: bool) -> bool
 def _refuse_merged(layout: Layout, rows: list[NumberedRow]) -> None:
     """A value merged down several rows may be each one's or their sum."""
     by_number = dict(rows) if layout.sheet.merged_down else {}
+    if layout.header_row + 1 in by_number and any(row == layout.header_row for row, _ in layout.sheet.merged_down):
+        message = "La cabecera tiene dos filas, y no se entienden juntas. Déjela en una, como en la plantilla."
+        layout.problems.append(Problem(message, layout.header_row + 1))
     for row, index in layout.sheet.merged_down:
         if row in by_number and index in layout.columns and (value := shown(by_number[row][index])):
             message = "La celda está combinada con las de debajo. Sepárelas y escriba el valor de cada fila."

@@ -1,14 +1,17 @@
 """What every kind of container is turned into: sheets of numbered rows of cells."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 from baremo.core.formatting import plain_number, short_date
+from baremo.core.intake import wording
 from baremo.core.intake.limits import check_width
+from baremo.core.intake.problems import UnreadableFile
 from baremo.core.text import tidy
 
 
@@ -33,7 +36,17 @@ NumberedRow = tuple[int, list[Cell]]
 
 UNCALCULATED = Broken("=…", "La celda tiene una fórmula sin resultado guardado. Abra el libro, recalcúlelo y guárdelo.")
 _LITERALS_IN_FORMAT = re.compile(r'"[^"]*"|\\.|_.|\*.|\[[^\]]*\]')
+_CODE_FORMAT = re.compile(r'(?:"(?P<prefix>[A-Za-z\d]+-)")?(?P<mask>0(?:0|\\?-|"-")*0)(?:;@)?')
 _LAST_SERIAL, _MILLISECONDS_A_DAY = 2_958_465, 86_400_000
+
+
+class Area(NamedTuple):
+    """Row numbers and column indexes, all included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass(slots=True)
@@ -45,7 +58,19 @@ class Sheet:
     hidden: bool = False
     delimiter: str = ""
     merged_down: list[tuple[int, int]] = field(default_factory=list)
-    """(row, column index) of cells that span several rows. Complete once `rows` has been read."""
+    """(row, column index) of cells that span several rows. Complete once `rows` has been read, as are those below."""
+    merged: list[Area] = field(default_factory=list)
+    """Merged cells under which other values may lie."""
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    """What the file says outside its rows."""
+    over_limit: UnreadableFile | None = None
+    """It matters only if this is the sheet that is read."""
+
+    def check_limits(self) -> None:
+        if self.over_limit:
+            raise self.over_limit
 
     def __post_init__(self) -> None:
         self.name = tidy(self.name[:200])
@@ -79,6 +104,26 @@ def format_kind(number_format: str) -> type:
     if "%" in codes:
         return Percentage
     return date if re.search("[dym]", codes) and "standard" not in codes else Decimal
+
+
+def format_reader(number_format: str) -> Callable[[Cell], Cell] | None:
+    """For a format that changes what its number means: it pads a code with zeros, or labels it as thousands."""
+    if code := _CODE_FORMAT.fullmatch(number_format):
+        return partial(_as_code, code["prefix"] or "", re.sub(r'[\\"]', "", code["mask"]))
+    label = next(wording.said(wording.SCALED_EUROS, re.sub(r'_.|[\\"#0?,.*]', "", number_format)), None)
+    # After a final comma, the format itself divides: the cell holds euros.
+    if label and not re.search(r"[0#],+(?![0#,])", number_format):
+        message = f"El formato de la celda dice «{label[0]}». Escriba el importe en euros y quite ese formato."
+        return lambda cell: Broken(shown(cell), message)
+    return None
+
+
+def _as_code(prefix: str, mask: str, cell: Cell) -> Cell:
+    if not (isinstance(cell, Decimal) and cell >= 0 and cell == int(cell)):
+        return cell
+    digits = list(str(int(cell)).zfill(mask.count("0")))
+    ending = [digits.pop() if sign == "0" else sign for sign in reversed(mask)]
+    return "".join([prefix, *digits, *reversed(ending)])
 
 
 @lru_cache(maxsize=1 << 14)

@@ -1,6 +1,7 @@
 """What a column can hold. Each field parses a cell, and dumps and loads the text that is stored."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from baremo.core.intake.dates import DateOrder, read_date
 from baremo.core.intake.numbers import DecimalMark, read_written
 from baremo.core.intake.problems import BadValue
 from baremo.core.text import DASHES, fold
+
+_LIKE_A_FORMULA = re.compile(r"'*[-=+@]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,9 +50,16 @@ class Text(Field):
 
     def parse(self, cell: Cell, conventions: Conventions) -> str:
         text = shown(cell)
+        if text.startswith("'") and _LIKE_A_FORMULA.match(text):
+            text = text[1:]
         if len(text) > self.longest:
             raise BadValue(f"El texto pasa de {number(self.longest)} caracteres. Acórtelo.")
         return text
+
+    @staticmethod
+    def escaped(text: str) -> str:
+        """As a CSV must hold it, so that no spreadsheet runs it as a formula. `parse` undoes this."""
+        return f"'{text}" if _LIKE_A_FORMULA.match(text) else text
 
 
 class Key(Text):
@@ -60,6 +70,8 @@ class Key(Text):
 
     def parse(self, cell: Cell, conventions: Conventions) -> str:
         text = super().parse(cell, conventions)
+        if text.startswith("'") and text.count("'") == 1:  # a spreadsheet's mark of a text
+            text = text[1:]
         if not text.isascii():
             text = super().parse(unicodedata.normalize("NFKC", text).translate(DASHES), conventions)
         if not text[:1].isalnum() and (text.startswith("#") or not any(map(str.isalnum, text))):

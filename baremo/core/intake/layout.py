@@ -6,19 +6,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
-from django.conf import settings
-
 from baremo.core.formatting import listing
-from baremo.core.intake.cells import Cell, NumberedRow, Sheet, shown
-from baremo.core.intake.fields import Unit
+from baremo.core.intake.cells import NumberedRow, Sheet, shown
+from baremo.core.intake.headers import is_row_of_units, joined, match_headings, names_in
 from baremo.core.intake.limits import check_width
 from baremo.core.intake.problems import Problem, UnreadableFile
 from baremo.core.intake.schema import Column, Schema
+from baremo.core.intake.units import Units, names_units
 from baremo.core.text import fold
+
+__all__ = ["HEADER_SEARCH_ROWS", "IGNORED_COLUMN", "Layout", "find_layout", "match_headings"]
 
 HEADER_SEARCH_ROWS = 60
 IGNORED_COLUMN = "Se ha ignorado la columna desconocida"
-_SCALED_EUROS = re.compile(r"(?i:(miles|millones) de (euros|€))|\b[kKM]€")
+_ONLY_A_LABEL = re.compile(r"\b(en|importes|cifras|valores|datos|expresad[oa]s|nota|unidad)\b", re.IGNORECASE)
 
 
 @dataclass
@@ -41,44 +42,74 @@ class Layout:
     def unknown(self) -> list[str]:
         return [text for index, text in enumerate(self.headings) if text and index not in self.columns]
 
+    @property
+    def units(self) -> Units:
+        return Units(self.columns.values())
 
-def match_headings(cells: list[Cell], schema: Schema) -> dict[int, Column]:
-    found = {
-        index: column
-        for index, cell in enumerate(cells[: settings.INTAKE_MAX_COLUMNS])
-        if isinstance(cell, str) and 0 < len(cell) < 200 and (column := schema.column_for(shown(cell)))
-    }
-    # Beside "Fecha APS", "Año" is some other column.
-    named = {index for index, column in found.items() if column.is_named(shown(cells[index]))}
-    taken = {found[index].name for index in named}
-    return {index: column for index, column in found.items() if index in named or column.name not in taken}
+    @property
+    def unit_columns(self) -> list[int]:
+        """The unknown columns that give each row's unit."""
+        return [index for index, text in enumerate(self.headings) if index not in self.columns and names_units(text)]
 
 
 def find_layout(sheets: Iterable[Sheet], schema: Schema) -> Layout:
-    layouts = [layout for sheet in sheets if (layout := _header_of(sheet, schema))]
-    if not layouts:
-        raise UnreadableFile("El fichero está vacío.")
-    complete = [layout for layout in layouts if not layout.missing(schema)]
+    tops = [(sheet, list(islice(sheet.rows, HEADER_SEARCH_ROWS))) for sheet in sheets]
+    layouts = [_header_of(sheet, top, schema) for sheet, top in tops if top]
+    visible = [layout for layout in layouts if not layout.sheet.hidden]
+    complete = [layout for layout in visible if not layout.missing(schema)]
     if not complete:
-        closest = max(layouts, key=lambda layout: len(layout.columns))
-        raise _no_header(closest, schema)
+        for sheet, _ in tops:
+            if not sheet.hidden:
+                sheet.check_limits()
+        raise _no_table(layouts, schema)
     layout = _only_candidate(complete, schema)
+    layout.sheet.check_limits()
     if len(layouts) > 1:
         layout.notices.append(f"Se ha leído solo la hoja «{layout.sheet.name}».")
     _review_header(layout, schema)
+    _review_units(layout, [(sheet, top) for sheet, top in tops if sheet is not layout.sheet and not sheet.hidden])
     return layout
 
 
-def _header_of(sheet: Sheet, schema: Schema) -> Layout | None:
-    top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
-    if not top:
-        return None
-    matches = [match_headings(cells, schema) for _, cells in top]
-    best = max(range(len(top)), key=lambda index: len({column.name for column in matches[index].values()}))
-    row, cells = top[best]
-    below = top[best + 1 :]
-    headings = [shown(cell) for cell in cells]
-    return Layout(sheet, row, headings, matches[best], chain(below, sheet.rows), bool(below), top[:best])
+def _header_of(sheet: Sheet, top: list[NumberedRow], schema: Schema) -> Layout:
+    names = [names_in(cells, schema) for _, cells in top]
+    best = max(range(len(top)), key=lambda index: len(names[index]))
+    last, cells, notices = best, top[best][1], []
+    for upper in (best, best - 1):
+        if not (names[best] and 0 <= upper < len(top) - 1 and top[upper][0] + 1 == top[upper + 1][0]):
+            continue
+        both = joined(top[upper][1], top[upper + 1][1], schema)
+        found = names_in(both, schema)
+        if len(found) > len(names[best]) or (upper == best and is_row_of_units(cells, top[best + 1][1], schema)):
+            last, cells = upper + 1, both
+            notices.append(f"La cabecera tiene dos filas, la {top[upper][0]} y la {top[last][0]}: se han leído juntas.")
+            break
+    below = top[last + 1 :]
+    return Layout(
+        sheet=sheet,
+        header_row=top[last][0],
+        headings=[shown(cell) for cell in cells],
+        columns=match_headings(cells, schema),
+        body=chain(below, sheet.rows),
+        has_data=bool(below or sheet.over_limit),
+        titles=top[:best],
+        notices=notices,
+    )
+
+
+def _no_table(layouts: list[Layout], schema: Schema) -> UnreadableFile:
+    """A hidden sheet is never read: it is usually an old copy."""
+    visible = [layout for layout in layouts if not layout.sheet.hidden]
+    hidden = [layout for layout in layouts if layout.sheet.hidden and not layout.missing(schema)]
+    unread = (
+        f" La hoja «{hidden[0].sheet.name}» está oculta y no se lee: si es la que vale, muéstrela." if hidden else ""
+    )
+    if not visible:
+        return UnreadableFile(unread.strip() or "El fichero está vacío.")
+    closest = max(visible, key=lambda layout: len(layout.columns))
+    problem = _no_header(closest, schema).problem
+    place = f"Hoja «{closest.sheet.name}»: " if len(layouts) > 1 and closest.columns else ""
+    return UnreadableFile(f"{place}{problem.message}{unread}", problem.row)
 
 
 def _no_header(closest: Layout, schema: Schema) -> UnreadableFile:
@@ -94,9 +125,7 @@ def _no_header(closest: Layout, schema: Schema) -> UnreadableFile:
 def _only_candidate(layouts: list[Layout], schema: Schema) -> Layout:
     for preferred in (
         lambda layout: layout.has_data,
-        lambda layout: not layout.sheet.hidden,
         lambda layout: fold(layout.sheet.name) == fold(schema.name),
-        lambda layout: len(layout.columns) > len(layout.unknown),
     ):
         layouts = list(filter(preferred, layouts)) or layouts
     if len(layouts) > 1:
@@ -119,14 +148,34 @@ def _review_header(layout: Layout, schema: Schema) -> None:
         elif unit := column.foreign_unit(heading):
             message = f"La cabecera añade «{unit}», que no es la unidad de esta columna. Use la de la plantilla."
             layout.problems.append(Problem(message, layout.header_row, column.name, heading))
+        else:
+            layout.problems += Units([column]).problems(heading, "La cabecera", layout.header_row)
         seen[column.name] = heading
-    if any(getattr(column.field, "unit", None) is Unit.EUROS for column in layout.columns.values()):
-        for row, cells in layout.titles:
-            if scale := _SCALED_EUROS.search(" ".join(map(shown, cells))):
-                message = "El título dice que los importes no van en euros. Páselos a euros y quite ese texto."
-                layout.problems.append(Problem(message, row, value=scale[0]))
     absent = {key: column.name for key, column in schema.by_heading.items() if column.name not in seen}
+    every_unit = Units(schema.columns)
     for heading in layout.unknown:
+        # «Ayudas en miles de €» is one of ours, and «Presupuesto en miles de €» is not.
+        if stated := every_unit.contradicted_by(heading):
+            rest = _ONLY_A_LABEL.sub("", heading.replace("_", " ").replace(stated[0], ""))
+            if not fold(rest):
+                layout.problems += layout.units.problems(heading, "La cabecera", layout.header_row)
+            elif (meant := schema.column_for(rest)) and meant.name not in seen:
+                layout.problems += Units([meant]).problems(heading, "La cabecera", layout.header_row)
         nearest = difflib.get_close_matches(fold(heading[:200]), absent, n=1, cutoff=0.8)
         hint = f" ¿Es {absent[nearest[0]]}? Entonces corrija su nombre." if nearest else ""
         layout.notices.append(f"{IGNORED_COLUMN} «{heading[:80]}».{hint}")
+
+
+def _review_units(layout: Layout, others: list[tuple[Sheet, list[NumberedRow]]]) -> None:
+    units = layout.units
+    layout.problems += units.problems(layout.sheet.name, "El nombre de la hoja")
+    for remark in layout.sheet.remarks:
+        layout.problems += units.problems(remark, "El fichero")
+    for row, cells in layout.titles:
+        layout.problems += units.problems(" ".join(map(shown, cells)), "El título", row)
+    for sheet, top in others:
+        lines = [[text for cell in cells if (text := shown(cell))] for _, cells in top]
+        # A cover or a sheet of notes speaks for the book. Another table speaks for itself.
+        if all(len(line) == 1 for line in lines):
+            for (text,) in lines:
+                layout.problems += units.problems(text, f"La hoja «{sheet.name}»")

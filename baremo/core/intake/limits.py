@@ -9,6 +9,10 @@ LONGEST_ROW = 2**22
 """Bytes in a row of text, or in a tag or a text of XML: hundreds of times what any table needs."""
 
 
+class TooWide(UnreadableFile):
+    pass
+
+
 def too_large(size: int) -> str | None:
     if size <= settings.INTAKE_MAX_BYTES:
         return None
@@ -23,7 +27,7 @@ def check_height(rows: int) -> None:
 
 def check_width(columns: int, row: int) -> None:
     if columns > settings.INTAKE_MAX_COLUMNS:
-        raise UnreadableFile(
+        raise TooWide(
             f"Hay datos más allá de la columna {settings.INTAKE_MAX_COLUMNS}, que es el límite. "
             "Borre las columnas que sobran.",
             row,

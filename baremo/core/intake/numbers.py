@@ -46,7 +46,15 @@ _PLAIN_DECIMAL = re.compile(r"\d+([.,])\d{1,2}", re.ASCII)
 _DROP_FOR_POINT = str.maketrans("", "", ", '’")
 _DROP_FOR_COMMA = str.maketrans(",", ".", ". '’")
 _UNIT_SIGN = re.compile(r" ?(€|%|euros?|eur) ?", re.IGNORECASE)
+_NEGATIVE = re.compile(r"(?:(\d[^-()]*?) ?-|\( ?(\d[^-()]+?) ?\))( ?(?:€|%|(?i:euros?|eur)))?")
 _LONGEST = 60
+
+
+def _minus_first(text: str) -> str:
+    """Accountants write a negative as `1.500,75-` or `(1.500,75)`. A lone `(1)` is a footnote's mark."""
+    if negative := _NEGATIVE.fullmatch(text):
+        return f"-{negative[1] or negative[2]}{negative[3] or ''}"
+    return text
 
 
 @lru_cache(maxsize=1 << 16)
@@ -65,6 +73,7 @@ def read_written(text: str) -> Written:
             return Written(None, None)  # "10²" must not become 102
         text = unicodedata.normalize("NFKC", text).translate(DASHES)
     sign = ""
+    text = _minus_first(text)
     if (found := _UNIT_SIGN.search(text)) and (found.end() == len(text) or text[: found.start()] in "+-"):
         sign = "%" if found[1] == "%" else "€"
         text = text[: found.start()] + text[found.end() :]

@@ -1,9 +1,11 @@
 """Turns a file into typed rows, and collects every problem on the way."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import filterfalse
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,18 +17,21 @@ from baremo.core.intake import containers
 from baremo.core.intake.body import data_rows
 from baremo.core.intake.cells import Broken, Cell, NumberedRow, shown
 from baremo.core.intake.conventions import Decision, Evidence, decide
-from baremo.core.intake.fields import Conventions, Field, Number
+from baremo.core.intake.fields import Conventions, Date, Field, Number
 from baremo.core.intake.layout import Layout, find_layout
 from baremo.core.intake.limits import too_large
 from baremo.core.intake.numbers import DecimalMark, read_written
 from baremo.core.intake.problems import BadValue, IntakeError, Problem, UnreadableFile
 from baremo.core.intake.schema import Column, Depends, Schema
 from baremo.core.intake.shortcuts import plain_values
+from baremo.core.intake.units import EUROS, measure
 from baremo.core.intake.unread import UNREAD, NeedsUnreadCell
 from baremo.core.text import identity
 
 _MISSING = BadValue("Falta este dato, que es obligatorio.")
 _HINTED = 200
+_DASH = re.compile(r"(€ ?)?[-–—]{1,2}( ?(€|EUR))?")
+_NO_DATE = re.compile(r"00[-/.]00[-/.]00(00)?|0000[-/.]?00[-/.]?00|31[-/.]12[-/.]9999|9999[-/.]?12[-/.]?31|[-–—]{1,2}")
 _UNDECIDED = BadValue("")
 """A number that cannot be read until the file's decimal mark is settled, which is reported once."""
 
@@ -190,6 +195,7 @@ class _Parser:
         outcomes = {cell: cell_outcome(run.kind, cell, decision.conventions) for cell in run.others}
         if isinstance(run.kind, Number) and not decision.mark_is_known:
             outcomes |= {c: _UNDECIDED for c in outcomes if isinstance(c, str) and read_written(c).is_ambiguous}
+        self._read_placeholders(run, outcomes)
         name, values, blank = run.column.name, self.values, _MISSING if run.column.required else None
         sound, bad = dict(run.plain), {}
         for cell, outcome in outcomes.items():
@@ -207,6 +213,20 @@ class _Parser:
                 self.unread[self.numbers[index]].append(name)
                 if bad[cell] is not _UNDECIDED:
                     self._refuse(index, name, shown(cell), messages[cell])
+
+    def _read_placeholders(self, run: _Run, outcomes: dict[Cell, Any]) -> None:
+        """What accounts and ERPs print where there is nothing: a dash for no euros, zeros for no date."""
+        is_date, name = isinstance(run.kind, Date), run.column.name
+        if not (is_date or measure(name, run.kind) == EUROS):
+            return
+        pattern = _NO_DATE if is_date else _DASH
+        found = [cell for cell, no in outcomes.items() if isinstance(no, BadValue) and pattern.fullmatch(shown(cell))]
+        # An optional amount stays blank: a recognised value of zero is not the same as none.
+        is_zero = run.column.required and not is_date
+        outcomes |= dict.fromkeys(found, cell_outcome(run.kind, Decimal(0), Conventions()) if is_zero else None)
+        if found:
+            meaning = "cero" if is_zero else "una celda vacía"
+            self.reading.notices.append(f"En {name}, «{shown(found[0])}» se ha leído como {meaning}.")
 
     def _refuse_repeats(self) -> None:
         names = self.schema.unique

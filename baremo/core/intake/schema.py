@@ -132,8 +132,15 @@ class Schema:
         text = io.StringIO()
         writer = csv.DictWriter(text, list(self.by_name))
         writer.writeheader()
-        writer.writerows(stored_rows)
+        writer.writerows(map(self._escaped, stored_rows))
         return text.getvalue().encode("utf-8-sig")
+
+    def _escaped(self, stored: Mapping[str, str]) -> dict[str, str]:
+        fields = self._fields_in(stored)
+        return {
+            name: Text.escaped(text) if isinstance(text, str) and isinstance(fields.get(name), Text) else text
+            for name, text in stored.items()
+        }
 
     def attributes(self, values: Mapping[str, Any]) -> dict[str, Any]:
         columns = self.by_name

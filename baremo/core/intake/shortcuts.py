@@ -13,7 +13,7 @@ from typing import Any
 from baremo.core.intake.cells import Cell
 from baremo.core.intake.fields import Date, Field, Key, Number, Text
 
-_LATIN_WORDS = re.compile("[!-~¡-¬®-ÿ]++(?: [!-~¡-¬®-ÿ]++)*")
+_LATIN_WORDS = re.compile("(?!')[!-~¡-¬®-ÿ]++(?: [!-~¡-¬®-ÿ]++)*")
 _ASCII_CODE = re.compile("[0-9A-Za-z][!-~]*")
 _ISO_DATE = re.compile(r"(?:19|20)\d\d-\d\d-\d\d", re.ASCII)
 _DECIMALS = [re.compile(rf"\d{{1,18}}[{mark}]\d\d?", re.ASCII) for mark in ".,"]

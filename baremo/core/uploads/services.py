@@ -20,6 +20,7 @@ from baremo.core.scanning import gate
 from baremo.core.signing import filings
 from baremo.core.text import identity
 from baremo.core.uploads.kinds import KINDS, Review, UploadKind
+from baremo.core.uploads.understood import understood
 
 SHOWN_ON_SCREEN = 200
 Attached = Sequence[tuple[str, StoredFile]]
@@ -214,6 +215,7 @@ def _conclude(upload: Upload, reading: Reading, review: Review, full_report: Sto
         upload.state = Upload.State.ASKING if only_the_mark else Upload.State.REJECTED
         summary = f"«{upload.file.name}»: {upload.get_state_display().lower()}"
     else:
+        upload.report["understood"] = understood(upload, reading)
         kind.accept(upload, reading)
         upload.state = Upload.State.ACCEPTED
         upload.version = next_number(f"upload:{upload.kind}:{upload.year}:{upload.subject}")

@@ -125,3 +125,20 @@ def test_after_the_hearing_opens_a_new_inventory_waits_to_be_admitted(desk, no_p
     assert desk.calculate(case).sha256 == case.proposal.sha256
     corrections.admit_inventory(desk.officer, case, newer)
     assert results.summary_of(desk.calculate(case), ["UFD"]).total == 5 * 24_568
+
+
+def test_an_accepted_inventory_shows_what_was_understood_and_warns_of_thousands(desk, client):
+    header = "codigo,tipologia,fecha_aps,unidades,vi_real,vi_reconocido\n"
+    first = desk.send_inventory("UFD", f"{header}U-1,TI-097P,2018,1,1250000,\nU-2,TI-097P,2012,1,,900000")
+    second = desk.send_inventory(
+        "UFD", f"{header}U-1,TI-097P,2018,1,1250,\nU-2,TI-097P,2012,1,,900\nU-3,TI-097P,1990,1,,"
+    )
+
+    def outliers(upload):
+        return [(found["row"], found["column"]) for found in upload.report["warnings"] if "veces" in found["message"]]
+
+    assert (outliers(first), outliers(second)) == ([], [(2, "vi_real"), (3, "vi_reconocido")])
+    client.force_login(second.uploaded_by)
+    page = client.get(second.get_absolute_url()).text
+    assert f"-1.248.750,00 € sobre la versión {first.version} (1.250.000,00 €)" in page
+    assert f"+1 sobre la versión {first.version} (2)" in page

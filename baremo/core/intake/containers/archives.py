@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from urllib.parse import unquote
 
 from django.conf import settings
 
@@ -18,6 +19,30 @@ class _Archive(zipfile.ZipFile):
         entry = name if isinstance(name, zipfile.ZipInfo) else self.getinfo(name)
         with self.open(entry) as stream:
             return stream.read(entry.file_size + 1)
+
+
+class Package:
+    """A workbook's parts, found as spreadsheets find them: in any case, and with either slash."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive = archive
+        self._names = {_part_key(name): name for name in archive.namelist()}
+
+    def __contains__(self, part: str) -> bool:
+        return _part_key(part) in self._names
+
+    def __getitem__(self, part: str) -> str:
+        """Its name in the archive."""
+        return self._names[_part_key(part)]
+
+    @property
+    def is_document(self) -> bool:
+        """And not just some files zipped together."""
+        return any(part in self for part in ("_rels/.rels", "xl/workbook.xml", "content.xml"))
+
+
+def _part_key(name: str) -> str:
+    return unquote(name).replace("\\", "/").lstrip("/").lower()
 
 
 def open_archive(content: bytes, limit: int | None = None) -> zipfile.ZipFile:

@@ -11,7 +11,8 @@ from django.conf import settings
 
 from baremo.core.formatting import number
 from baremo.core.intake.cells import Cell, NumberedRow, Sheet
-from baremo.core.intake.layout import HEADER_SEARCH_ROWS, match_headings
+from baremo.core.intake.headers import match_headings
+from baremo.core.intake.layout import HEADER_SEARCH_ROWS
 from baremo.core.intake.limits import LONGEST_ROW, check_height, check_width
 from baremo.core.intake.problems import UnreadableFile
 from baremo.core.intake.schema import Schema
@@ -20,6 +21,7 @@ DELIMITERS = ",;\t|"
 _BLOCK, _SAMPLE = 2**18, 100_000
 _SEPARATOR_LINE = re.compile(rb'"?sep=([^" \r\n\x80-\xff]|[\xc2-\xf4][\x80-\xbf]+)"?[^\r\n]*', re.IGNORECASE)
 _LINE_END, _QUOTE = re.compile(rb"\r\n?|\n"), re.compile(b'"')
+_AS_FORMULA = re.compile(r'="([^"]*)"\s*')
 _END = "\uffff"
 _STRAY_QUOTE = (
     "Hay unas comillas sin pareja, que juntarían varias filas en una celda. "
@@ -43,7 +45,14 @@ def sheet(text: str | bytes, schema: Schema, *, counted: bool = False) -> Sheet:
     limit = settings.INTAKE_MAX_ROWS
     if counted and len(body) > limit and max(content.count(b"\n"), content.count(b"\r")) > limit:
         check_height(sum(1 for _ in islice(_rows(body, delimiter), 1, limit + 2)))
-    return Sheet("", _checked_rows(body, delimiter, has_quotes=b'"' in content), delimiter=delimiter)
+    has_quotes = b'"' in content
+    rows = _checked_rows(body, delimiter, has_quotes=has_quotes)
+    return Sheet("", map(_undressed, rows) if has_quotes and b'="' in content else rows, delimiter=delimiter)
+
+
+def _undressed(row: NumberedRow) -> NumberedRow:
+    """Programs write `="00123"` so that a spreadsheet will show 00123."""
+    return row[0], [text[1] if (text := _AS_FORMULA.fullmatch(str(cell))) else cell for cell in row[1]]
 
 
 def _last_line_end(content: bytes, start: int, end: int, delimiter: str) -> int:

@@ -1,7 +1,7 @@
 """OpenDocument spreadsheets. Repeated blank rows and cells are counted, never expanded."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 from zipfile import ZipFile
@@ -9,9 +9,12 @@ from zipfile import ZipFile
 from baremo.core.intake import cells
 from baremo.core.intake.cells import Cell, NumberedRow, Percentage, Sheet
 from baremo.core.intake.containers.markup import Attributes, Handler, chunks, count_rows, parse
-from baremo.core.intake.limits import check_height, check_width
+from baremo.core.intake.limits import TooWide, check_height, check_width
 
 _CELLS = {"table-cell", "covered-table-cell"}
+_PARAGRAPHS = {"p", "h", "list"}
+_NOT_CELL_TEXT = {"annotation", "frame", "custom-shape", "shapes", "note", "tracked-changes", "dde-links"}
+_CODE = re.compile(r"0\d+|(?:[A-Za-z\d]+-)+\d+", re.ASCII)
 _RepeatedRow = tuple[int, int, list[Cell]]
 
 
@@ -25,18 +28,33 @@ class _Tables(Handler):
         self._cells: list[Cell] = []
         self._attributes: Attributes = {}
         self._row = self._row_repeats = self._column = self._filled = 0
+        self._cell_depth = self._aside_depth = self._declared_columns = 0
+        self._own_text = ""
+        self._row_is_hidden = False
 
     def start(self, name: str, attributes: Attributes) -> None:
-        if name in _CELLS:
-            self._attributes = attributes
+        if self._aside_depth:
+            return
+        if name in _NOT_CELL_TEXT or (
+            self._cell_depth and self.depth == self._cell_depth + 1 and name not in _PARAGRAPHS
+        ):
+            self._aside_depth, self._own_text = self.depth, self.take_text()
+        elif name in _CELLS:
+            self._attributes, self._cell_depth = attributes, self.depth
             self.text.clear()
             if attributes.get("table:number-rows-spanned", "1") != "1":
                 self.sheets[-1].merged_down.append((self._row, self._column))
         elif name == "table-row":
             self._row_repeats = cells.within(attributes.get("table:number-rows-repeated", 1), 1)
             self._cells, self._column = [], 0
+            self._row_is_hidden = attributes.get("table:visibility", "visible") != "visible"
+        elif name == "table-column":
+            first = self._declared_columns
+            self._declared_columns += cells.within(attributes.get("table:number-columns-repeated", 1), 1)
+            if attributes.get("table:visibility", "visible") != "visible":
+                self.sheets[-1].hidden_columns.append(range(first, self._declared_columns))
         elif name == "table":
-            self._rows, self._row = [], 1
+            self._rows, self._row, self._declared_columns = [], 1, 0
             hidden = attributes.get("table:style-name") in self._hidden_styles
             self.sheets.append(Sheet(attributes.get("table:name", ""), _expanded(self._rows), hidden))
         elif name in {"p", "s", "tab", "line-break"}:
@@ -47,20 +65,26 @@ class _Tables(Handler):
             self._hidden_styles.add(self._style)
 
     def end(self, name: str) -> None:
-        if name in _CELLS:
+        if self._aside_depth:
+            if self.depth == self._aside_depth:
+                self.text[:], self._aside_depth = [self._own_text], 0
+        elif name in _CELLS:
             repeats = cells.within(self._attributes.get("table:number-columns-repeated", 1), 1)
-            if (cell := self._cell()) != "":
-                check_width(self._column + repeats, self._row)
-                for index in range(self._column, self._column + repeats):
-                    cells.place(self._cells, index, cell, self._row)
-            self._column += repeats
-        elif name == "annotation":
-            self.text.clear()
+            if name == "table-cell" and (cell := self._cell()) != "":
+                try:
+                    check_width(self._column + repeats, self._row)
+                    for index in range(self._column, self._column + repeats):
+                        cells.place(self._cells, index, cell, self._row)
+                except TooWide as refusal:
+                    self.sheets[-1].over_limit = self.sheets[-1].over_limit or refusal
+            self._column, self._cell_depth = self._column + repeats, 0
         elif name == "table-row":
             if self._cells:
                 self._rows.append((self._row, self._row_repeats, self._cells))
                 self._filled += self._row_repeats
                 check_height(self._filled - 1)
+                if self._row_is_hidden:
+                    self.sheets[-1].hidden_rows.update(range(self._row, self._row + self._row_repeats))
             self._row = cells.within(self._row + self._row_repeats, 1)
 
     def _cell(self) -> Cell:
@@ -73,6 +97,8 @@ class _Tables(Handler):
         if kind in {"float", "currency", "percentage"}:
             if "office:value" not in attributes:
                 return cells.UNCALCULATED
+            if kind == "float" and _is_code(text := text.strip(), attributes["office:value"]):
+                return text
             return cells.workbook_number(attributes["office:value"], Percentage if kind == "percentage" else Decimal)
         if kind == "date":
             return datetime.fromisoformat(attributes["office:date-value"])
@@ -81,11 +107,21 @@ class _Tables(Handler):
         return (attributes.get("office:string-value") or text).strip()
 
 
+def _is_code(text: str, value: str) -> bool:
+    """A whole number that is displayed with leading zeros or hyphens, and not rounded."""
+    return bool(_CODE.fullmatch(text)) and value.isdigit() and text.replace("-", "").endswith(value)
+
+
 def sheets(archive: ZipFile) -> list[Sheet]:
     # Every sheet is read, so their rows count together.
     count_rows(archive, "content.xml", b"</table:table-row>", re.compile(b"office:value-type="))
+    return sheets_in(chunks(archive.open("content.xml")))
+
+
+def sheets_in(content: Iterable[bytes], encoding: str | None = None) -> list[Sheet]:
+    """From a package's `content.xml`, or from a flat document."""
     tables = _Tables()
-    parse(chunks(archive.open("content.xml")), tables)
+    parse(content, tables, encoding)
     return tables.sheets
 
 

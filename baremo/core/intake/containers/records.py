@@ -4,6 +4,7 @@ import io
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 from baremo.core.formatting import listing
 from baremo.core.intake.cells import NumberedRow, Sheet
@@ -11,11 +12,12 @@ from baremo.core.intake.containers.markup import Attributes, Handler, chunks, lo
 from baremo.core.intake.limits import check_height, check_width
 from baremo.core.intake.problems import UnreadableFile
 from baremo.core.intake.schema import Schema
+from baremo.core.intake.units import Units
 
 _Record = dict[str, str]
 _UNIT_ATTRIBUTES = {"unidad", "unidades", "unit", "moneda", "escala"}
 _OPENING_TAG = re.compile(rb"<([^\s<>/?!]++)")
-_SAMPLE = 2**18
+_SAMPLE, _MOST_REMARKS = 2**18, 100
 
 
 class _Records(Handler):
@@ -76,9 +78,13 @@ def sheet(content: bytes, schema: Schema, notices: list[str]) -> Sheet:
         else:
             notices.append(f"Se han ignorado los datos del elemento «{tag}», que no es una fila.")
     for name, unit in sorted(found.units):
-        if (column := schema.column_for(name)) and not column.takes_unit(unit):
+        if (column := schema.column_for(name)) and (
+            not column.takes_unit(unit) or Units([column]).contradicted_by(unit)
+        ):
             raise UnreadableFile(f"«{name}» dice ir en «{unit}», que no es la unidad de ese campo.")
-    return Sheet("", _rows([record for tag in tags for record in found.by_tag[tag]]))
+    others = (record for tag in known if tag not in tags for record in found.by_tag[tag])
+    remarks = [f"({text})" for record in islice(others, _MOST_REMARKS) for text in record.values()]
+    return Sheet("", _rows([record for tag in tags for record in found.by_tag[tag]]), remarks=remarks[:_MOST_REMARKS])
 
 
 def _count(content: bytes) -> None:

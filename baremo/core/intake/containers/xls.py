@@ -2,10 +2,11 @@
 
 import io
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from baremo.core.intake import cells
-from baremo.core.intake.cells import Cell, NumberedRow, Sheet
+from baremo.core.intake.cells import Area, Cell, NumberedRow, Sheet
 from baremo.core.intake.problems import UnreadableFile
 
 
@@ -32,6 +33,8 @@ def sheets(content: bytes) -> list[Sheet]:
             "El libro está dañado o protegido con contraseña. Ábralo y guárdelo de nuevo, sin contraseña."
         ) from error
 
+    reader_for = cache(cells.format_reader)
+
     def convert(cell: Any) -> Cell:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return cells.spreadsheet_error(xlrd.error_text_from_code.get(cell.value, "#"))
@@ -40,7 +43,8 @@ def sheets(content: bytes) -> list[Sheet]:
         if cell.ctype in {xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE}:
             number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
             kind = cells.format_kind(number_format)
-            return cells.workbook_number(cell.value, kind, from_1904=bool(book.datemode))
+            number = cells.workbook_number(cell.value, kind, from_1904=bool(book.datemode))
+            return reader(number) if (reader := reader_for(number_format)) else number
         return cell.value.strip()
 
     def rows(sheet: Any) -> Iterator[NumberedRow]:
@@ -49,7 +53,16 @@ def sheets(content: bytes) -> list[Sheet]:
             if any(cell != "" for cell in row):
                 yield index + 1, row
 
-    def merged_down(sheet: Any) -> list[tuple[int, int]]:
-        return [(top + 1, left) for top, below, left, _ in sheet.merged_cells if below - top > 1]
+    def opened(sheet: Any) -> Sheet:
+        merged = [Area(top + 1, left, below, beyond - 1) for top, below, left, beyond in sheet.merged_cells]
+        return Sheet(
+            sheet.name,
+            rows(sheet),
+            hidden=bool(sheet.visibility),
+            merged_down=[(area.top, area.left) for area in merged if area.top != area.bottom],
+            merged=merged,
+            hidden_rows={index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden},
+            hidden_columns=[range(index, index + 1) for index, column in sheet.colinfo_map.items() if column.hidden],
+        )
 
-    return [Sheet(sheet.name, rows(sheet), bool(sheet.visibility), "", merged_down(sheet)) for sheet in book.sheets()]
+    return list(map(opened, book.sheets()))

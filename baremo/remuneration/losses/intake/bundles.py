@@ -12,12 +12,12 @@ from django.conf import settings
 from baremo.core.formatting import number
 from baremo.core.intake import Problem, Reading
 from baremo.core.intake.containers import damage_reported, open_archive
+from baremo.core.intake.containers.archives import Package
 from baremo.core.intake.problems import UnreadableFile
 from baremo.core.intake.reader import too_large
 
 _DEEPEST = 4
 _MOST_FILES = 5000
-_WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}
 
 
 def _is_litter(path: PurePosixPath | Path) -> bool:
@@ -82,7 +82,7 @@ class Bundle:
         if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return None
         archive = open_archive(content)
-        if _WORKBOOK_PARTS & set(archive.namelist()):
+        if Package(archive).is_document:
             return None
         entries = [e for e in archive.infolist() if not (e.is_dir() or _is_litter(PurePosixPath(e.filename)))]
         if not entries:

@@ -17,8 +17,8 @@ from baremo.remuneration.losses.rules.published import PRICE, Curve, Published
 Lines = list[tuple[int, list[str]]]
 """The lines that hold something, each with its number and its cells."""
 _TO_EUR_MWH = {"eurmwh": 1, "centkwh": 10}
-_WITH_POINT = re.compile(r"-?\d{1,5}(\.\d{1,12})?", re.ASCII)
-_WITH_COMMA = re.compile(r"-?(\d{1,5}(,\d{1,12})?|\d{1,2}\.\d{3},\d{1,12})", re.ASCII)
+_WITH_POINT = re.compile(r"-?(\d{1,5}(\.\d{1,12})?|\.\d{1,12})", re.ASCII)
+_WITH_COMMA = re.compile(r"-?(\d{1,5}(,\d{1,12})?|,\d{1,12}|\d{1,2}\.\d{3},\d{1,12})", re.ASCII)
 _PERIOD = re.compile(r"H?(\d{1,3})(?:Q([1-4]))?", re.ASCII | re.IGNORECASE)
 
 

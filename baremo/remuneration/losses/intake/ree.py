@@ -14,16 +14,26 @@ from baremo.remuneration.losses.rules.published import Curve, Published, tariff_
 _TARIFF = re.compile(r"perd[a-z]?\d[a-z0-9.]*", re.IGNORECASE)
 _MONTH = re.compile(r"(?<!\d)((?:19|20)\d\d)(0[1-9]|1[0-2])(?:\d\d)?(?!\d)")
 _DAY = re.compile(r"([LMXJVSD]) ?(\d\d?)", re.ASCII)
-_PERCENT = re.compile(r"-?\d{1,2}(\.\d{1,12})?|100(\.0+)?", re.ASCII)
+_PERCENT = re.compile(r"-?(\d{1,2}(\.\d{1,12})?|\.\d{1,12})|100(\.0+)?", re.ASCII)
 _WEEKDAYS = "LMXJVSD"
 
 
 def is_perd(first_cell: str) -> bool:
-    return bool(_TARIFF.fullmatch(first_cell))
+    return bool(_TARIFF.fullmatch(first_cell) or re.fullmatch(r"perdg?(qh\S*)?", first_cell, re.IGNORECASE))
 
 
 def coefficients(name: str, lines: Lines, problems: list[Problem]) -> Published:
     """The month is only in the file's name. The tariff is there and in the first line, not always alike."""
+    if "qh" in lines[0][1][0].lower() or "perdqh" in name.lower():
+        raise UnreadableFile(
+            "Son los coeficientes de REE por cuartos de hora (perdqh), que no se leen. "
+            "Use su fichero horario (perd) del mismo mes y la misma tarifa."
+        )
+    names = [*_TARIFF.findall(lines[0][1][0]), *_TARIFF.findall(name)[:1]]
+    if not names:
+        raise UnreadableFile(
+            "La tarifa no figura en el fichero ni en su nombre. Conserve el de REE, como A2_perd20TD_20240101_20240131."
+        )
     if not (dated := _MONTH.search(name)):
         raise UnreadableFile(
             "El mes solo figura en el nombre del fichero. Conserve el de REE, como C2_perd20A_20141201_20141231."
@@ -45,7 +55,6 @@ def coefficients(name: str, lines: Lines, problems: list[Problem]) -> Published:
         seen.add(day)
     if absent := [hour for day in days.values() if day not in seen for hour in hours_of(day)]:
         problems.append(Problem(f"Faltan los coeficientes de {named(absent)}."))
-    names = [lines[0][1][0], *_TARIFF.findall(name)[:1]]
     return Published({tariff_key(tariff): curve for tariff in names})
 
 

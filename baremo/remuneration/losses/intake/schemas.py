@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -29,8 +30,38 @@ class TariffPeriod(Integer):
         return super().parse(prefixed[1] if prefixed else cell, conventions)
 
 
+class MarketHour(Integer):
+    def parse(self, cell: Cell, conventions: Conventions) -> int:
+        # A workbook holds a time of day as a fraction of it.
+        if isinstance(cell, date) or (isinstance(cell, Decimal) and 0 <= cell < 1) or ":" in shown(cell):
+            raise BadValue(
+                "Una hora de reloj no es una hora del mercado, que va de 1 a 24. "
+                "Escriba 1 para la de 00:00 a 01:00, en una celda con formato de número."
+            )
+        return super().parse(cell, conventions)
+
+
+class Quarter(int):
+    """A period of the day, from 1, that its file marks as a quarter of an hour."""
+
+
+class MarketPeriod(MarketHour):
+    """Also as OMIE names it: `H3` or `H3Q2`."""
+
+    def parse(self, cell: Cell, conventions: Conventions) -> int:
+        if not (named := re.fullmatch(r"H ?(\d\d?)(?: ?Q ?([1-4]))?", shown(cell).upper(), re.ASCII)):
+            return super().parse(cell, conventions)
+        if not named[2]:
+            return super().parse(named[1], conventions)
+        return Quarter(super().parse(str((int(named[1]) - 1) * 4 + int(named[2])), conventions))
+
+
 class Instant(Date):
     """The start of an hour or of a quarter of one, in UTC unless it gives its offset."""
+
+    def __init__(self, *, bare_year: bool = False, needs_offset: bool = False) -> None:
+        super().__init__(bare_year=bare_year)
+        self.needs_offset = needs_offset
 
     def parse(self, cell: Cell, conventions: Conventions) -> datetime:
         text = (cell.isoformat() if isinstance(cell, datetime) else shown(cell)).upper().removesuffix(" UTC")
@@ -42,6 +73,8 @@ class Instant(Date):
             moment = None
         if moment is None or ":" not in text or moment.year not in YEARS:
             raise BadValue("No es un instante. Escríbalo con la forma 2018-01-31T23:00:00Z.")
+        if self.needs_offset and not moment.tzinfo:
+            raise BadValue("No dice su huso horario. Escríbalo con la forma 2018-01-31T23:00:00+01:00.")
         moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
         if moment.minute % 15 or moment.second or moment.microsecond:
             raise BadValue("Debe ser el inicio de una hora o de un cuarto de hora.")
@@ -57,9 +90,9 @@ def _day() -> Column:
     return Column("fecha", Date(), "Fecha", "El día, en hora peninsular.", ("día",), required=True)
 
 
-def _hour(most: int = 25) -> Column:
+def _hour() -> Column:
     explained = "La del mercado: de 1 a 24, y hasta 23 o 25 los días de cambio de hora."
-    return Column("hora", Integer(1, most), "Hora", explained, required=True)
+    return Column("hora", MarketHour(1, 25), "Hora", explained, required=True)
 
 
 def _energy(explained: str, minimum: int = 0) -> Column:
@@ -96,8 +129,21 @@ _PRICE = Column(
     ("precio",),
     required=True,
 )
-PRICES = Schema("precios", (_day(), _hour(most=100), _PRICE), may_be_empty=False)
+_PERIOD = replace(_hour(), field=MarketPeriod(1, 100), aliases=("periodo",))
+PRICES = Schema("precios", (_day(), _PERIOD, _PRICE), may_be_empty=False)
 PRICES_BY_UTC = Schema("precios", (Column("utc", Instant(), "UTC", required=True), _PRICE), may_be_empty=False)
+PRICES_FROM_ESIOS = Schema(
+    "precios",
+    (
+        Column("id", Text(), "Indicador"),
+        Column("name", Text(), "Nombre del indicador", required=True),
+        Column("geoid", Text(), "Código de la zona"),
+        Column("geoname", Text(), "Zona"),
+        replace(_PRICE, aliases=("value",)),
+        Column("utc", Instant(needs_offset=True), "Instante", aliases=("datetime",), required=True),
+    ),
+    may_be_empty=False,
+)
 COEFFICIENTS = Schema(
     "coeficientes",
     (

@@ -27,6 +27,11 @@ PRICES = Source("precios", schemas.PRICES, tables.prices)
 COEFFICIENTS = Source("coeficientes", schemas.COEFFICIENTS, tables.coefficients)
 PROFILES = Source("perfiles", schemas.PROFILES, tables.profiles)
 SYSTEM = Source("datos del sistema", schemas.SYSTEM, tables.system)
+_OTHER_PRICE_TABLES = (
+    (schemas.PRICES_BY_UTC, tables.prices_by_utc),
+    (schemas.PRICES_FROM_ESIOS, tables.prices_from_esios),
+)
+_OMIE_VERSION = re.compile(r"(marginalpdbc_\d{8})\.(\d+)", re.IGNORECASE)
 
 
 def read_published(
@@ -40,10 +45,18 @@ def read_published(
         if not reading.problems:
             found.append((name, published))
     whole, conflicts = merged(found, source.values)
-    together = Reading(source.values.capitalize(), problems=[Problem(conflict) for conflict in conflicts])
+    together = Reading(source.values.capitalize(), problems=[Problem(text + _remedy(text)) for text in conflicts])
     if not conflicts and (repeated := set().union(*whole.repeated.values())):
         together.notices.append(f"Varios ficheros dan los mismos {source.values} en {named(repeated)}.")
     return whole, [*bundle.refused, *readings, together]
+
+
+def _remedy(conflict: str) -> str:
+    versions = sorted((day.lower(), int(version)) for day, version in _OMIE_VERSION.findall(conflict))
+    if len(set(versions)) != 2 or versions[0][0] != versions[-1][0]:
+        return ""
+    (day, lower), (_, higher) = versions[0], versions[-1]
+    return f" En OMIE, la versión más alta sustituye a la más baja: deje {day}.{higher} y quite {day}.{lower}."
 
 
 def _read_file(source: Source, name: str, content: bytes, mark: DecimalMark | None) -> tuple[Reading, Published]:
@@ -67,10 +80,11 @@ def _read_file(source: Source, name: str, content: bytes, mark: DecimalMark | No
 
 def _read_table(source: Source, name: str, content: bytes, mark: DecimalMark | None) -> tuple[Reading, Published]:
     reading, convert = read_table(content, source.schema, mark, name=name), source.from_table
-    if source is PRICES and not (reading.rows or reading.refused):
-        by_utc = read_table(content, schemas.PRICES_BY_UTC, mark, name=name)
-        if by_utc.rows or by_utc.refused:
-            reading, convert = by_utc, tables.prices_by_utc
+    for schema, other_convert in _OTHER_PRICE_TABLES if source is PRICES else ():
+        if not (reading.rows or reading.refused):
+            other = read_table(content, schema, mark, name=name)
+            if other.rows or other.refused:
+                reading, convert = other, other_convert
     if source is PROFILES:  # REE publishes them in Latin-1, which needs no notice
         reading.notices = [notice for notice in reading.notices if "UTF-8" not in notice]
     published = convert(reading)

@@ -8,7 +8,7 @@ from decimal import Decimal
 from baremo.core.formatting import short_date
 from baremo.core.intake import Problem, Reading, Row
 from baremo.core.money import ONE
-from baremo.core.text import identity
+from baremo.core.text import fold, identity
 from baremo.remuneration.losses.intake import schemas
 from baremo.remuneration.losses.intake.schemas import Values
 from baremo.remuneration.losses.rules.hourly import Distributor
@@ -67,6 +67,7 @@ def prices(reading: Reading) -> Published:
     """By date and hour. A day that is numbered up to 92, 96 or 100 is in quarters of an hour."""
     late = Counter(values["fecha"] for _, values in reading.rows if values["hora"] > 25)
     in_quarters = {day for day, count in late.items() if count > len(hours_of(day))}
+    in_quarters |= {values["fecha"] for _, values in reading.rows if isinstance(values["hora"], schemas.Quarter)}
     periods = []
     for row in reading.rows:
         day = row.values["fecha"]
@@ -81,6 +82,22 @@ def prices(reading: Reading) -> Published:
 def prices_by_utc(reading: Reading) -> Published:
     periods = [(hour_at(row.values["utc"]), row.values["utc"].minute // 15, row) for row in reading.rows]
     return _hourly_prices(reading, periods, {day_of(hour) for hour, quarter, _ in periods if quarter})
+
+
+def prices_from_esios(reading: Reading) -> Published:
+    """ESIOS exports every indicator in this layout, and this one with a row for each country."""
+    for number, values in reading.rows:
+        if not fold(values["name"]).startswith(("preciomercadospotdiario", "dayaheadspotmarketprice")):
+            message = "No es el precio del mercado diario. Descargue de ESIOS «Precio mercado SPOT Diario» (600)."
+            reading.problems.append(Problem(message, number, "name", values["name"]))
+            return Published()
+    spanish = [row for row in reading.rows if fold(row.values.get("geoname", "España")) in {"espana", "spain"}]
+    if reading.rows and not spanish:
+        reading.problems.append(Problem("No hay ningún precio de España. Descargue de ESIOS los de esa zona."))
+    elif len(spanish) < len(reading.rows):
+        reading.notices.append("Se han leído solo los precios de España.")
+    reading.rows = spanish
+    return prices_by_utc(reading)
 
 
 def _hourly_prices(reading: Reading, periods: list[tuple[Hour, int, Row]], in_quarters: set[date]) -> Published:

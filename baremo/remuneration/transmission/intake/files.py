@@ -43,7 +43,7 @@ class Files:
             return read_path(path, schema, mark) if path else Reading()
 
         self.parameters = parameters
-        self.inventory = read(paths.inventory, inventory_schema(parameters))
+        self.inventory = read(paths.inventory, replace(inventory_schema(parameters), may_be_empty=False))
         self.companies = read(paths.companies, company_files.COMPANIES)
         self.availability = read(paths.availability, company_files.UNAVAILABILITY)
         self.corrections = read(paths.corrections, corrections_schema(parameters))

@@ -23,6 +23,7 @@ from baremo.remuneration.transmission.intake import companies, oversight
 from baremo.remuneration.transmission.intake.corrections import CORRECTIONS, correction_from, corrections_schema
 from baremo.remuneration.transmission.intake.files import fault_problem
 from baremo.remuneration.transmission.intake.inventory import COMPANY, INVENTORY, installation_from, inventory_schema
+from baremo.remuneration.transmission.intake.magnitudes import outliers
 from baremo.remuneration.transmission.intake.reference import SICORE, sicore_schema
 from baremo.remuneration.transmission.intake.refused import check_refused_installations
 from baremo.remuneration.transmission.rules.calculation import assess_all, spending_faults
@@ -90,6 +91,12 @@ class Inventory(UploadKind):
             Problem(caution.text, rows[caution.code].number if caution.code in rows else None, value=caution.code or "")
             for caution in sorted(result.cautions, key=lambda caution: caution.code or "")
             if caution.code or (caution.concern is Concern.VANISHED and not reading.problems)
+        ]
+        costs = {line.installation.code: line.unit_value for line in result.lines}
+        warnings += [
+            Problem(outlier.message, rows[item.code].number, outlier.column, item.code)
+            for item in installations
+            for outlier in outliers(item, parameters, costs.get(item.code))
         ]
         year, sums = parameters.service_year, Sums().plus(result.lines).groups
         counts = {

@@ -91,7 +91,7 @@ class Sieve:
         """Add up what can be, and return the numbers of those rows."""
         if frame.is_empty():
             return frame[_ROW]
-        witnesses = self._unnamed_data(frame)
+        witnesses = self._unnamed_data(frame) | self._stated_units(frame)
 
         def coded(name: str, *codes: Callable[[Any], int]) -> list[pl.Expr]:
             """The column as whole numbers, null where the common reader would refuse the cell."""
@@ -188,6 +188,11 @@ class Sieve:
                     self._unnamed = []
                     return {row}
         return set()
+
+    def _stated_units(self, frame: pl.DataFrame) -> set[int]:
+        """The first row with each value of a column of units, which the common reader judges."""
+        firsts = (frame.filter(pl.col(str(index)).is_first_distinct())[_ROW] for index in self._layout.unit_columns)
+        return {row for rows in firsts for row in rows}
 
     def _add(self, rows: pl.DataFrame) -> None:
         self.summed += rows.height
