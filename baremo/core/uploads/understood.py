@@ -19,6 +19,8 @@ def understood(upload: Upload, reading: Reading) -> dict[str, Any]:
     schema = kind.schema_for(upload)
     now = {_ROWS: Decimal(kind.row_count(reading))} | _totals(schema, [row.values for row in reading.rows])
     last = versions(upload.kind, upload.year, upload.subject).first() if kind.replaces_earlier else None
+    if last and upload.party_id not in (None, last.party_id):  # a company is shown no figures but its own
+        last = None
     before = _totals_of(last, schema) if last else {}
     lines = []
     for name in now | before:
