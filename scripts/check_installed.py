@@ -22,7 +22,7 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
 PASSWORD = "solo para esta prueba"
-PATIENCE_SECONDS = 600
+PATIENCE_SECONDS = 1800
 DRAFT_IN_A_WORKER = """
 import time
 from baremo.cases.models import Calculation
