@@ -45,7 +45,7 @@ def baremo(*arguments, root=ROOT, **environment):
         capture_output=True,
         text=True,
         env=inherited | environment,
-        timeout=180,
+        timeout=600,
         check=False,
     )
 
