@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from baremo.allegations.services import drafting, filing
 from baremo.cases.models import State
-from baremo.core.models import Party, TrustedRoot
+from baremo.core.models import Job, Party, TrustedRoot
 from baremo.core.signing import checking, throwaway, verdicts
 from baremo.core.signing.certificates import Trust, described
 from baremo.core.signing.keys import within_limit
@@ -148,8 +148,9 @@ def test_the_officer_sees_who_signed_a_filing_and_a_bad_signature_refuses_nothin
     signed, point = pki.signed_by(pki.person(NIF, COMPANY), pki.blank_pdf()), desk.draft(case, desk.ree)
     for_another = pki.signed_by(pki.person(NIF, "B99999997"), pki.blank_pdf())
     sent = [stored(signed, "a.pdf"), stored(signed[:-300], "b.pdf"), stored(for_another, "c.PDF")]
-    drafting.add_evidence(desk.ree, point.allegation, sent, False)
+    drafting.add_evidence(desk.ree, point.allegation, [*sent, stored(pki.blank_pdf(), "sin-firma.pdf")], False)
     finished(filing.file_allegation(desk.ree, point.allegation))
+    assert Job.objects.filter(kind="signatures").count() == len(sent)
     officer, address = desk.client(desk.officer), point.allegation.get_absolute_url()
     assert officer.get(address).text.count("Firma no válida") == 3
     pki.trust(desk.admin)
